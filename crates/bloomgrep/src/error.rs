@@ -1,0 +1,92 @@
+//! The library's one error type.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// The result of anything in this library that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What sort of failure an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be opened, read or written.
+    Io,
+    /// A file changed while it was in use.
+    Changed,
+    /// The input is past one of the library's limits.
+    Limit,
+    /// This machine cannot do what was asked.
+    Unsupported,
+}
+
+/// A failure, displayed as `path: cause`.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    path: Option<PathBuf>,
+    cause: io::Error,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, cause: io::Error) -> Self {
+        Self(Box::new(Details {
+            kind,
+            path: None,
+            cause,
+        }))
+    }
+
+    pub(crate) fn io(cause: io::Error) -> Self {
+        Self::new(ErrorKind::Io, cause)
+    }
+
+    pub(crate) fn changed(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Changed, io::Error::other(message.into()))
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, io::Error::other(message.into()))
+    }
+
+    pub(crate) fn unsupported(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, io::Error::other(message.into()))
+    }
+
+    /// Names the file at fault, unless one is named already.
+    pub(crate) fn at(mut self, path: impl Into<PathBuf>) -> Self {
+        self.0.path.get_or_insert_with(|| path.into());
+        self
+    }
+
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file at fault, if there is one.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The cause alone, without the path.
+    pub fn cause(&self) -> &io::Error {
+        &self.0.cause
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.path() {
+            write!(f, "{}: ", path.display())?;
+        }
+        // The system's own wording, without the error number that Rust appends.
+        let cause = self.0.cause.to_string();
+        f.write_str(cause.split(" (os error ").next().unwrap_or(&cause))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,6 @@
+//! Exact search for millions of fixed strings.
+
+mod error;
+mod parallel;
+
+pub use error::{Error, ErrorKind, Result};
