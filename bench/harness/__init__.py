@@ -1,0 +1,1 @@
+"""The scoreboard: workloads, peers, measurement and tables."""

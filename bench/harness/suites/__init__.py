@@ -1,0 +1,18 @@
+"""The suites. To add one, write a module with `ROWS` and `run`, and list it here."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ..context import Context
+from ..report import Report
+from . import hostile, main, scaling
+
+
+class Suite(Protocol):
+    # Row names are unique across suites.
+    ROWS: list[str]
+
+    def run(self, context: Context, rows: Sequence[str], report: Report) -> None: ...
+
+
+SUITES: dict[str, Suite] = {"main": main, "hostile": hostile, "scaling": scaling}

@@ -1,0 +1,108 @@
+"""Find, install or build the programs that are measured."""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from .measure import GNU_TIME, BenchError, Command
+
+BENCH = Path(__file__).resolve().parent.parent
+ROOT = BENCH.parent
+RIPGREP_MAJOR = 15
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    version: str
+    # Takes the list and the corpus as its last two arguments.
+    command: Command
+    # A driver's sources: changing them voids its cached results.
+    source_digest: str = ""
+
+
+class Peers:
+    """Each peer is installed into `folder` when it is first needed."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    @cached_property
+    def grep(self) -> Peer:
+        banner = _output(["grep", "--version"]).splitlines()[0]
+        if "GNU grep" not in banner:
+            raise BenchError(f"grep is not GNU grep: {banner}")
+        return Peer("grep", banner.split()[-1], ["grep", "-aFc", "-f"])
+
+    @cached_property
+    def ripgrep(self) -> Peer:
+        program = self._folder / "bin/rg"
+        if not program.exists():
+            crate = f"ripgrep@^{RIPGREP_MAJOR}"
+            run_step(["cargo", "install", "--locked", "--root", self._folder, crate])
+        version = _output([program, "--version"]).split()[1]
+        options = ["--no-config", "--include-zero", "-j1", "-aFc", "-f"]
+        return Peer("ripgrep", version, [program, *options])
+
+    @cached_property
+    def hyperscan(self) -> Peer:
+        query = ["pkg-config", "--modversion", "libhs"]
+        if (
+            not shutil.which("pkg-config")
+            or subprocess.run(query, capture_output=True, check=False).returncode
+        ):
+            _apt_install("pkg-config", "libhyperscan-dev")
+        return self._driver("Hyperscan", _output(query).strip())
+
+    @cached_property
+    def daachorse(self) -> Peer:
+        lock = (BENCH / "peers/Cargo.lock").read_text()
+        version = lock.split('name = "daachorse"\nversion = "')[1].split('"')[0]
+        return self._driver("daachorse", version)
+
+    @cached_property
+    def naive(self) -> Peer:
+        return self._driver("naive", "")
+
+    def _driver(self, name: str, version: str) -> Peer:
+        crate, target, binary = BENCH / "peers", self._folder / "peers", name.lower()
+        sources = [crate / "src/lib.rs", crate / f"src/bin/{binary}.rs"]
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+        build = ["cargo", "build", "--quiet", "--release", "--locked", "--bin", binary]
+        run_step([*build, "--manifest-path", crate / "Cargo.toml", "--target-dir", target])
+        return Peer(name, version, [target / "release" / binary], digest.hexdigest()[:12])
+
+
+def build_bloomgrep() -> Path:
+    manifest: Command = ["--manifest-path", ROOT / "Cargo.toml"]
+    run_step(["cargo", "build", "--release", "-p", "bloomgrep-cli", *manifest])
+    metadata = _output(["cargo", "metadata", "--format-version=1", "--no-deps", *manifest])
+    return Path(json.loads(metadata)["target_directory"], "release/bloomgrep")
+
+
+def ensure_gnu_time() -> None:
+    if not Path(GNU_TIME).exists():
+        _apt_install("time")
+
+
+def run_step(command: Command) -> None:
+    """Run a set-up step, keeping what it prints out of the scoreboard."""
+    if subprocess.call(command, stdout=2):
+        raise BenchError(f"this step failed: {' '.join(map(str, command))}")
+
+
+def _apt_install(*packages: str) -> None:
+    if not shutil.which("apt-get"):
+        raise BenchError(f"install the equivalent of Debian's {' and '.join(packages)}")
+    apt = ["apt-get"] if os.geteuid() == 0 else ["sudo", "apt-get"]
+    run_step([*apt, "update", "-qq"])
+    run_step([*apt, "install", "-y", "-qq", *packages])
+
+
+def _output(command: Command) -> str:
+    return subprocess.check_output(command, text=True)
