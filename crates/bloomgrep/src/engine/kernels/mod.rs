@@ -1,0 +1,140 @@
+//! The inner loops of stage 1, each with AVX-512, AVX2 and portable twins that agree exactly.
+//!
+//! A scanning kernel covers the windows that start in the first `len` bytes of a block, and may
+//! read up to [`PADDING`] bytes past them, so that its loop needs no edge checks.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+use bloomgrep_filters::Kernel;
+pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
+
+use super::Span;
+
+/// The most window starts in a block.
+pub(crate) const BLOCK: usize = 4096;
+/// Readable bytes that must follow a block.
+pub(crate) const PADDING: usize = 448;
+/// Room for the probes of one block, and for the spare lanes that kernels write after them.
+pub(crate) type Probes = [u32; BLOCK + 192];
+
+/// Calls the function `$name` of the module for `$kernel`, or of `$wide` for AVX-512.
+macro_rules! dispatch {
+    ($kernel:expr, $wide:ident, $name:ident($($argument:expr),*)) => {
+        match $kernel.instruction_set() {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Kernel` exists only for instructions that the CPU has.
+            bloomgrep_filters::InstructionSet::Avx512 => unsafe { $wide::$name($($argument),*) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            bloomgrep_filters::InstructionSet::Avx2 => unsafe { avx2::$name($($argument),*) },
+            _ => portable::$name($($argument),*),
+        }
+    };
+}
+
+/// Hashes the gram at the last of every `stride` positions. Returns the number of hashes.
+pub(crate) fn hash_strided(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (stride, gram): (usize, Gram),
+    hashes: &mut Probes,
+) -> usize {
+    assert!(len <= BLOCK && block.len() >= len + PADDING && (1..=16).contains(&stride));
+    let (block, count) = (&block[stride - 1..], len.div_ceil(stride));
+    dispatch!(
+        kernel,
+        avx512,
+        hash_strided(block, count, stride, gram, hashes)
+    );
+    count
+}
+
+/// Finds every position that is some window's minimizer, and hashes the gram there. Returns
+/// their number. A few may belong only to windows past `len`.
+pub(crate) fn hash_minimizers(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (shape, gram): (Minimizer, Gram),
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    assert!(len <= BLOCK && block.len() >= len + PADDING);
+    let len = (len + shape.width() - 1).next_multiple_of(64);
+    dispatch!(
+        kernel,
+        avx512,
+        hash_minimizers(block, len, shape, gram, positions, hashes)
+    )
+}
+
+/// Sets the bit of each position that `tables` passes, for `len` rounded up to 64 positions.
+pub(crate) fn match_bytes(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    tables: &ByteTables,
+    hits: &mut [u64],
+) {
+    assert!(block.len() >= len + PADDING);
+    let hits = &mut hits[..len.div_ceil(64)];
+    dispatch!(kernel, avx512, match_bytes(block, tables, hits));
+}
+
+/// Hashes the gram at each position. Needs no padding.
+pub(crate) fn hash_grams(
+    kernel: Kernel,
+    bytes: &[u8],
+    positions: &[u32],
+    gram: Gram,
+    hashes: &mut [u32],
+) {
+    dispatch!(kernel, avx2, hash_grams(bytes, positions, gram, hashes));
+}
+
+/// Moves each position from the start of a window to its minimizer. Needs no padding.
+pub(crate) fn find_minimizers(
+    kernel: Kernel,
+    bytes: &[u8],
+    (shape, gram): (Minimizer, Gram),
+    positions: &mut [u32],
+) {
+    dispatch!(
+        kernel,
+        avx2,
+        find_minimizers(bytes, shape, gram.fold(), positions)
+    );
+}
+
+/// Appends a span for each line of `bytes`, without its `\n`, with ids from 1.
+pub(crate) fn split_lines(bytes: &[u8], spans: &mut Vec<Span>) {
+    split_lines_with(Kernel::best(), bytes, spans);
+}
+
+fn split_lines_with(kernel: Kernel, bytes: &[u8], spans: &mut Vec<Span>) {
+    let mut ends: Probes = [0; _];
+    let (mut start, mut id) = (0, 0);
+    let mut line_to = |end: u32| {
+        id += 1;
+        let len = end - start;
+        let start = std::mem::replace(&mut start, end + 1);
+        Span { start, len, id }
+    };
+    for (index, block) in bytes.chunks(BLOCK).enumerate() {
+        let count = dispatch!(kernel, avx512, find_newlines(block, &mut ends));
+        let base = (index * BLOCK) as u32;
+        spans.extend(ends[..count].iter().map(|end| line_to(base + end)));
+    }
+    if bytes.last().is_some_and(|&last| last != b'\n') {
+        spans.push(line_to(bytes.len() as u32));
+    }
+}

@@ -1,0 +1,123 @@
+//! Each kernel against the scalar definitions.
+
+use super::*;
+
+fn texts() -> impl Iterator<Item = (fastrand::Rng, Vec<u8>)> {
+    (0..240).map(|seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let top = [1, 3, 15, 255][seed as usize % 4];
+        let len = [rng.usize(1..200), BLOCK][seed as usize / 4 % 2];
+        let text = (0..len + PADDING).map(|_| rng.u8(..=top) ^ b'\n').collect();
+        (rng, text)
+    })
+}
+
+fn any_gram(rng: &mut fastrand::Rng) -> Gram {
+    Gram::new(rng.usize(1..=16), if rng.bool() { 0x20 } else { 0 })
+}
+
+#[test]
+fn strides_hash_the_last_of_each_group() {
+    for (mut rng, text) in texts() {
+        let (len, stride, gram) = (text.len() - PADDING, rng.usize(1..=16), any_gram(&mut rng));
+        let starts = (0..len).step_by(stride);
+        let expected: Vec<_> = starts
+            .map(|at| gram.hash(&text[at + stride - 1..]))
+            .collect();
+        for kernel in Kernel::available() {
+            let mut hashes: Probes = [0; _];
+            let count = hash_strided(kernel, &text, len, (stride, gram), &mut hashes);
+            assert_eq!(hashes[..count], expected, "{kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn a_scan_probes_the_minimizer_of_every_window() {
+    for (mut rng, text) in texts() {
+        let (len, width, gram) = (text.len() - PADDING, rng.usize(2..=16), any_gram(&mut rng));
+        let window = rng.usize(width + 3..=32);
+        let shape = (Minimizer::new(width, window).unwrap(), gram);
+        let answers: Vec<_> = Kernel::available()
+            .map(|kernel| {
+                let (mut positions, mut hashes): (Probes, Probes) = ([0; _], [0; _]);
+                let count = hash_minimizers(kernel, &text, len, shape, &mut positions, &mut hashes);
+                let probed = positions[..count].to_vec();
+                for (&position, &hash) in probed.iter().zip(&hashes) {
+                    assert_eq!(hash, gram.hash(&text[position as usize..]), "{kernel:?}");
+                }
+                let mut picked: Vec<u32> = (0..len as u32).collect();
+                find_minimizers(kernel, &text[..len - 1 + window], shape, &mut picked);
+                assert!(
+                    picked.iter().all(|at| probed.binary_search(at).is_ok()),
+                    "{kernel:?}"
+                );
+                (probed, picked)
+            })
+            .collect();
+        assert!(answers.iter().all(|answer| *answer == answers[0]));
+    }
+}
+
+#[test]
+fn scattered_grams_need_no_padding() {
+    for (mut rng, text) in texts() {
+        let (gram, text) = (any_gram(&mut rng), &text[..rng.usize(1..60)]);
+        let positions: Vec<_> = (0..35).map(|_| rng.u32(..text.len() as u32)).collect();
+        let expected: Vec<_> = positions
+            .iter()
+            .map(|&at| gram.hash(&text[at as usize..]))
+            .collect();
+        for kernel in Kernel::available() {
+            let mut hashes = [0; 35];
+            hash_grams(kernel, text, &positions, gram, &mut hashes);
+            assert_eq!(hashes[..], expected, "{kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn byte_tables_pass_their_members() {
+    for (mut rng, text) in texts() {
+        let len = text.len() - PADDING;
+        let mut tables = ByteTables::new(
+            rng.usize(1..=4),
+            rng.usize(4..=32),
+            any_gram(&mut rng).fold(),
+        );
+        let members: Vec<_> = (0..11).map(|_| rng.usize(..len)).collect();
+        for &at in &members {
+            tables.insert(tables.key(&text[at..]));
+        }
+        let answers: Vec<_> = Kernel::available()
+            .map(|kernel| {
+                let mut hits = [0; BLOCK / 64];
+                match_bytes(kernel, &text, len, &tables, &mut hits);
+                hits
+            })
+            .collect();
+        assert!(answers.iter().all(|answer| *answer == answers[0]));
+        assert!(
+            members
+                .iter()
+                .all(|at| answers[0][at / 64] >> (at % 64) & 1 == 1)
+        );
+    }
+}
+
+#[test]
+fn lines_split_as_the_standard_library_splits_them() {
+    for (_, text) in texts() {
+        let whole = text.strip_suffix(b"\n").unwrap_or(&text);
+        let expected: Vec<_> = whole.split(|&byte| byte == b'\n').zip(1..).collect();
+        for kernel in Kernel::available() {
+            let mut spans = Vec::new();
+            split_lines_with(kernel, &text, &mut spans);
+            let lines: Vec<_> = spans
+                .iter()
+                .map(|span| (&text[span.range()], span.id))
+                .collect();
+            assert_eq!(lines, expected, "{kernel:?}");
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Building a matcher.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Core, Matcher};
+use crate::engine::automaton::Fallback;
+use crate::engine::boundary::Edges;
+use crate::engine::screen::{Keyer, ScreenBuilder};
+use crate::engine::source::Patterns;
+use crate::engine::verifier::{Records, Verifier};
+use crate::engine::{Boundary, Case, Corpus, PatternSource, Plan, Settings, Simd, Strategy};
+use crate::{Error, Result};
+
+/// Options for a [`Matcher`].
+///
+/// ```
+/// use bloomgrep::{Boundary, Case, Matcher};
+///
+/// let matcher = Matcher::builder().case(Case::IgnoreAscii).boundary(Boundary::Word).build(["cat"])?;
+/// assert!(matcher.is_match("A Cat."));
+/// assert!(!matcher.is_match("concatenate"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct MatcherBuilder {
+    settings: Settings,
+    sample: Vec<u8>,
+}
+
+impl MatcherBuilder {
+    /// Whether letter case matters. By default it does.
+    pub fn case(mut self, case: Case) -> Self {
+        self.settings.case = case;
+        self
+    }
+
+    /// What must stand around a match. By default, anything.
+    pub fn boundary(mut self, boundary: Boundary) -> Self {
+        self.settings.boundary = boundary;
+        self
+    }
+
+    /// The vector instructions to use. By default, the best.
+    pub fn simd(mut self, simd: Simd) -> Self {
+        self.settings.simd = simd;
+        self
+    }
+
+    /// Threads for building. By default, only the caller's.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = threads.max(1);
+        self
+    }
+
+    /// Text like that to be searched; the first 64 KiB are used. It changes speed, never results.
+    pub fn sample(mut self, text: &[u8]) -> Self {
+        self.sample = text[..text.len().min(64 << 10)].to_vec();
+        self
+    }
+
+    /// Builds the matcher. Patterns are any bytes, and may be empty or repeated.
+    ///
+    /// # Errors
+    /// If the CPU lacks the chosen instructions, if memory cannot be had, or past the limits:
+    /// 2³² − 1 patterns, and 2 GiB for one pattern.
+    pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
+        let mut list = Patterns::default();
+        for (index, pattern) in patterns.into_iter().enumerate() {
+            let id = u32::try_from(index + 1)
+                .map_err(|_| Error::limit("more than 4,294,967,295 patterns"))?;
+            if pattern.as_ref().len() > Patterns::MAX_LEN {
+                return Err(Error::limit(format!("pattern {id} is longer than 2 GiB")));
+            }
+            list.push(pattern.as_ref(), id);
+        }
+        Matcher::resident(
+            &list,
+            &Corpus {
+                sample: &self.sample,
+                ..Corpus::default()
+            },
+            &self.settings,
+        )
+    }
+}
+
+impl Matcher {
+    /// Plans and builds in one step.
+    pub(in crate::engine) fn resident(
+        list: &impl PatternSource,
+        corpus: &Corpus<'_>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let settings = Settings {
+            strategy: Strategy::Resident,
+            ..settings.clone()
+        };
+        Self::from_plan(list, &Plan::new(list, corpus, &settings)?)
+    }
+
+    pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
+        let settings = &plan.settings;
+        let keyer = Keyer::new(plan, &plan.tiers);
+        let screen = ScreenBuilder::new(&plan.tiers, plan.kernel, settings.case.fold())?;
+        let mut verifier = Verifier::with_capacity(plan.patterns(), plan.list.bytes())?;
+        let mut fits = true;
+        list.for_each_batch(
+            settings.threads,
+            |batch| {
+                let (keys, _) = keyer.keys(batch, true);
+                screen.insert(&keys);
+                Records::new(batch, &keys)
+            },
+            |records, id_base| fits &= verifier.append(&records, id_base),
+        )?;
+        if !fits {
+            return Err(Error::changed("the list grew while it was being read"));
+        }
+        let core = Core {
+            case: settings.case,
+            edges: Edges {
+                boundary: settings.boundary,
+                terminator: settings.terminator,
+            },
+            tiers: screen.finish(),
+            fallback: Fallback::new(verifier.view()),
+            verifier,
+            empty_id: plan.list.empty_id,
+            len: plan.patterns() as usize,
+            longest: plan.list.longest,
+            spans_lines: OnceLock::new(),
+        };
+        Ok(Self {
+            core: Arc::new(core),
+        })
+    }
+}

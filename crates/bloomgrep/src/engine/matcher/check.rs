@@ -1,0 +1,197 @@
+//! Compares the patterns behind each window that passes the screen, within a budget of work.
+
+use std::ops::Range;
+
+use super::{Core, Match};
+use crate::engine::automaton::{Automaton, SAFE_DEPTH, SAFE_LEN};
+use crate::engine::screen::{Tier, Visitor};
+use crate::engine::verifier::{Link, View};
+use crate::engine::{Case, Scratch};
+
+// Work is counted in stage 2 look-ups. The automaton spends about two on each byte.
+const WORK_PER_BYTE: usize = 2;
+const WORK_PER_RECORD: usize = 3;
+const BYTES_PER_WORK: usize = 64;
+/// Lets a burst of matches pass.
+const SPARE_WORK: usize = 16 << 10;
+/// Windows whose buckets are fetched together.
+const GROUP: usize = 16;
+
+/// Receives verified matches.
+pub(super) trait Sink {
+    /// Windows that start before this are of no more interest.
+    fn horizon(&self) -> usize {
+        0
+    }
+
+    /// Whether to verify the window at `start`. Within a tier, starts only grow.
+    fn wants(&mut self, start: usize) -> bool {
+        start >= self.horizon()
+    }
+
+    fn found(&mut self, found: Match);
+
+    /// A match from [`Automaton::scan_backwards`].
+    fn found_backwards(&mut self, found: Match) -> usize;
+}
+
+pub(super) struct Check<'a, 'b, S> {
+    core: &'a Core,
+    verifier: View<'a>,
+    text: &'b [u8],
+    sink: &'b mut S,
+    /// Work so far, counted from what the text before the scan would have been allowed.
+    work: usize,
+    /// Set once the budget is spent: its patterns are left to it.
+    automaton: Option<&'a Automaton>,
+}
+
+impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
+    /// Screens and verifies one tier. The caller must run the automaton that is returned, and
+    /// pass it on to the later tiers.
+    pub fn run(
+        core: &'a Core,
+        tier: &Tier,
+        text: &'b [u8],
+        windows: Range<usize>,
+        automaton: Option<&'a Automaton>,
+        scratch: &mut Scratch,
+        sink: &'b mut S,
+    ) -> Option<&'a Automaton> {
+        let (verifier, work) = (core.verifier.view(), windows.start * WORK_PER_BYTE);
+        let mut check = Self {
+            core,
+            verifier,
+            text,
+            sink,
+            work,
+            automaton,
+        };
+        tier.scan(text, windows, scratch, &mut check);
+        check.automaton
+    }
+
+    #[inline]
+    fn spend(&mut self, work: usize, at: usize) {
+        self.work += work;
+        let earned = at * WORK_PER_BYTE;
+        if self.work > earned + SPARE_WORK.min(self.text.len() * WORK_PER_BYTE + 256) {
+            self.overspend(earned);
+        }
+    }
+
+    #[cold]
+    fn overspend(&mut self, earned: usize) {
+        let over = (self.work - earned) as u64;
+        self.automaton = self
+            .core
+            .fallback
+            .overspent(over, self.verifier, self.core.case);
+        self.work = earned;
+    }
+
+    #[inline]
+    fn is_abandoned(&self) -> bool {
+        self.automaton.is_some() && self.core.fallback.takes_all
+    }
+
+    #[inline]
+    fn equal(&self, pattern: &[u8], text: &[u8]) -> bool {
+        if self.core.case == Case::Sensitive {
+            pattern == text
+        } else {
+            pattern.eq_ignore_ascii_case(text)
+        }
+    }
+
+    #[inline]
+    fn verify(&mut self, window: usize, bucket: Link) {
+        for (depth, record) in self.verifier.bucket(bucket).enumerate() {
+            let pattern = record.pattern;
+            let is_bounded = depth < SAFE_DEPTH && pattern.len() <= SAFE_LEN;
+            if !is_bounded || self.core.fallback.takes_all {
+                match self.automaton {
+                    Some(_) if depth >= SAFE_DEPTH => return,
+                    Some(_) => continue,
+                    None => self.spend(WORK_PER_RECORD, window),
+                }
+            }
+            let start = window.wrapping_sub(record.window_offset);
+            let Some(text) = self
+                .text
+                .get(start..)
+                .and_then(|text| text.get(..pattern.len()))
+            else {
+                continue;
+            };
+            let end = start + pattern.len();
+            if self.core.edges.allow(self.text, start, end) && self.compare(pattern, text, window) {
+                self.sink.found(Match::new(record.id, start..end));
+                if window < self.sink.horizon() {
+                    return;
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn compare(&mut self, pattern: &[u8], text: &[u8], window: usize) -> bool {
+        if pattern.len() <= SAFE_LEN {
+            return self.equal(pattern, text);
+        }
+        pattern
+            .chunks(SAFE_LEN)
+            .zip(text.chunks(SAFE_LEN))
+            .all(|(pattern, text)| {
+                self.spend(SAFE_LEN / BYTES_PER_WORK, window);
+                self.equal(pattern, text)
+            })
+    }
+}
+
+impl<S: Sink> Visitor for Check<'_, '_, S> {
+    #[inline]
+    fn horizon(&self) -> usize {
+        if self.is_abandoned() {
+            usize::MAX
+        } else {
+            self.sink.horizon()
+        }
+    }
+
+    #[inline]
+    fn window(&mut self, start: usize, hash: u64) {
+        if self.sink.wants(start) {
+            self.verify(start, self.verifier.look_up(hash));
+        }
+    }
+
+    fn windows(&mut self, starts: &[usize], hashes: &[u64], tested: usize, last: usize) {
+        let mut next = 0;
+        while next < starts.len() && !self.is_abandoned() {
+            let group = next..starts.len().min(next + GROUP);
+            hashes[group.clone()]
+                .iter()
+                .for_each(|&hash| self.verifier.prefetch_slot(hash));
+            let mut buckets = [0; GROUP];
+            for (bucket, &hash) in buckets.iter_mut().zip(&hashes[group.clone()]) {
+                *bucket = self.verifier.look_up(hash);
+                self.verifier.prefetch_record(*bucket);
+            }
+            for (&start, bucket) in starts[group.clone()].iter().zip(buckets) {
+                if self.sink.wants(start) {
+                    self.verify(start, bucket);
+                }
+            }
+            let horizon = self.sink.horizon();
+            next = group.end
+                + starts[group.end..]
+                    .iter()
+                    .take_while(|&&start| start < horizon)
+                    .count();
+        }
+        if self.core.fallback.takes_all && self.automaton.is_none() {
+            self.spend(tested, last);
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Searches of whole lines, where one match settles a line.
+
+use std::ops::Range;
+
+use memchr::{memchr, memrchr};
+
+use super::iter::{Cursor, Selection};
+use super::{Check, Core, Match, Matcher, Sink};
+use crate::engine::Scratch;
+use crate::engine::screen::Tier;
+
+/// The line that holds `text[at]`, with its terminator.
+#[inline]
+pub(in crate::engine) fn line_around(text: &[u8], at: usize, terminator: u8) -> Range<usize> {
+    let start = memrchr(terminator, &text[..at]).map_or(0, |before| before + 1);
+    start..memchr(terminator, &text[at..]).map_or(text.len(), |end| at + end + 1)
+}
+
+/// Moves `more` into `lines`, which stay in order and distinct.
+pub(in crate::engine) fn merge_lines(lines: &mut Vec<Range<usize>>, more: &mut Vec<Range<usize>>) {
+    let needs_sorting = !lines.is_empty() && !more.is_empty();
+    lines.append(more);
+    if needs_sorting {
+        lines.sort_by_key(|line| line.start);
+        lines.dedup();
+    }
+}
+
+struct LineSink<'a> {
+    text: &'a [u8],
+    terminator: u8,
+    /// Lines settled by earlier tiers, from the current position on.
+    settled: &'a [Range<usize>],
+    fresh: &'a mut Vec<Range<usize>>,
+    horizon: usize,
+}
+
+impl LineSink<'_> {
+    #[inline]
+    fn keep(&mut self, found: Match) -> Option<Range<usize>> {
+        let last = found.end() - 1;
+        let line = line_around(self.text, found.start, self.terminator);
+        (last < line.end && self.text[last] != self.terminator).then(|| {
+            self.fresh.push(line.clone());
+            line
+        })
+    }
+}
+
+impl Sink for LineSink<'_> {
+    #[inline]
+    fn horizon(&self) -> usize {
+        self.horizon
+    }
+
+    #[inline]
+    fn wants(&mut self, start: usize) -> bool {
+        while let [line, later @ ..] = self.settled
+            && line.start <= start
+        {
+            self.horizon = self.horizon.max(line.end);
+            self.settled = later;
+        }
+        start >= self.horizon
+    }
+
+    #[inline]
+    fn found(&mut self, found: Match) {
+        if let Some(line) = self.keep(found) {
+            self.horizon = line.end;
+        }
+    }
+
+    fn found_backwards(&mut self, found: Match) -> usize {
+        self.keep(found).map_or(found.start + 1, |line| line.start)
+    }
+}
+
+impl Core {
+    /// Whether some pattern holds a line terminator.
+    pub(super) fn spans_lines(&self) -> bool {
+        *self.spans_lines.get_or_init(|| {
+            let mut patterns = self.verifier.view().records().map(|record| record.pattern);
+            patterns.any(|pattern| pattern.contains(&self.edges.terminator))
+        })
+    }
+
+    fn lines_with_empty_match(&self, text: &[u8], lines: &mut Vec<Range<usize>>) {
+        let mut start = 0;
+        while start < text.len() {
+            let line = line_around(text, start, self.edges.terminator);
+            let is_unterminated = text[line.end - 1] != self.edges.terminator;
+            start = line.end;
+            if self
+                .empty_matches(text, line.start..line.end + usize::from(is_unterminated))
+                .next()
+                .is_some()
+            {
+                lines.push(line);
+            }
+        }
+    }
+
+    /// Adds the lines that `tiers` match to `lines`.
+    fn select_lines(
+        &self,
+        tiers: &[Tier],
+        text: &[u8],
+        scratch: &mut Scratch,
+        lines: &mut Vec<Range<usize>>,
+    ) {
+        let (terminator, mut fresh) = (self.edges.terminator, Vec::new());
+        let mut automaton = None;
+        for (index, tier) in tiers.iter().enumerate() {
+            if lines.iter().map(Range::len).sum::<usize>() > text.len() / 3 {
+                self.select_among_rest(&tiers[index..], text, scratch, lines);
+                break;
+            }
+            let mut sink = LineSink {
+                text,
+                terminator,
+                settled: lines,
+                fresh: &mut fresh,
+                horizon: 0,
+            };
+            automaton = Check::run(
+                self,
+                tier,
+                text,
+                0..text.len(),
+                automaton,
+                scratch,
+                &mut sink,
+            );
+            merge_lines(lines, &mut fresh);
+        }
+        if let Some(automaton) = automaton {
+            let mut sink = LineSink {
+                text,
+                terminator,
+                settled: &[],
+                fresh: &mut fresh,
+                horizon: 0,
+            };
+            automaton.scan_backwards(text, 0..text.len(), self.edges, |found| {
+                sink.found_backwards(found)
+            });
+            fresh.reverse();
+            merge_lines(lines, &mut fresh);
+        }
+    }
+
+    /// When many lines are settled, it pays to copy the others together and search only those.
+    fn select_among_rest(
+        &self,
+        tiers: &[Tier],
+        text: &[u8],
+        scratch: &mut Scratch,
+        lines: &mut Vec<Range<usize>>,
+    ) {
+        let (mut rest, mut gaps, mut from) = (Vec::new(), Vec::new(), 0);
+        for line in lines.iter().chain([&(text.len()..text.len())]) {
+            if line.start > from {
+                rest.extend_from_slice(&text[from..line.start]);
+                gaps.push((rest.len(), line.start - rest.len()));
+            }
+            from = line.end;
+        }
+        let mut found = Vec::new();
+        self.select_lines(tiers, &rest, scratch, &mut found);
+        let mut gap = 0;
+        for line in &mut found {
+            while gaps[gap].0 <= line.start {
+                gap += 1;
+            }
+            let (_, shift) = gaps[gap];
+            *line = line.start + shift..line.end + shift;
+        }
+        merge_lines(lines, &mut found);
+    }
+}
+
+impl Matcher {
+    /// Replaces `lines` with the lines of `text` that match, each with its terminator.
+    pub(crate) fn matching_lines(
+        &self,
+        text: &[u8],
+        scratch: &mut Scratch,
+        lines: &mut Vec<Range<usize>>,
+    ) {
+        lines.clear();
+        if self.core.empty_id.is_some() {
+            self.core.lines_with_empty_match(text, lines);
+        }
+        self.core
+            .select_lines(&self.core.tiers, text, scratch, lines);
+    }
+
+    /// Replaces `matches` with those that are not empty and lie within a line, in order.
+    pub(crate) fn matches_in_lines(
+        &self,
+        text: &[u8],
+        overlapping: bool,
+        scratch: &mut Scratch,
+        matches: &mut Vec<Match>,
+    ) {
+        matches.clear();
+        let selection = Selection {
+            overlapping,
+            within_lines: true,
+        };
+        let (mut cursor, mut segment) = (Cursor::default(), Vec::new());
+        while cursor.advance(&self.core, text, selection, scratch, &mut segment) {
+            matches.append(&mut segment);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The matcher: a screen and a verifier, immutable and shared.
+
+mod builder;
+mod check;
+mod iter;
+mod lines;
+mod stream;
+
+use std::cell::Cell;
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub use builder::MatcherBuilder;
+use check::{Check, Sink};
+pub use iter::Matches;
+pub(super) use lines::{line_around, merge_lines};
+pub use stream::Stream;
+
+use super::automaton::Fallback;
+use super::boundary::Edges;
+use super::screen::Tier;
+use super::verifier::Verifier;
+use super::{Case, Scratch};
+use crate::Result;
+
+/// An occurrence of a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Match {
+    start: usize,
+    len: u32,
+    id: u32,
+}
+
+impl Match {
+    #[inline]
+    pub(crate) fn new(id: u32, range: Range<usize>) -> Self {
+        Self {
+            start: range.start,
+            len: (range.end - range.start) as u32,
+            id,
+        }
+    }
+
+    /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
+    pub fn pattern(&self) -> usize {
+        self.id as usize - 1
+    }
+
+    /// The offset of the first byte.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset after the last byte.
+    pub fn end(&self) -> usize {
+        self.start + self.len as usize
+    }
+
+    /// The offsets of the matched bytes.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end()
+    }
+}
+
+/// Finds any of many fixed strings, exactly. Clones share the patterns.
+///
+/// ```
+/// let matcher = bloomgrep::Matcher::new(["he", "hers", "she"])?;
+/// assert!(matcher.is_match("ushers"));
+///
+/// let longest: Vec<_> = matcher.find_iter("ushers").map(|found| found.range()).collect();
+/// assert_eq!(longest, [1..4]);
+///
+/// let all: Vec<_> = matcher.find_overlapping_iter("ushers").map(|found| found.pattern()).collect();
+/// assert_eq!(all, [2, 0, 1]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Matcher {
+    core: Arc<Core>,
+}
+
+struct Core {
+    case: Case,
+    edges: Edges,
+    /// Shortest patterns first, as they match most often.
+    tiers: Vec<Tier>,
+    verifier: Verifier,
+    fallback: Fallback,
+    empty_id: Option<u32>,
+    len: usize,
+    longest: usize,
+    spans_lines: OnceLock<bool>,
+}
+
+impl Matcher {
+    /// A matcher with the default options.
+    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        Self::builder().build(patterns)
+    }
+
+    /// Starts choosing options.
+    pub fn builder() -> MatcherBuilder {
+        MatcherBuilder::default()
+    }
+
+    /// The number of patterns, duplicates included.
+    pub fn len(&self) -> usize {
+        self.core.len
+    }
+
+    /// Whether there are no patterns.
+    pub fn is_empty(&self) -> bool {
+        self.core.len == 0
+    }
+
+    /// Whether any pattern occurs in `text`.
+    pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
+        let (core, text) = (&*self.core, text.as_ref());
+        let mut any = Any(core.empty_matches(text, 0..text.len() + 1).next().is_some());
+        with_scratch(|scratch| core.scan(text, 0..text.len(), scratch, &mut any));
+        any.0
+    }
+
+    /// The leftmost match; of those that start there, the longest.
+    pub fn find(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Option<Match> {
+        self.find_iter(text).next()
+    }
+
+    /// Leftmost-longest matches that do not overlap, in order. The empty pattern matches
+    /// wherever no other does, except directly after a match.
+    pub fn find_iter<'a>(&'a self, text: &'a (impl AsRef<[u8]> + ?Sized)) -> Matches<'a> {
+        Matches::new(&self.core, text.as_ref(), false)
+    }
+
+    /// Every occurrence of every pattern, ordered by start and then by end.
+    pub fn find_overlapping_iter<'a>(
+        &'a self,
+        text: &'a (impl AsRef<[u8]> + ?Sized),
+    ) -> Matches<'a> {
+        Matches::new(&self.core, text.as_ref(), true)
+    }
+
+    /// Starts a search of a text that arrives in pieces.
+    pub fn stream(&self) -> Stream {
+        Stream::new(self.clone())
+    }
+}
+
+impl fmt::Debug for Matcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matcher")
+            .field("patterns", &self.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Core {
+    /// Gives `sink` the matches of non-empty patterns that start in `starts`. It may get some
+    /// twice, and some that start elsewhere.
+    fn scan(&self, text: &[u8], starts: Range<usize>, scratch: &mut Scratch, sink: &mut impl Sink) {
+        let windows = starts.start..starts.end + self.longest;
+        let mut automaton = None;
+        for tier in &self.tiers {
+            automaton = Check::run(self, tier, text, windows.clone(), automaton, scratch, sink);
+        }
+        if let Some(automaton) = automaton.filter(|_| sink.horizon() < text.len()) {
+            automaton.scan_backwards(text, starts, self.edges, |found| {
+                sink.found_backwards(found)
+            });
+        }
+    }
+
+    fn empty_matches(&self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Match> {
+        let (id, starts) = self.empty_id.map_or((0, 0..0), |id| (id, starts));
+        let allowed = starts.filter(move |&at| self.edges.allow(text, at, at));
+        allowed.map(move |at| Match::new(id, at..at))
+    }
+}
+
+/// Stops at the first match.
+struct Any(bool);
+
+impl Sink for Any {
+    fn horizon(&self) -> usize {
+        if self.0 { usize::MAX } else { 0 }
+    }
+
+    fn found(&mut self, _: Match) {
+        self.0 = true;
+    }
+
+    fn found_backwards(&mut self, _: Match) -> usize {
+        self.0 = true;
+        0
+    }
+}
+
+/// Lends this thread's scratch, so that callers need not carry one.
+fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
+    thread_local!(static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
+    let mut scratch = SPARE
+        .try_with(Cell::take)
+        .ok()
+        .flatten()
+        .unwrap_or_default();
+    let result = work(&mut scratch);
+    let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
+    result
+}

@@ -1,0 +1,72 @@
+//! A search of a text that arrives in pieces.
+
+use super::{Match, Matcher, Matches};
+
+/// Finds every occurrence, overlapping ones too, whatever the pieces that the text comes in.
+///
+/// Offsets count from the start of the stream. Each match is reported once, by the call that
+/// settles it. A stream keeps about as many bytes as the longest pattern has, and searches them
+/// again with each piece, so pieces should not be much shorter than that.
+///
+/// ```
+/// let mut stream = bloomgrep::Matcher::new(["needle"])?.stream();
+/// let mut starts = Vec::new();
+/// stream.push(b"hay nee", |found| starts.push(found.start()));
+/// stream.push(b"dle hay", |found| starts.push(found.start()));
+/// stream.finish(|found| starts.push(found.start()));
+/// assert_eq!(starts, [4]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Stream {
+    matcher: Matcher,
+    tail: Vec<u8>,
+    tail_offset: usize,
+    /// Matches that end before this offset have been reported.
+    first_open_end: usize,
+}
+
+impl Stream {
+    pub(super) fn new(matcher: Matcher) -> Self {
+        Self {
+            matcher,
+            tail: Vec::new(),
+            tail_offset: 0,
+            first_open_end: 0,
+        }
+    }
+
+    /// Searches the next piece.
+    pub fn push(&mut self, piece: &[u8], found: impl FnMut(Match)) {
+        let (longest, reach) = (self.matcher.core.longest, self.matcher.core.edges.reach());
+        let mut text = Vec::with_capacity(self.tail.len() + piece.len());
+        text.extend_from_slice(&self.tail);
+        text.extend_from_slice(piece);
+        // A boundary is known only once the bytes after the match have come.
+        let open_end = (self.tail_offset + text.len() + 1).saturating_sub(reach);
+        self.report(&text, open_end, found);
+        self.first_open_end = open_end;
+        let dropped = text.len().saturating_sub(longest + 2 * reach);
+        self.tail.clear();
+        self.tail.extend_from_slice(&text[dropped..]);
+        self.tail_offset += dropped;
+    }
+
+    /// Ends the text, and reports the matches that were waiting to see what follows them.
+    pub fn finish(self, found: impl FnMut(Match)) {
+        self.report(&self.tail, usize::MAX, found);
+    }
+
+    fn report(&self, text: &[u8], open_end: usize, found: impl FnMut(Match)) {
+        let core = &self.matcher.core;
+        let first_start = self.first_open_end.saturating_sub(core.longest) - self.tail_offset;
+        Matches::new(core, text, true)
+            .starting_at(first_start)
+            .map(|local| Match {
+                start: local.start + self.tail_offset,
+                ..local
+            })
+            .filter(|found| (self.first_open_end..open_end).contains(&found.end()))
+            .for_each(found);
+    }
+}

@@ -1,0 +1,24 @@
+//! The one matching engine: list → plan → screen → verify → matches.
+
+mod automaton;
+mod boundary;
+mod feed_forward;
+mod kernels;
+mod matcher;
+mod plan;
+mod screen;
+mod settings;
+mod source;
+mod table;
+mod verifier;
+mod window;
+
+pub use boundary::Boundary;
+pub(crate) use feed_forward::{FeedForward, SecondFilter};
+pub(crate) use kernels::split_lines;
+pub use matcher::{Match, Matcher, MatcherBuilder, Matches, Stream};
+pub(crate) use plan::{Corpus, Plan};
+pub(crate) use screen::{Counters, Scratch};
+pub(crate) use settings::Settings;
+pub use settings::{Case, Simd, Strategy};
+pub(crate) use source::{Batch, PatternSource, Span};

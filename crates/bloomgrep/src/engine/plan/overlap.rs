@@ -1,0 +1,184 @@
+//! How often the corpus holds pieces of the patterns. No filter can remove those hits, so they
+//! decide how short a gram or window may be.
+
+use std::ops::RangeInclusive;
+
+use super::list::{LONG, ListStats};
+use crate::engine::screen::Counts;
+use crate::engine::source::Patterns;
+use crate::engine::window::WindowHasher;
+
+/// Patterns of very different lengths are often different kinds of thing.
+const CLASSES: [RangeInclusive<usize>; 5] = [1..=3, 4..=7, 8..=15, 16..=31, 32..=LONG];
+const MEASURED_LENGTHS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
+const GRAMS_PER_PATTERN: usize = 24;
+/// The chance that two bytes of unknown text are equal: a little more than for English.
+const TYPICAL_COLLISION: f64 = 0.1;
+
+/// A sample of `grams` pattern grams covered `share` of the corpus sample's positions.
+#[derive(Clone, Copy, Default)]
+struct Coverage {
+    grams: f64,
+    share: f64,
+    /// Coverage grows with this power of the number of grams: 1 if every gram is new, and
+    /// near 0 if more patterns only repeat the same ones.
+    growth: f64,
+}
+
+impl Coverage {
+    fn at(self, grams: f64) -> f64 {
+        if self.share == 0.0 {
+            return 0.0;
+        }
+        let scale = grams / self.grams;
+        self.share
+            * if scale < 1.0 {
+                scale
+            } else {
+                scale.powf(self.growth)
+            }
+    }
+}
+
+pub(super) struct Overlap {
+    /// The chance that a byte of a pattern equals a byte of the corpus.
+    pub collision: f64,
+    measured: [[Coverage; MEASURED_LENGTHS.len()]; CLASSES.len()],
+}
+
+impl Overlap {
+    /// Looks at about `effort` bytes. With no sample of the corpus, part of the list stands in.
+    pub fn measure(list: &ListStats, text: &[u8], fold: u8, effort: usize) -> Self {
+        let mut samples = CLASSES.map(|class| list.sample_of(class, (effort / 64).max(16)));
+        let mut stand_in = Vec::new();
+        if text.is_empty() {
+            for sample in samples.iter_mut().filter(|sample| sample.len() >= 16) {
+                for (index, (pattern, id)) in std::mem::take(sample).iter().enumerate() {
+                    if index % 2 == 0 {
+                        stand_in.extend_from_slice(pattern)
+                    } else {
+                        sample.push(pattern, id)
+                    }
+                }
+            }
+        }
+        let text = if text.is_empty() { &stand_in } else { text };
+        let mut overlap = Self {
+            collision: collision(&samples, text, fold),
+            measured: Default::default(),
+        };
+        for (step, len) in MEASURED_LENGTHS
+            .into_iter()
+            .enumerate()
+            .filter(|_| effort > 0)
+        {
+            let hasher = WindowHasher::new(len, fold);
+            let mut hashes = Vec::new();
+            hasher.hash_all(text, 0..(text.len() + 1).saturating_sub(len), &mut hashes);
+            let in_text = Counts::of(hashes.iter().map(|&hash| hash as u32));
+            for (measured, sample) in overlap.measured.iter_mut().zip(&samples) {
+                hashes.clear();
+                for (pattern, _) in sample.iter() {
+                    let starts = (pattern.len() + 1).saturating_sub(len);
+                    hasher.hash_all(
+                        pattern,
+                        starts.saturating_sub(GRAMS_PER_PATTERN)..starts,
+                        &mut hashes,
+                    );
+                }
+                measured[step] = coverage(&mut hashes, &in_text, text.len());
+            }
+            if overlap
+                .measured
+                .iter()
+                .all(|measured| measured[step].share == 0.0)
+            {
+                break;
+            }
+        }
+        overlap
+    }
+
+    /// The share of corpus positions that hold one of `each` grams of `len` bytes taken from every
+    /// pattern with these lengths.
+    pub fn rate(
+        &self,
+        list: &ListStats,
+        lengths: RangeInclusive<usize>,
+        each: usize,
+        len: usize,
+    ) -> f64 {
+        let above = MEASURED_LENGTHS.partition_point(|&measured| measured < len);
+        let mut rate = 0.0;
+        for (class, measured) in CLASSES.iter().zip(&self.measured) {
+            let (first, last) = (
+                *lengths.start().max(class.start()),
+                *lengths.end().min(class.end()),
+            );
+            if first > last {
+                continue;
+            }
+            let grams = (list.patterns_of(first..=last) * each as u64) as f64;
+            let mut seen = measured[above].at(grams);
+            if MEASURED_LENGTHS[above] > len {
+                let lower = measured[above - 1].at(grams);
+                let (from, to) = (MEASURED_LENGTHS[above - 1], MEASURED_LENGTHS[above]);
+                let fall = if seen > 0.0 && lower > 0.0 {
+                    (seen / lower).powf(1.0 / (to - from) as f64)
+                } else {
+                    0.4
+                };
+                seen = lower * fall.powi((len - from) as i32);
+            }
+            rate += seen.max(grams * self.collision.powi(len as i32));
+        }
+        rate / (1.0 + rate)
+    }
+}
+
+fn collision(samples: &[Patterns], text: &[u8], fold: u8) -> f64 {
+    let mut in_text = [0u32; 256];
+    text.iter()
+        .for_each(|&byte| in_text[usize::from(byte | fold)] += 1);
+    let bytes = samples
+        .iter()
+        .flat_map(Patterns::iter)
+        .flat_map(|(pattern, _)| pattern);
+    let (equal, count) = bytes.fold((0, 0), |(equal, count), &byte| {
+        (
+            equal + u64::from(in_text[usize::from(byte | fold)]),
+            count + 1,
+        )
+    });
+    if text.is_empty() || count == 0 {
+        TYPICAL_COLLISION
+    } else {
+        (equal as f64 / (count * text.len()) as f64).max(1.0 / 256.0)
+    }
+}
+
+fn coverage(hashes: &mut Vec<u64>, in_text: &Counts, positions: usize) -> Coverage {
+    let grams = hashes.len() as f64;
+    hashes.retain(|&hash| in_text.get(hash as u32) > 0);
+    let in_list = Counts::of(hashes.iter().map(|&hash| hash as u32));
+    let (mut covered, mut by_singles) = (0.0, 0.0);
+    for &hash in hashes.iter() {
+        let (seen, repeats) = (
+            f64::from(in_text.get(hash as u32)),
+            in_list.get(hash as u32).max(1),
+        );
+        covered += seen / f64::from(repeats);
+        by_singles += if repeats == 1 { seen } else { 0.0 };
+    }
+    // One or two can be the count table's own collisions.
+    let share = if hashes.len() > 2 || covered > 2.0 {
+        covered / positions as f64
+    } else {
+        0.0
+    };
+    Coverage {
+        grams,
+        share,
+        growth: (by_singles + 1.0) / (covered + 1.0),
+    }
+}

@@ -1,0 +1,244 @@
+//! Splits the patterns into tiers by length, and picks each tier's sampler and filter sizes, for
+//! the least predicted time. Costs are in nanoseconds; only their ratios matter.
+
+use std::ops::RangeInclusive;
+
+use bloomgrep_filters::InstructionSet;
+use bloomgrep_filters::equations::word_false_positive_rate;
+
+use super::list::{LONG, ListStats};
+use super::machine::Caches;
+use super::overlap::Overlap;
+use crate::engine::kernels::Minimizer;
+use crate::engine::screen::Sampler;
+
+/// A tier may begin at the first length in use from each of these on.
+const CUTS: [usize; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 17, 19, 23, 27, 32];
+const SECOND_STAGE_BITS: u64 = 24;
+const SMALLEST_FILTER: usize = 256;
+const LARGEST_FIRST_STAGE: usize = 1 << 30;
+
+const HIT_COST: f64 = 6.0;
+const WINDOW_COST: f64 = 1.6;
+const VERIFY_COST: f64 = 30.0;
+const FRESH_MEMORY_COST: f64 = 0.4;
+/// What a tier costs whatever the corpus, mostly to choose its windows.
+const TIER_COST: f64 = 50_000.0;
+
+#[derive(Clone, Debug)]
+pub(in crate::engine) struct TierPlan {
+    /// Also the length of the tier's shortest pattern, up to the longest window.
+    pub window: usize,
+    last_length: usize,
+    pub patterns: u64,
+    pub bytes: u64,
+    pub sampler: Sampler,
+    pub first_stage_bytes: usize,
+    pub second_stage_bytes: usize,
+    /// The predicted share of probes that pass stage 1.
+    pub pass_rate: f64,
+    /// The predicted share of positions that hold a pattern's window.
+    pub window_rate: f64,
+    /// Whether the tier stays resident under feed-forward.
+    pub set_apart: bool,
+    /// Nanoseconds for each byte of the corpus, building included.
+    pub(super) cost: f64,
+}
+
+impl TierPlan {
+    pub fn lengths(&self) -> RangeInclusive<usize> {
+        self.window..=self.last_length
+    }
+
+    pub(super) fn add_second_stage(&mut self) {
+        self.second_stage_bytes =
+            ((self.patterns * SECOND_STAGE_BITS / 8) as usize).max(SMALLEST_FILTER);
+    }
+}
+
+/// What a kernel spends on a byte or a probe, beside reading the filter.
+struct KernelCosts {
+    lane_per_byte: f64,
+    select_per_byte: f64,
+    dense_probe: f64,
+    sparse_probe: f64,
+}
+
+impl KernelCosts {
+    fn of(set: InstructionSet) -> Self {
+        let (lane_per_byte, select_per_byte, dense_probe, sparse_probe) = match set {
+            InstructionSet::Avx512 => (0.008, 0.06, 0.12, 0.2),
+            InstructionSet::Avx2 => (0.016, 0.16, 0.3, 0.45),
+            _ => (0.5, 0.7, 2.0, 2.0),
+        };
+        Self {
+            lane_per_byte,
+            select_per_byte,
+            dense_probe,
+            sparse_probe,
+        }
+    }
+}
+
+pub(super) struct CostModel<'a> {
+    pub list: &'a ListStats,
+    pub overlap: Overlap,
+    pub caches: Caches,
+    pub instructions: InstructionSet,
+    pub corpus_bytes: f64,
+}
+
+impl CostModel<'_> {
+    pub fn best_tiers(&self) -> Vec<TierPlan> {
+        let first_in_use = |cut| (cut..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0);
+        let mut cuts: Vec<_> = CUTS.into_iter().filter_map(first_in_use).collect();
+        cuts.dedup();
+        cuts.push(LONG + 1);
+        // The cheapest tiers for the lengths below each cut.
+        let mut best: Vec<(f64, Vec<TierPlan>)> = vec![(0.0, Vec::new())];
+        for &end in &cuts[1..] {
+            let options = best
+                .iter()
+                .zip(&cuts)
+                .filter_map(|((cost, tiers), &start)| {
+                    let tier = cheapest(self.options(start..=end - 1))?;
+                    Some((cost + tier.cost, tiers, tier))
+                });
+            if let Some((cost, tiers, tier)) = options.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                best.push((cost, tiers.iter().cloned().chain([tier]).collect()));
+            }
+        }
+        best.pop().unwrap_or_default().1
+    }
+
+    /// A tier for these lengths with each sampler that fits.
+    pub fn options(&self, lengths: RangeInclusive<usize>) -> impl Iterator<Item = TierPlan> {
+        let window = *lengths.start();
+        let blank = TierPlan {
+            window,
+            last_length: *lengths.end(),
+            patterns: self.list.patterns_of(lengths.clone()),
+            bytes: self.list.bytes_of(lengths.clone()),
+            sampler: Sampler::Stride(1),
+            first_stage_bytes: 0,
+            second_stage_bytes: 0,
+            pass_rate: 0.0,
+            window_rate: self.overlap.rate(self.list, lengths, 1, window),
+            set_apart: false,
+            cost: 0.0,
+        };
+        let widths = 1..=window.min(16);
+        let tables = (1..=window.min(4)).map(Sampler::Bytes);
+        let minimizers = widths
+            .clone()
+            .filter_map(move |width| Minimizer::new(width, window));
+        // With few patterns a stride's filter is small anyway, and it needs fewer probes.
+        let minimizers = minimizers.filter(move |_| blank.patterns > 4096);
+        let samplers = tables
+            .chain(widths.map(Sampler::Stride))
+            .chain(minimizers.map(Sampler::Minimizer));
+        samplers.filter_map(move |sampler| {
+            let tier = TierPlan {
+                sampler,
+                ..blank.clone()
+            };
+            self.sized(&tier, self.true_hit_rate(&tier))
+        })
+    }
+
+    /// The share of probes that meet a gram which some pattern really has.
+    fn true_hit_rate(&self, tier: &TierPlan) -> f64 {
+        let len = tier.sampler.gram_len(tier.window);
+        let rate = self.overlap.rate(
+            self.list,
+            tier.lengths(),
+            tier.sampler.keys_per_pattern(),
+            len,
+        );
+        match tier.sampler {
+            // A gram that a pattern picked is likely to be picked in the corpus too.
+            Sampler::Minimizer(shape) => (rate * 0.6 / shape.density()).min(1.0),
+            Sampler::Stride(_) => rate,
+            Sampler::Bytes(lanes) => {
+                let groups = tier.patterns.min(8) as f64;
+                // Halves of different patterns' bytes combine, so a group passes more than its own.
+                let passed =
+                    (tier.patterns as f64 / groups).powf(if tier.window == 1 { 1.0 } else { 1.7 });
+                let mixed = groups
+                    * (passed * self.overlap.collision)
+                        .min(1.0)
+                        .powi(lanes as i32);
+                mixed
+                    .max(if lanes == tier.window {
+                        rate
+                    } else {
+                        rate / 4.0
+                    })
+                    .min(1.0)
+            }
+        }
+    }
+
+    /// `tier` with its best stage 1 size.
+    pub fn sized(&self, tier: &TierPlan, true_hit_rate: f64) -> Option<TierPlan> {
+        if let Sampler::Bytes(_) = tier.sampler {
+            return Some(self.priced(tier, 0, true_hit_rate));
+        }
+        let keys = tier.patterns as usize * tier.sampler.keys_per_pattern();
+        let smallest = (keys / 2)
+            .clamp(SMALLEST_FILTER, LARGEST_FIRST_STAGE)
+            .next_power_of_two();
+        let sizes = [0, 1, 2, 3, 4, 6].map(|doublings| smallest << doublings);
+        cheapest(
+            sizes
+                .into_iter()
+                .filter(|&bytes| bytes <= LARGEST_FIRST_STAGE)
+                .map(|bytes| {
+                    let false_rate = word_false_positive_rate(keys as f64, bytes as f64 * 8.0);
+                    self.priced(
+                        tier,
+                        bytes,
+                        true_hit_rate + (1.0 - true_hit_rate) * false_rate,
+                    )
+                }),
+        )
+    }
+
+    fn priced(&self, tier: &TierPlan, first_stage_bytes: usize, pass_rate: f64) -> TierPlan {
+        let mut tier = TierPlan {
+            first_stage_bytes,
+            second_stage_bytes: 0,
+            pass_rate,
+            ..tier.clone()
+        };
+        let (sampler, kernel) = (tier.sampler, KernelCosts::of(self.instructions));
+        let tests_whole_window =
+            sampler.width() == 1 && sampler.gram_len(tier.window) == tier.window;
+        if !tests_whole_window || pass_rate > 2.0 * tier.window_rate + 0.001 {
+            tier.add_second_stage();
+        }
+        let fetch = self.caches.probe_cost(first_stage_bytes);
+        let first_stage = match sampler {
+            Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
+            Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + fetch),
+            Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + fetch),
+            Sampler::Minimizer(_) => {
+                kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + fetch)
+            }
+        };
+        let hits = sampler.density() * pass_rate;
+        let windows = (hits * sampler.width() as f64).min(1.0);
+        let second_stage = hits * HIT_COST
+            + windows * (WINDOW_COST + self.caches.probe_cost(tier.second_stage_bytes));
+        let keys = tier.patterns as f64 * sampler.keys_per_pattern() as f64;
+        let build =
+            TIER_COST + keys * (1.5 + 1.5 * fetch) + first_stage_bytes as f64 * FRESH_MEMORY_COST;
+        tier.cost =
+            first_stage + second_stage + tier.window_rate * VERIFY_COST + build / self.corpus_bytes;
+        tier
+    }
+}
+
+pub(super) fn cheapest(tiers: impl Iterator<Item = TierPlan>) -> Option<TierPlan> {
+    tiers.min_by(|a, b| a.cost.total_cmp(&b.cost))
+}

@@ -1,0 +1,257 @@
+//! From patterns to what the filters hold: each pattern's tier, window and grams.
+
+use bloomgrep_filters::Kernel;
+
+use super::{Counts, Sampler};
+use crate::engine::Batch;
+use crate::engine::kernels::{self, ByteTables, Gram};
+use crate::engine::plan::{Plan, TierPlan};
+use crate::engine::source::Patterns;
+use crate::engine::window::WindowHasher;
+
+/// Windows start within this many bytes of a pattern's start.
+const MAX_OFFSET: u32 = u16::MAX as u32;
+/// How often a gram must occur among the sampled patterns to count as shared.
+const SHARED: u32 = 3;
+
+/// One tier's share of a batch.
+#[derive(Default)]
+pub(in crate::engine) struct Keys {
+    /// Indices into the batch's spans.
+    pub members: Vec<u32>,
+    /// Where each member's window starts in the batch's bytes.
+    pub starts: Vec<u32>,
+    pub windows: Vec<u64>,
+    /// Stage 1 keys: the same number for each member.
+    pub grams: Vec<u32>,
+}
+
+impl Keys {
+    /// Takes out one member, and returns it.
+    pub fn swap_remove(&mut self, index: usize) -> u32 {
+        let width = self.grams.len() / self.members.len();
+        let last = self.grams.len() - width;
+        self.grams.copy_within(last.., index * width);
+        self.grams.truncate(last);
+        self.starts.swap_remove(index);
+        self.windows.swap_remove(index);
+        self.members.swap_remove(index)
+    }
+}
+
+/// Keys the patterns of every tier. The same batch always gets the same windows.
+pub(in crate::engine) struct Keyer {
+    tiers: Vec<TierKeyer>,
+    tier_of_len: [u8; WindowHasher::MAX_LEN + 1],
+}
+
+impl Keyer {
+    pub fn new(plan: &Plan, tiers: &[TierPlan]) -> Self {
+        let tier_of_len = std::array::from_fn(|len| {
+            let tier = tiers.iter().position(|tier| tier.lengths().contains(&len));
+            tier.unwrap_or(tiers.len()) as u8
+        });
+        let tiers = tiers
+            .iter()
+            .map(|tier| TierKeyer::new(plan, tier))
+            .collect();
+        Self { tiers, tier_of_len }
+    }
+
+    /// The keys of each tier, and the members that belong to none.
+    pub fn keys(&self, batch: Batch<'_>, with_grams: bool) -> (Vec<Keys>, Vec<u32>) {
+        let count = batch.spans.len();
+        let tier_of =
+            |len: u32| usize::from(self.tier_of_len[(len as usize).min(WindowHasher::MAX_LEN)]);
+        let mut members = vec![Vec::new(); self.tiers.len() + 1];
+        let (least, most) = batch
+            .spans
+            .iter()
+            .fold((u32::MAX, 0), |(least, most), span| {
+                (span.len.min(least), span.len.max(most))
+            });
+        if (least..=most)
+            .take(WindowHasher::MAX_LEN + 1)
+            .all(|len| tier_of(len) == tier_of(most))
+        {
+            members[tier_of(most)].extend(0..count as u32);
+        } else {
+            members
+                .iter_mut()
+                .for_each(|members| members.reserve(count));
+            for (span, index) in batch.spans.iter().zip(0..) {
+                members[tier_of(span.len)].push(index);
+            }
+        }
+        let others = members.pop().unwrap_or_default();
+        let tiers = self.tiers.iter().zip(members);
+        (
+            tiers
+                .map(|(tier, members)| tier.keys(batch, members, with_grams))
+                .collect(),
+            others,
+        )
+    }
+}
+
+pub(in crate::engine) struct TierKeyer {
+    kernel: Kernel,
+    window: u32,
+    hasher: WindowHasher,
+    sampler: Sampler,
+    gram: Gram,
+    tables: Option<ByteTables>,
+    /// Grams that the corpus has or that patterns share. Windows are moved away from them.
+    common: Option<Counts>,
+    step: u32,
+}
+
+impl TierKeyer {
+    pub fn new(plan: &Plan, tier: &TierPlan) -> Self {
+        let fold = plan.settings.case.fold();
+        // Trying every offset is affordable only for a small list.
+        let width = tier.sampler.width();
+        let is_small = tier.bytes * width as u64 <= 1 << 20;
+        let mut keyer = Self {
+            kernel: plan.kernel,
+            window: tier.window as u32,
+            hasher: WindowHasher::new(tier.window, fold),
+            sampler: tier.sampler,
+            gram: Gram::new(tier.sampler.gram_len(tier.window), fold),
+            tables: match tier.sampler {
+                Sampler::Bytes(lanes) => Some(ByteTables::new(lanes, tier.window, fold)),
+                _ => None,
+            },
+            common: None,
+            step: if is_small { 1 } else { width.max(3) as u32 },
+        };
+        if tier.bytes > tier.patterns * tier.window as u64 {
+            keyer.common = Some(keyer.common_grams(
+                &plan.corpus_sample,
+                &plan.list.sample_of(tier.lengths(), 4096),
+            ));
+        }
+        keyer
+    }
+
+    fn common_grams(&self, text: &[u8], patterns: &Patterns) -> Counts {
+        let mut in_list = Vec::new();
+        for (pattern, _) in patterns.iter() {
+            self.push_all_grams(pattern, &mut in_list);
+        }
+        let shared = Counts::of(in_list.iter().copied());
+        in_list.retain(|&gram| shared.get(gram) >= SHARED);
+        self.push_all_grams(text, &mut in_list);
+        Counts::of(in_list.into_iter())
+    }
+
+    fn push_all_grams(&self, bytes: &[u8], grams: &mut Vec<u32>) {
+        let span = if self.tables.is_some() {
+            self.window as usize
+        } else {
+            self.sampler.gram_len(self.window as usize)
+        };
+        let positions: Vec<u32> = (0..(bytes.len() + 1).saturating_sub(span) as u32).collect();
+        grams.append(&mut self.grams_at(bytes, &positions));
+    }
+
+    fn grams_at(&self, bytes: &[u8], positions: &[u32]) -> Vec<u32> {
+        if let Some(tables) = &self.tables {
+            return positions
+                .iter()
+                .map(|&at| tables.key(&bytes[at as usize..]))
+                .collect();
+        }
+        let mut grams = vec![0; positions.len()];
+        kernels::hash_grams(self.kernel, bytes, positions, self.gram, &mut grams);
+        grams
+    }
+
+    /// The stage 1 keys of the windows at `starts`.
+    fn grams_of_windows(&self, bytes: &[u8], starts: &[u32]) -> Vec<u32> {
+        match self.sampler {
+            Sampler::Bytes(_) | Sampler::Stride(1) => self.grams_at(bytes, starts),
+            Sampler::Stride(stride) => {
+                let mut positions = Vec::with_capacity(starts.len() * stride);
+                for &start in starts {
+                    positions.extend(start..start + stride as u32);
+                }
+                self.grams_at(bytes, &positions)
+            }
+            Sampler::Minimizer(shape) => {
+                let mut positions = starts.to_vec();
+                kernels::find_minimizers(self.kernel, bytes, (shape, self.gram), &mut positions);
+                self.grams_at(bytes, &positions)
+            }
+        }
+    }
+
+    pub fn keys(&self, batch: Batch<'_>, members: Vec<u32>, with_grams: bool) -> Keys {
+        let last_window = |&member: &u32| {
+            let span = batch.spans[member as usize];
+            span.start + (span.len - self.window).min(MAX_OFFSET)
+        };
+        let starts = members.iter().map(last_window).collect();
+        let mut keys = Keys {
+            members,
+            starts,
+            ..Keys::default()
+        };
+        if with_grams || self.common.is_some() {
+            keys.grams = self.grams_of_windows(batch.bytes, &keys.starts);
+        }
+        if let Some(common) = &self.common {
+            self.move_to_rare_windows(batch, common, &mut keys);
+        }
+        let starts = keys.starts.iter().map(|&start| start as usize);
+        self.hasher.hash_all(batch.bytes, starts, &mut keys.windows);
+        keys
+    }
+
+    /// Slides each window that has a common gram towards its pattern's start, and keeps the
+    /// rarest place. All patterns take a step together, so that the kernels see long batches.
+    fn move_to_rare_windows(&self, batch: Batch<'_>, common: &Counts, keys: &mut Keys) {
+        struct Search {
+            index: usize,
+            first: u32,
+            at: u32,
+            best_cost: u32,
+        }
+        let width = self.sampler.keys_per_pattern();
+        let cost = |grams: &[u32]| grams.iter().map(|&gram| common.get(gram)).sum::<u32>();
+        let mut searches = Vec::new();
+        for (index, grams) in keys.grams.chunks_exact(width).enumerate() {
+            let best_cost = cost(grams);
+            if best_cost > 0 {
+                let first = batch.spans[keys.members[index] as usize].start;
+                searches.push(Search {
+                    index,
+                    first,
+                    at: keys.starts[index],
+                    best_cost,
+                });
+            }
+        }
+        let mut starts = Vec::new();
+        loop {
+            searches.retain(|search| search.best_cost > 0 && search.at > search.first);
+            if searches.is_empty() {
+                return;
+            }
+            starts.clear();
+            starts.extend(searches.iter_mut().map(|search| {
+                search.at -= self.step.min(search.at - search.first);
+                search.at
+            }));
+            let grams = self.grams_of_windows(batch.bytes, &starts);
+            for (search, grams) in searches.iter_mut().zip(grams.chunks_exact(width)) {
+                let cost = cost(grams);
+                if cost < search.best_cost {
+                    search.best_cost = cost;
+                    keys.starts[search.index] = search.at;
+                    keys.grams[search.index * width..][..width].copy_from_slice(grams);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The screen says *maybe*, and never misses.
+//!
+//! Stage 1 probes a small filter at sampled positions. Stage 2 tests, in a large filter, each
+//! window that such a hit could belong to.
+
+mod counts;
+mod keys;
+mod scan;
+
+use std::sync::Mutex;
+
+use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
+pub(super) use counts::Counts;
+pub(super) use keys::{Keyer, Keys};
+pub(crate) use scan::{Counters, Scratch};
+pub(super) use scan::{Visitor, for_each_bit};
+
+use super::kernels::{ByteTables, Gram, Minimizer};
+use super::plan::TierPlan;
+use super::table::Table;
+use super::window::WindowHasher;
+use crate::parallel::lock;
+use crate::{Error, Result};
+
+/// Which positions stage 1 probes. Each way meets every occurrence of a window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sampler {
+    /// Every position, in [`ByteTables`] for this many bytes.
+    Bytes(usize),
+    /// Every n-th position. A pattern inserts n neighbouring grams.
+    Stride(usize),
+    /// Positions picked by content. A pattern inserts one gram.
+    Minimizer(Minimizer),
+}
+
+impl Sampler {
+    /// How many windows share one probe.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Bytes(_) => 1,
+            Self::Stride(stride) => stride,
+            Self::Minimizer(shape) => shape.width(),
+        }
+    }
+
+    pub fn keys_per_pattern(self) -> usize {
+        if let Self::Stride(stride) = self {
+            stride
+        } else {
+            1
+        }
+    }
+
+    /// Probes for each byte of text.
+    pub fn density(self) -> f64 {
+        match self {
+            Self::Minimizer(shape) => shape.density(),
+            _ => 1.0 / self.width() as f64,
+        }
+    }
+
+    /// The longest gram that fits in a window at every position that may be probed.
+    pub fn gram_len(self, window: usize) -> usize {
+        match self {
+            Self::Bytes(lanes) => lanes,
+            _ => (window + 1 - self.width()).min(Gram::MAX_LEN),
+        }
+    }
+}
+
+enum FirstStage {
+    Bytes(ByteTables),
+    Grams(WordFilter<Table<u32>>),
+}
+
+/// The filters for the patterns of one range of lengths.
+pub(super) struct Tier {
+    kernel: Kernel,
+    window: usize,
+    hasher: WindowHasher,
+    sampler: Sampler,
+    gram: Gram,
+    first: FirstStage,
+    /// Absent where stage 1 has already tested the whole window.
+    second: Option<BlockedFilter<Table<Block>>>,
+}
+
+impl Tier {
+    pub fn empty(plan: &TierPlan, kernel: Kernel, fold: u8) -> Result<Self> {
+        let too_large = || Error::limit("too many patterns for one filter");
+        let first = match plan.sampler {
+            Sampler::Bytes(lanes) => FirstStage::Bytes(ByteTables::new(lanes, plan.window, fold)),
+            _ => {
+                let words = Table::zeroed(plan.first_stage_bytes / size_of::<u32>())?;
+                FirstStage::Grams(WordFilter::from_words(words).ok_or_else(too_large)?)
+            }
+        };
+        let blocks = Table::zeroed(plan.second_stage_bytes.div_ceil(size_of::<Block>()))?;
+        Ok(Self {
+            kernel,
+            window: plan.window,
+            hasher: WindowHasher::new(plan.window, fold),
+            sampler: plan.sampler,
+            gram: Gram::new(plan.sampler.gram_len(plan.window), fold),
+            first,
+            second: BlockedFilter::from_blocks(blocks),
+        })
+    }
+
+    pub fn insert(&mut self, keys: &Keys) {
+        match &mut self.first {
+            FirstStage::Bytes(tables) => keys.grams.iter().for_each(|&key| tables.insert(key)),
+            FirstStage::Grams(filter) => filter.insert_all(&keys.grams),
+        }
+        if let Some(filter) = &mut self.second {
+            filter.insert_all(self.kernel, &keys.windows);
+        }
+    }
+}
+
+/// Tiers being filled by several threads.
+pub(super) struct ScreenBuilder {
+    tiers: Vec<Mutex<Tier>>,
+}
+
+impl ScreenBuilder {
+    pub fn new(tiers: &[TierPlan], kernel: Kernel, fold: u8) -> Result<Self> {
+        let tiers = tiers
+            .iter()
+            .map(|tier| Tier::empty(tier, kernel, fold).map(Mutex::new));
+        Ok(Self {
+            tiers: tiers.collect::<Result<_>>()?,
+        })
+    }
+
+    /// Inserts one batch's keys, which are in the order of the tiers.
+    pub fn insert(&self, keys: &[Keys]) {
+        for (tier, keys) in self.tiers.iter().zip(keys) {
+            lock(tier).insert(keys);
+        }
+    }
+
+    pub fn finish(self) -> Vec<Tier> {
+        let finish =
+            |tier: Mutex<Tier>| tier.into_inner().unwrap_or_else(|error| error.into_inner());
+        self.tiers.into_iter().map(finish).collect()
+    }
+}

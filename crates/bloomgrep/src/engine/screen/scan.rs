@@ -1,0 +1,233 @@
+//! Runs one tier over a text, block by block, in separate passes that keep cache misses parallel.
+
+use std::ops::{AddAssign, Range};
+
+use super::{FirstStage, Sampler, Tier};
+use crate::engine::kernels::{self, BLOCK, PADDING, Probes};
+
+/// Windows gathered before stage 2 runs, so that its cache misses overlap.
+const SECOND_STAGE_BATCH: usize = 192;
+
+/// What the screen did.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Counters {
+    pub probes: u64,
+    pub first_stage_hits: u64,
+    pub second_stage_hits: u64,
+}
+
+impl AddAssign for Counters {
+    fn add_assign(&mut self, other: Self) {
+        self.probes += other.probes;
+        self.first_stage_hits += other.first_stage_hits;
+        self.second_stage_hits += other.second_stage_hits;
+    }
+}
+
+#[repr(C, align(64))]
+struct BlockBuffers {
+    hashes: Probes,
+    positions: Probes,
+    hits: [u64; BLOCK / 64 + 3],
+    /// A padded copy of a block that ends too near the end of its text.
+    edge: [u8; BLOCK + PADDING],
+}
+
+#[derive(Default)]
+struct Pending {
+    starts: Vec<usize>,
+    hashes: Vec<u64>,
+    hits: Vec<u64>,
+}
+
+/// One thread's working memory.
+pub(crate) struct Scratch {
+    block: Box<BlockBuffers>,
+    pending: Pending,
+    counters: Counters,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        let block = BlockBuffers {
+            hashes: [0; _],
+            positions: [0; _],
+            hits: [0; _],
+            edge: [0; _],
+        };
+        Self {
+            block: Box::new(block),
+            pending: Pending::default(),
+            counters: Counters::default(),
+        }
+    }
+}
+
+impl Scratch {
+    pub fn take_counters(&mut self) -> Counters {
+        std::mem::take(&mut self.counters)
+    }
+}
+
+/// Receives the windows that pass a tier, in order.
+pub(in crate::engine) trait Visitor {
+    /// Windows that start before this are of no more interest.
+    fn horizon(&self) -> usize;
+
+    fn window(&mut self, start: usize, hash: u64);
+
+    /// The windows that passed, out of `tested` that started up to `last`.
+    fn windows(&mut self, starts: &[usize], hashes: &[u64], tested: usize, last: usize);
+}
+
+#[inline(always)]
+pub(in crate::engine) fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in words.iter().enumerate() {
+        let mut word = word;
+        while word != 0 {
+            visit(index * 64 + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
+impl Tier {
+    /// Visits every window that starts in `starts` and may be a pattern's.
+    pub fn scan(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        scratch: &mut Scratch,
+        visitor: &mut impl Visitor,
+    ) {
+        let end = starts.end.min((text.len() + 1).saturating_sub(self.window));
+        let mut base = starts.start.max(visitor.horizon());
+        while base < end {
+            let len = (end - base).min(BLOCK);
+            let probes = self.first_stage(&text[base..], len, &mut scratch.block);
+            scratch.counters.probes += probes as u64;
+            if self.second.is_none() && self.sampler.width() == 1 {
+                self.visit_hits(text, base..base + len, scratch, visitor);
+            } else {
+                self.gather_windows(base..base + len, probes, scratch);
+                if scratch.pending.starts.len() >= SECOND_STAGE_BATCH {
+                    self.second_stage(text, scratch, visitor);
+                }
+            }
+            base = (base + len).max(visitor.horizon());
+        }
+        self.second_stage(text, scratch, visitor);
+    }
+
+    /// Fills `buffers.hits` for the windows that start in `text[..len]`. Returns the number of probes.
+    fn first_stage(&self, text: &[u8], len: usize, buffers: &mut BlockBuffers) -> usize {
+        let BlockBuffers {
+            hashes,
+            positions,
+            hits,
+            edge,
+        } = buffers;
+        let block = if text.len() >= len + PADDING {
+            text
+        } else {
+            edge[..text.len()].copy_from_slice(text);
+            edge
+        };
+        let (kernel, gram) = (self.kernel, self.gram);
+        let filter = match &self.first {
+            FirstStage::Grams(filter) => filter,
+            FirstStage::Bytes(tables) => {
+                kernels::match_bytes(kernel, block, len, tables, hits);
+                hits[len / 64] &= (1 << (len % 64)) - 1;
+                return len;
+            }
+        };
+        let count = match self.sampler {
+            Sampler::Minimizer(shape) => {
+                kernels::hash_minimizers(kernel, block, len, (shape, gram), positions, hashes)
+            }
+            other => kernels::hash_strided(kernel, block, len, (other.width(), gram), hashes),
+        };
+        filter.contains_all(kernel, &hashes[..count], hits);
+        count
+    }
+
+    /// Without a stage 2, hits go to the visitor one by one, so that it can skip ahead at once.
+    fn visit_hits(
+        &self,
+        text: &[u8],
+        block: Range<usize>,
+        scratch: &mut Scratch,
+        visitor: &mut impl Visitor,
+    ) {
+        let hits = &scratch.block.hits[..block.len().div_ceil(64)];
+        if hits.iter().fold(0, |any, word| any | word) == 0 {
+            return;
+        }
+        let (mut at, mut visited) = (0, 0);
+        while let Some(word) = hits.get(at / 64) {
+            let rest = word >> (at % 64);
+            if rest == 0 {
+                at = (at | 63) + 1;
+                continue;
+            }
+            let start = block.start + at + rest.trailing_zeros() as usize;
+            visitor.window(start, self.hasher.hash(&text[start..]));
+            visited += 1;
+            at = (start + 1).max(visitor.horizon()) - block.start;
+        }
+        scratch.counters.first_stage_hits += visited;
+        scratch.counters.second_stage_hits += visited;
+    }
+
+    /// Queues every window that holds a stage 1 hit at a probed place.
+    fn gather_windows(&self, block: Range<usize>, probes: usize, scratch: &mut Scratch) {
+        let Scratch {
+            block: buffers,
+            pending,
+            counters,
+        } = scratch;
+        let width = self.sampler.width();
+        let has_positions = matches!(self.sampler, Sampler::Minimizer(_));
+        let mut next = 0;
+        for_each_bit(&buffers.hits[..probes.div_ceil(64)], |probe| {
+            counters.first_stage_hits += 1;
+            let end = if has_positions {
+                buffers.positions[probe] as usize + 1
+            } else {
+                (probe + 1) * width
+            };
+            let first = end.saturating_sub(width).max(next);
+            next = end.min(block.len());
+            pending
+                .starts
+                .extend(block.start + first..block.start + next);
+        });
+    }
+
+    fn second_stage(&self, text: &[u8], scratch: &mut Scratch, visitor: &mut impl Visitor) {
+        let Pending {
+            starts,
+            hashes,
+            hits,
+        } = &mut scratch.pending;
+        let (tested, Some(&last)) = (starts.len(), starts.last()) else {
+            return;
+        };
+        self.hasher.hash_all(text, starts.iter().copied(), hashes);
+        let mut passed = tested;
+        if let Some(filter) = &self.second {
+            hits.resize(tested.div_ceil(64), 0);
+            filter.contains_all(self.kernel, hashes, hits);
+            passed = 0;
+            for_each_bit(hits, |index| {
+                (starts[passed], hashes[passed]) = (starts[index], hashes[index]);
+                passed += 1;
+            });
+        }
+        scratch.counters.second_stage_hits += passed as u64;
+        visitor.windows(&starts[..passed], &hashes[..passed], tested, last);
+        starts.clear();
+        hashes.clear();
+    }
+}

@@ -1,0 +1,129 @@
+//! What a caller may choose.
+
+use std::fmt;
+use std::str::FromStr;
+
+use bloomgrep_filters::{InstructionSet, Kernel};
+
+use super::Boundary;
+use crate::{Error, Result};
+
+/// Whether letter case matters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Case {
+    /// Bytes must be equal.
+    #[default]
+    Sensitive,
+    /// `A` to `Z` equal `a` to `z`.
+    IgnoreAscii,
+}
+
+impl Case {
+    /// The bit set in every byte before hashing. It also merges a few pairs that are not
+    /// letters, which the verifier tells apart.
+    pub(super) fn fold(self) -> u8 {
+        if self == Self::Sensitive { 0 } else { 0x20 }
+    }
+}
+
+/// The vector instructions to use. The matches are the same for all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// The best that the CPU has.
+    #[default]
+    Auto,
+    /// AVX-512 with VBMI2: Ice Lake, Zen 4 and later.
+    Avx512,
+    /// AVX2.
+    Avx2,
+    /// Plain code, for any CPU.
+    Portable,
+}
+
+impl Simd {
+    pub(super) fn kernel(self) -> Result<Kernel> {
+        let set = match self {
+            Self::Auto => return Ok(Kernel::best()),
+            Self::Avx512 => InstructionSet::Avx512,
+            Self::Avx2 => InstructionSet::Avx2,
+            Self::Portable => InstructionSet::Portable,
+        };
+        Kernel::new(set)
+            .ok_or_else(|| Error::unsupported(format!("this CPU cannot run the {self} kernels")))
+    }
+
+    pub(super) fn of(kernel: Kernel) -> Self {
+        match kernel.instruction_set() {
+            InstructionSet::Avx512 => Self::Avx512,
+            InstructionSet::Avx2 => Self::Avx2,
+            _ => Self::Portable,
+        }
+    }
+}
+
+/// Where the patterns are kept during a search. The matches are the same for all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Chosen from the list, the corpus and the machine.
+    #[default]
+    Auto,
+    /// In memory: one pass, and results as they come.
+    Resident,
+    /// In the list, which is read again to find the few that may have matched.
+    FeedForward,
+}
+
+/// Gives an enum the names that users type.
+macro_rules! named {
+    ($type:ty { $($variant:ident => $name:literal),* }) => {
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(match self { $(Self::$variant => $name),* })
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                match name {
+                    $($name => Ok(Self::$variant),)*
+                    _ => {
+                        let names = [$($name),*].join(", ");
+                        Err(Error::unsupported(format!("'{name}' is not one of {names}")))
+                    }
+                }
+            }
+        }
+    };
+}
+
+named!(Simd { Auto => "auto", Avx512 => "avx512", Avx2 => "avx2", Portable => "portable" });
+named!(Strategy { Auto => "auto", Resident => "resident", FeedForward => "feed-forward" });
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub case: Case,
+    pub boundary: Boundary,
+    pub simd: Simd,
+    pub strategy: Strategy,
+    pub threads: usize,
+    /// The byte that ends a line.
+    pub terminator: u8,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            case: Case::default(),
+            boundary: Boundary::default(),
+            simd: Simd::default(),
+            strategy: Strategy::default(),
+            threads: 1,
+            terminator: b'\n',
+        }
+    }
+}

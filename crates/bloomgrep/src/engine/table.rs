@@ -1,0 +1,65 @@
+//! Large zeroed arrays.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use crate::{Error, Result};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// An array that asks for huge pages when it is large, because it is read at random.
+pub(super) enum Table<T> {
+    Heap(Vec<T>),
+    Pages {
+        map: MmapMut,
+        start: usize,
+        len: usize,
+    },
+}
+
+impl<T: Pod> Table<T> {
+    pub fn zeroed(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        if bytes < HUGE_PAGE / 2 {
+            return Ok(Self::Heap(vec![T::zeroed(); len]));
+        }
+        let map = MmapMut::map_anon(bytes.saturating_add(2 * HUGE_PAGE)).map_err(|cause| {
+            Error::limit(format!(
+                "cannot allocate {bytes} bytes for the patterns: {cause}"
+            ))
+        })?;
+        // Only a hint: ordinary pages give the same results.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        let start = (map.as_ptr() as usize).wrapping_neg() % HUGE_PAGE;
+        Ok(Self::Pages {
+            map,
+            start,
+            len: bytes,
+        })
+    }
+}
+
+impl<T: Pod> Deref for Table<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Heap(items) => items,
+            Self::Pages { map, start, len } => bytemuck::cast_slice(&map[*start..][..*len]),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Table<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        match self {
+            Self::Heap(items) => items,
+            Self::Pages { map, start, len } => bytemuck::cast_slice_mut(&mut map[*start..][..*len]),
+        }
+    }
+}

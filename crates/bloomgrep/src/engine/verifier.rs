@@ -1,0 +1,225 @@
+//! The verifier's table: a window's hash leads to the one bucket of patterns that share it.
+//!
+//! Patterns lie in list order in one array of records. A slot of the table holds 24 bits of a
+//! window's hash and the newest record with that window; each record links to an older one.
+
+use bloomgrep_filters::prefetch;
+
+use super::Batch;
+use super::screen::Keys;
+use super::table::Table;
+use crate::{Error, Result};
+
+/// A link and window offset in 8 bytes, a length in 4 and an id in 4.
+const HEADER: usize = 16;
+const ID_AT: usize = 12;
+const LINK_BITS: u32 = 40;
+const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
+
+/// One more than a record's offset; 0 ends a bucket.
+pub(super) type Link = usize;
+
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    pub pattern: &'a [u8],
+    pub id: u32,
+    pub window_offset: usize,
+    next: Link,
+}
+
+pub(super) struct Verifier {
+    slots: Table<u64>,
+    records: Table<u8>,
+    used: usize,
+    len: usize,
+}
+
+/// A batch's records, made by any thread and not yet linked.
+pub(super) struct Records {
+    bytes: Vec<u8>,
+    windows: Vec<u64>,
+}
+
+impl Records {
+    pub fn new(batch: Batch<'_>, tiers: &[Keys]) -> Self {
+        let mut placed = vec![(0, 0); batch.spans.len()];
+        for keys in tiers {
+            for ((&member, &start), &window) in
+                keys.members.iter().zip(&keys.starts).zip(&keys.windows)
+            {
+                placed[member as usize] = (start, window);
+            }
+        }
+        let size: usize = batch
+            .spans
+            .iter()
+            .map(|span| span.len as usize + HEADER)
+            .sum();
+        let mut bytes = Vec::with_capacity(size + 32);
+        let mut windows = Vec::with_capacity(placed.len());
+        for (span, (start, window)) in batch
+            .spans
+            .iter()
+            .zip(placed)
+            .filter(|(span, _)| span.len > 0)
+        {
+            let offset = u128::from(start.wrapping_sub(span.start) as u16);
+            let header =
+                offset << LINK_BITS | u128::from(span.len) << 64 | u128::from(span.id) << 96;
+            bytes.extend_from_slice(&header.to_le_bytes());
+            let end = bytes.len() + span.len as usize;
+            // A copy of fixed size needs no call and no branch on the length.
+            match batch.bytes[span.start as usize..].first_chunk::<32>() {
+                Some(chunk) if span.len <= 32 => bytes.extend_from_slice(chunk),
+                _ => bytes.extend_from_slice(&batch.bytes[span.range()]),
+            }
+            bytes.truncate(end);
+            windows.push(window);
+        }
+        Self { bytes, windows }
+    }
+}
+
+fn slot_count(patterns: u64) -> u64 {
+    patterns + patterns / 2 + 8
+}
+
+#[inline]
+fn home(hash: u64, slots: usize) -> usize {
+    ((u128::from(hash) * slots as u128) >> 64) as usize
+}
+
+/// The slot that holds this window, or the empty one where it would go.
+#[inline]
+fn find_slot(slots: &[u64], hash: u64) -> usize {
+    let mut index = home(hash, slots.len());
+    while slots[index] != 0 && (slots[index] ^ hash << LINK_BITS) > LINK_MASK {
+        index = if index + 1 == slots.len() {
+            0
+        } else {
+            index + 1
+        };
+    }
+    index
+}
+
+impl Verifier {
+    pub fn memory_for(patterns: u64, bytes: u64) -> u64 {
+        bytes + patterns * HEADER as u64 + slot_count(patterns) * 8
+    }
+
+    pub fn with_capacity(patterns: u64, bytes: u64) -> Result<Self> {
+        let size = |size: u64| {
+            let size = usize::try_from(size).ok().filter(|_| size < LINK_MASK);
+            size.ok_or_else(|| Error::limit("the patterns are too large to hold in memory"))
+        };
+        Ok(Self {
+            slots: Table::zeroed(size(slot_count(patterns))?)?,
+            records: Table::zeroed(size(bytes + patterns * HEADER as u64)?)?,
+            used: 0,
+            len: 0,
+        })
+    }
+
+    /// Adds a batch, with `id_base` added to its ids. False if there is no room for it.
+    pub fn append(&mut self, batch: &Records, id_base: u32) -> bool {
+        const AHEAD: usize = 24;
+        let (slots, records) = (&mut *self.slots, &mut *self.records);
+        let room = records.get_mut(self.used..self.used + batch.bytes.len());
+        let Some(room) = room.filter(|_| self.len + batch.windows.len() < slots.len()) else {
+            return false;
+        };
+        room.copy_from_slice(&batch.bytes);
+        for (index, &window) in batch.windows.iter().enumerate() {
+            if let Some(&later) = batch.windows.get(index + AHEAD) {
+                prefetch(slots, home(later, slots.len()));
+            }
+            let slot = &mut slots[find_slot(slots, window)];
+            let older =
+                std::mem::replace(slot, window << LINK_BITS | (self.used as u64 + 1)) & LINK_MASK;
+            let Some(header) = records[self.used..].first_chunk_mut::<HEADER>() else {
+                return false;
+            };
+            let fields = u128::from_le_bytes(*header)
+                + u128::from(older)
+                + (u128::from(id_base) << (8 * ID_AT));
+            *header = fields.to_le_bytes();
+            self.used += HEADER + (fields >> 64) as u32 as usize;
+        }
+        self.len += batch.windows.len();
+        true
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View {
+            slots: &self.slots,
+            records: &self.records[..self.used],
+        }
+    }
+}
+
+/// The verifier's arrays, borrowed for a scan.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    slots: &'a [u64],
+    records: &'a [u8],
+}
+
+impl<'a> View<'a> {
+    pub fn bytes(self) -> usize {
+        self.records.len()
+    }
+
+    #[inline]
+    pub fn prefetch_slot(self, hash: u64) {
+        prefetch(self.slots, home(hash, self.slots.len()));
+    }
+
+    #[inline]
+    pub fn prefetch_record(self, link: Link) {
+        prefetch(self.records, link);
+        prefetch(self.records, link + 48);
+    }
+
+    #[inline]
+    pub fn look_up(self, hash: u64) -> Link {
+        (self.slots[find_slot(self.slots, hash)] & LINK_MASK) as Link
+    }
+
+    #[inline]
+    fn record(self, link: Link) -> Option<Record<'a>> {
+        let (header, rest) = self
+            .records
+            .get(link.checked_sub(1)?..)?
+            .split_first_chunk()?;
+        let fields = u128::from_le_bytes(*header);
+        Some(Record {
+            pattern: rest.get(..(fields >> 64) as u32 as usize)?,
+            id: (fields >> (8 * ID_AT)) as u32,
+            window_offset: usize::from((fields >> LINK_BITS) as u16),
+            next: (fields as u64 & LINK_MASK) as Link,
+        })
+    }
+
+    /// The records of a bucket, newest first.
+    #[inline]
+    pub fn bucket(self, mut link: Link) -> impl Iterator<Item = Record<'a>> {
+        std::iter::from_fn(move || self.record(link).inspect(|record| link = record.next))
+    }
+
+    /// Every record, in list order.
+    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
+        let mut link = 1;
+        std::iter::from_fn(move || {
+            self.record(link)
+                .inspect(|record| link += HEADER + record.pattern.len())
+        })
+    }
+
+    pub fn buckets(self) -> impl Iterator<Item = Link> {
+        self.slots
+            .iter()
+            .map(|slot| (slot & LINK_MASK) as Link)
+            .filter(|&link| link != 0)
+    }
+}
