@@ -1,9 +1,18 @@
 //! Exact search for millions of fixed strings.
+//!
+//! A [`Matcher`] holds its patterns in memory and finds them in slices and streams. A [`Searcher`]
+//! selects the lines of whole files, on all cores, with a [`PatternList`] that can stay on disk.
 
-#[allow(dead_code, unused_imports)]
 mod engine;
 mod error;
+mod input;
+mod list;
 mod parallel;
+mod search;
+mod spool;
 
 pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};
 pub use error::{Error, ErrorKind, Result};
+pub use input::Input;
+pub use list::PatternList;
+pub use search::{Detail, Flow, Line, Searcher, SearcherBuilder, Sink, Stats, Summary};

@@ -156,8 +156,8 @@ where
     }
 }
 
-/// Keeps the other workers from waiting for a result that a panic has lost.
-struct OnPanic<F: Fn()>(F);
+/// Runs when a panic unwinds past it, to release the threads that would otherwise wait forever.
+pub(crate) struct OnPanic<F: Fn()>(pub F);
 
 impl<F: Fn()> Drop for OnPanic<F> {
     fn drop(&mut self) {

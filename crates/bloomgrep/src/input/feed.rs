@@ -1,0 +1,218 @@
+//! Turns a series of inputs into jobs. Opening happens here, reading in the workers.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use super::pump::{Pump, Pumped};
+use super::{Buffers, Chunk, Framing, Input, Opened, Region};
+use crate::parallel::lock;
+use crate::{Error, Result};
+
+/// A stretch of one input, at any stage between reading and reporting.
+pub(crate) struct Part<T> {
+    /// Counts the inputs from 0.
+    pub input: u64,
+    /// The input's name, on its first part.
+    pub opens: Option<PathBuf>,
+    /// This is the input's last part.
+    pub closes: bool,
+    /// The next part may be long in coming.
+    pub live: bool,
+    pub content: Content<T>,
+}
+
+pub(crate) enum Content<T> {
+    Lines(T),
+    Nothing,
+    Unopened(Error),
+    Unreadable(Error),
+}
+
+impl<T> Part<T> {
+    pub(crate) fn lines(&self) -> Option<&T> {
+        match &self.content {
+            Content::Lines(lines) => Some(lines),
+            _ => None,
+        }
+    }
+
+    /// Takes the lines to their next stage.
+    pub(crate) fn then<U>(self, step: impl FnOnce(T) -> Result<U>) -> Part<U> {
+        let content = match self.content {
+            Content::Lines(lines) => step(lines).map_or_else(Content::Unreadable, Content::Lines),
+            Content::Nothing => Content::Nothing,
+            Content::Unopened(error) => Content::Unopened(error),
+            Content::Unreadable(error) => Content::Unreadable(error),
+        };
+        Part {
+            input: self.input,
+            opens: self.opens,
+            closes: self.closes,
+            live: self.live,
+            content,
+        }
+    }
+}
+
+/// Lines that a worker is to fetch.
+pub(crate) enum Job {
+    Unread(Arc<Region>, Range<u64>),
+    Read(Chunk),
+}
+
+impl Job {
+    pub(crate) fn read(self, framing: &Framing, buffers: &Buffers) -> Result<Chunk> {
+        match self {
+            Self::Unread(region, range) => region.read_lines(range, framing, buffers),
+            Self::Read(chunk) => Ok(chunk),
+        }
+    }
+}
+
+/// Lets the consumer of results cut a [`Feed`] short, even while it waits for a stream.
+#[derive(Default)]
+pub(crate) struct Skipper {
+    first_wanted: AtomicU64,
+    waiting_on: Mutex<Option<(u64, Arc<Pump>)>>,
+}
+
+impl Skipper {
+    /// Gives up `input` and those before it.
+    pub(crate) fn skip(&self, input: u64) {
+        self.first_wanted
+            .fetch_max(input.saturating_add(1), Ordering::SeqCst);
+        if let Some((_, pump)) = lock(&self.waiting_on).take_if(|(at, _)| *at <= input) {
+            pump.close();
+        }
+    }
+
+    pub(crate) fn skip_all(&self) {
+        self.skip(u64::MAX);
+    }
+
+    fn watch(&self, input: u64, pump: &Arc<Pump>) {
+        if let Some((_, earlier)) = lock(&self.waiting_on).replace((input, Arc::clone(pump))) {
+            earlier.close();
+        }
+        if self.is_skipped(input) {
+            pump.close();
+        }
+    }
+
+    fn is_skipped(&self, input: u64) -> bool {
+        input < self.first_wanted.load(Ordering::SeqCst)
+    }
+}
+
+pub(crate) struct Feed<'a, I> {
+    inputs: I,
+    framing: Framing,
+    skipper: &'a Skipper,
+    opened: u64,
+    current: Option<Cursor>,
+    exhausted: bool,
+}
+
+enum Cursor {
+    Region(Arc<Region>, u64),
+    Stream(Arc<Pump>),
+}
+
+impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
+    pub(crate) fn new(inputs: I, framing: Framing, skipper: &'a Skipper) -> Self {
+        Self {
+            inputs,
+            framing,
+            skipper,
+            opened: 0,
+            current: None,
+            exhausted: false,
+        }
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.exhausted
+    }
+
+    /// The next job. `None` when the inputs have run out, or a stream was idle until `deadline`.
+    pub(crate) fn next(&mut self, deadline: Option<Instant>) -> Option<Part<Job>> {
+        if self.current.is_some() && self.skipper.is_skipped(self.opened - 1) {
+            self.current = None;
+        }
+        let (content, closes, live) = match &mut self.current {
+            None => return self.open_next(),
+            Some(Cursor::Region(region, position)) => {
+                let range = region.job_at(*position, &self.framing);
+                *position = range.end;
+                let job = Job::Unread(Arc::clone(region), range);
+                (Content::Lines(job), *position == region.len(), false)
+            }
+            Some(Cursor::Stream(pump)) => match pump.next(deadline) {
+                Pumped::Lines(chunk) => (Content::Lines(Job::Read(chunk)), false, true),
+                Pumped::End(Ok(())) | Pumped::Closed => (Content::Nothing, true, true),
+                Pumped::End(Err(error)) => (Content::Unreadable(error), true, true),
+                Pumped::Idle => return None,
+            },
+        };
+        if closes {
+            self.current = None;
+        }
+        Some(Part {
+            input: self.opened - 1,
+            opens: None,
+            closes,
+            live,
+            content,
+        })
+    }
+
+    fn open_next(&mut self) -> Option<Part<Job>> {
+        let index = self.opened;
+        let wanted = !self.exhausted && !self.skipper.is_skipped(index);
+        let Some(input) = wanted.then(|| self.inputs.next()).flatten() else {
+            self.exhausted = true;
+            return None;
+        };
+        self.opened += 1;
+        let (name, opened) = input.open();
+        let cursor = opened.and_then(|opened| match opened {
+            Opened::Region(region) => Ok(Cursor::Region(Arc::new(region), 0)),
+            Opened::Stream(reader) => Pump::start(reader, self.framing).map(Cursor::Stream),
+        });
+        let mut part = Part {
+            input: index,
+            opens: Some(name),
+            closes: false,
+            live: false,
+            content: Content::Nothing,
+        };
+        match cursor {
+            Ok(Cursor::Region(region, _)) => {
+                let range = region.job_at(0, &self.framing);
+                part.closes = range.end == region.len();
+                self.current = (!part.closes).then(|| Cursor::Region(region.clone(), range.end));
+                part.content = Content::Lines(Job::Unread(region, range));
+            }
+            // A stream's first part is empty, so that earlier results go out before the wait.
+            Ok(Cursor::Stream(pump)) => {
+                self.skipper.watch(index, &pump);
+                self.current = Some(Cursor::Stream(pump));
+                part.live = true;
+            }
+            Err(cause) => {
+                part.closes = true;
+                part.content = Content::Unopened(Error::io(cause));
+            }
+        }
+        Some(part)
+    }
+}
+
+impl<I> Drop for Feed<'_, I> {
+    fn drop(&mut self) {
+        self.skipper.skip_all();
+    }
+}

@@ -1,0 +1,170 @@
+//! The one input layer: lists and corpora become chunks of whole lines.
+//!
+//! An input opens as a [`Region`], which any thread can read at any place, or as a stream, which
+//! a pump reads from start to end. A [`Feed`] turns a series of inputs into jobs for workers.
+
+mod chunk;
+mod feed;
+mod pump;
+mod recycle;
+mod region;
+mod survey;
+
+use std::fmt;
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
+
+pub(crate) use chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, check_line};
+pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
+pub(crate) use recycle::{Lease, Recycler};
+pub(crate) use region::{Region, Stamp};
+pub(crate) use survey::Survey;
+
+/// A named source of lines: a corpus to search, or a list of patterns. It is opened when used.
+pub struct Input {
+    name: PathBuf,
+    source: Source,
+}
+
+enum Source {
+    Path(PathBuf),
+    Stdin,
+    Bytes(Vec<u8>),
+    Reader(Reader),
+}
+
+type Reader = Box<dyn Read + Send>;
+
+pub(crate) enum Opened {
+    Region(Region),
+    Stream(Reader),
+}
+
+impl Input {
+    /// The file, named pipe or device at `path`.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        Self::new(path.clone(), Source::Path(path))
+    }
+
+    /// Standard input from its current position, named `(standard input)`.
+    pub fn stdin() -> Self {
+        Self::new("(standard input)".into(), Source::Stdin)
+    }
+
+    /// Text in memory, named `(bytes)`.
+    pub fn bytes(bytes: impl Into<Vec<u8>>) -> Self {
+        Self::new("(bytes)".into(), Source::Bytes(bytes.into()))
+    }
+
+    /// Any reader, named `(reader)`.
+    ///
+    /// A search reads it on a thread of its own. If the search stops early, that thread drops the
+    /// reader once the read in progress returns.
+    pub fn reader(reader: impl Read + Send + 'static) -> Self {
+        Self::new("(reader)".into(), Source::Reader(Box::new(reader)))
+    }
+
+    /// Sets the name used in results and errors.
+    #[must_use]
+    pub fn named(self, name: impl Into<PathBuf>) -> Self {
+        Self::new(name.into(), self.source)
+    }
+
+    /// The name used in results and errors.
+    pub fn name(&self) -> &Path {
+        &self.name
+    }
+
+    fn new(name: PathBuf, source: Source) -> Self {
+        Self { name, source }
+    }
+
+    /// Opens the input without waiting for a writer.
+    pub(crate) fn open(self) -> (PathBuf, io::Result<Opened>) {
+        let opened = match self.source {
+            Source::Path(path) => open_path(path),
+            Source::Stdin => open_stdin(),
+            Source::Bytes(bytes) => Ok(Opened::Region(Region::memory(bytes))),
+            Source::Reader(reader) => Ok(Opened::Stream(reader)),
+        };
+        (self.name, opened)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Input").field(&self.name).finish()
+    }
+}
+
+fn open_path(path: PathBuf) -> io::Result<Opened> {
+    if fs::metadata(&path)?.file_type().is_fifo() {
+        return Ok(Opened::Stream(Box::new(NamedPipe { path, file: None })));
+    }
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return Ok(Opened::Stream(Box::new(file)));
+    }
+    match metadata.len() {
+        0 => open_unsized(file),
+        len => Ok(Opened::Region(Region::file(file, 0..len))),
+    }
+}
+
+fn open_stdin() -> io::Result<Opened> {
+    let mut file = stdin_file()?;
+    let metadata = file.metadata()?;
+    if !metadata.is_file() {
+        return Ok(Opened::Stream(Box::new(file)));
+    }
+    let start = file.stream_position()?;
+    if start >= metadata.len() {
+        return open_unsized(file);
+    }
+    // Positioned reads leave the offset alone, and the next reader expects it at the end.
+    file.seek(SeekFrom::Start(metadata.len()))?;
+    Ok(Opened::Region(Region::file(file, start..metadata.len())))
+}
+
+fn stdin_file() -> io::Result<File> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
+
+/// Opens a file that claims to be empty, as those under /proc do whatever they hold.
+fn open_unsized(mut file: File) -> io::Result<Opened> {
+    let mut head = [0; 8192];
+    Ok(match file.read(&mut head)? {
+        0 => Opened::Region(Region::memory(Vec::new())),
+        len => Opened::Stream(Box::new(Cursor::new(head[..len].to_vec()).chain(file))),
+    })
+}
+
+/// Opened at the first read, because opening waits for a writer.
+struct NamedPipe {
+    path: PathBuf,
+    file: Option<File>,
+}
+
+impl Read for NamedPipe {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &mut self.file {
+            Some(file) => file.read(buffer),
+            none => none.insert(File::open(&self.path)?).read(buffer),
+        }
+    }
+}
+
+/// One read, tried again if a signal interrupts it.
+pub(crate) fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match reader.read(buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Inputs of known size, which many threads read at once.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::time::SystemTime;
+
+use super::chunk::{check_line, room};
+use super::{Buffers, Chunk, Framing};
+use crate::{Error, Result};
+
+/// Read past a job's end along with it, so that the last line rarely needs a second read.
+const OVERSHOOT: usize = 1 << 10;
+
+/// The largest single read while following a long line.
+const MAX_STEP: usize = 1 << 20;
+
+/// Bytes that can be read at any position, any number of times.
+///
+/// Files are read, not mapped: a mapping counts toward resident memory, and ends in SIGBUS if the
+/// file shrinks.
+pub(crate) struct Region(Store);
+
+enum Store {
+    Memory(Vec<u8>),
+    File(File, Range<u64>),
+}
+
+/// Differs after a file was written to.
+#[derive(PartialEq)]
+pub(crate) struct Stamp(u64, Option<SystemTime>);
+
+impl Region {
+    pub(crate) fn memory(bytes: Vec<u8>) -> Self {
+        Self(Store::Memory(bytes))
+    }
+
+    pub(crate) fn file(file: File, range: Range<u64>) -> Self {
+        Self(Store::File(file, range))
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        match &self.0 {
+            Store::Memory(bytes) => bytes.len() as u64,
+            Store::File(_, range) => range.end - range.start,
+        }
+    }
+
+    pub(crate) fn stamp(&self) -> Result<Stamp> {
+        let Store::File(file, _) = &self.0 else {
+            return Ok(Stamp(self.len(), None));
+        };
+        let metadata = file.metadata().map_err(Error::io)?;
+        Ok(Stamp(metadata.len(), metadata.modified().ok()))
+    }
+
+    /// The job that starts at `start`: the range in which its lines begin.
+    pub(crate) fn job_at(&self, start: u64, framing: &Framing) -> Range<u64> {
+        start..self.len().min(start + framing.chunk_size as u64)
+    }
+
+    /// Reads the lines that begin in `job`, each to its end.
+    ///
+    /// A job inside a long line reads only its own range, so such a line is read twice in all.
+    pub(crate) fn read_lines(
+        &self,
+        job: Range<u64>,
+        framing: &Framing,
+        buffers: &Buffers,
+    ) -> Result<Chunk> {
+        // The byte before the job says whether a line begins at its first byte.
+        let from = job.start.saturating_sub(1);
+        let owned = (job.end - from) as usize;
+        let mut buffer = buffers.lease();
+        let mut step = OVERSHOOT.min(framing.chunk_size);
+        let mut filled = self.read_at(from, room(&mut buffer, 0..owned + step)?)?;
+        let mut at_end = filled < owned + step;
+
+        let last_owned = owned.saturating_sub(1).min(filled);
+        let start = match job.start {
+            0 => 0,
+            _ => match framing.first_end(&buffer[..last_owned]) {
+                Some(start) => start,
+                None => return Ok(Chunk::new(buffer, 0..0, job.end)),
+            },
+        };
+
+        let mut searched = last_owned;
+        let end = loop {
+            if let Some(end) = framing.first_end(&buffer[searched..filled]) {
+                break searched + end;
+            }
+            if at_end {
+                break filled;
+            }
+            check_line(filled - last_owned, from + last_owned as u64)?;
+            searched = filled;
+            step = (step * 4).min(MAX_STEP);
+            let more = room(&mut buffer, filled..filled + step)?;
+            let read = self.read_at(from + filled as u64, more)?;
+            at_end = read < step;
+            filled += read;
+        };
+        Ok(Chunk::new(buffer, start..end, from + start as u64))
+    }
+
+    /// Reads `range` into the front of `buffer`.
+    pub(crate) fn read_range(&self, range: Range<u64>, buffer: &mut Vec<u8>) -> Result<()> {
+        let target = room(buffer, 0..(range.end - range.start) as usize)?;
+        if self.read_at(range.start, target)? < target.len() {
+            return Err(Error::io(io::ErrorKind::UnexpectedEof.into()));
+        }
+        Ok(())
+    }
+
+    /// Fills `buffer` from `position`, or as much of it as the region has.
+    pub(crate) fn read_at(&self, position: u64, buffer: &mut [u8]) -> Result<usize> {
+        let wanted = self.len().saturating_sub(position).min(buffer.len() as u64) as usize;
+        let buffer = &mut buffer[..wanted];
+        match &self.0 {
+            _ if wanted == 0 => Ok(0),
+            Store::Memory(bytes) => {
+                buffer.copy_from_slice(&bytes[position as usize..][..wanted]);
+                Ok(wanted)
+            }
+            Store::File(file, range) => read_file(file, range.start + position, range.end, buffer),
+        }
+    }
+}
+
+fn read_file(file: &File, position: u64, size: u64, buffer: &mut [u8]) -> Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match file.read_at(&mut buffer[filled..], position + filled as u64) {
+            // Files under /sys hold less than their size says, and that size stays the same.
+            Ok(0) if file.metadata().map_err(Error::io)?.len() == size => break,
+            Ok(0) => return Err(Error::changed("file shrank while it was being read")),
+            Ok(read) => filled += read,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(Error::io(error)),
+        }
+    }
+    Ok(filled)
+}

@@ -1,0 +1,238 @@
+//! The feed-forward strategy, batch by batch: thin the inputs to their candidate lines, stream
+//! the list past what those lines hit, and check the surviving patterns against them.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::deliver::Delivery;
+use super::held::{Held, Run, Stored};
+use super::select::{Extent, Selector};
+use super::{Detail, Options, Sink, Stats};
+use crate::engine::{Counters, FeedForward, Matcher, Scratch, SecondFilter};
+use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
+use crate::{PatternList, Result, parallel};
+
+/// A batch ends when a stream has sent no line for this long.
+const IDLE: Duration = Duration::from_millis(200);
+
+/// A stream that trickles is never idle, so its batches also end at this age. They last longer
+/// where reading the list again would take over a tenth of the time.
+const MAX_AGE: Duration = Duration::from_secs(2);
+
+pub(super) struct Batches<'a> {
+    pub list: &'a PatternList,
+    pub options: &'a Options,
+    pub screen: &'a FeedForward,
+    pub skipper: &'a Skipper,
+}
+
+/// When a batch ends before it is full.
+struct Limits {
+    bytes: u64,
+    age: Duration,
+}
+
+struct Batch {
+    held: Held,
+    second: SecondFilter,
+    bytes: u64,
+    candidates: u64,
+}
+
+#[derive(Default)]
+struct Worker {
+    buffers: Buffers,
+    cuts: Recycler<Cut>,
+    scratch: Scratch,
+    candidates: Vec<Range<usize>>,
+}
+
+/// What the screen left of a chunk.
+struct Thinned {
+    chunk: Chunk,
+    cut: Lease<Cut>,
+    extent: Extent,
+    candidates: u64,
+    counters: Counters,
+}
+
+#[derive(Default)]
+struct Cut {
+    runs: Vec<Run>,
+    windows: Vec<u64>,
+}
+
+impl Batches<'_> {
+    pub(super) fn run(
+        &self,
+        feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
+        delivery: &mut Delivery<'_, impl Sink>,
+        stats: &mut Stats,
+    ) -> Result<()> {
+        // Where one line settles an input, batches start at about the cost of a pass over the list
+        // and double: little is read in vain, and the list is read few times.
+        let bytes = match self.options.detail {
+            Detail::Presence => (self.list.bytes()).max(8 * self.options.framing.chunk_size as u64),
+            _ => u64::MAX,
+        };
+        let mut limits = Limits {
+            bytes,
+            age: MAX_AGE,
+        };
+        while !feed.is_exhausted() && !delivery.is_stopped() {
+            let started = Instant::now();
+            let batch = self.gather(feed, &limits, stats)?;
+            stats.screening += started.elapsed();
+            if batch.bytes >= limits.bytes {
+                limits.bytes = limits.bytes.saturating_mul(2);
+            }
+
+            let started = Instant::now();
+            let survivors = match batch.candidates {
+                0 => None,
+                _ => Some(self.screen.survivors(self.list, &batch.second)?),
+            };
+            drop(batch.second);
+            stats.sifting += started.elapsed();
+            limits.age = limits.age.max(started.elapsed() * 10);
+
+            let started = Instant::now();
+            self.check(batch.held, survivors.as_ref(), delivery)?;
+            stats.checking += started.elapsed();
+            stats.batches += u64::from(batch.bytes > 0);
+            stats.lines_checked += batch.candidates;
+            stats.patterns_checked += survivors.map_or(0, |matcher| matcher.len() as u64);
+        }
+        Ok(())
+    }
+
+    /// Screens input until the batch is over.
+    fn gather(
+        &self,
+        feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
+        limits: &Limits,
+        stats: &mut Stats,
+    ) -> Result<Batch> {
+        let mut batch = Batch {
+            held: Held::new(self.options.framing.chunk_size),
+            second: self.screen.second_filter(),
+            bytes: 0,
+            candidates: 0,
+        };
+        // Jobs already taken from the feed cannot go back, so a full batch only stops taking more.
+        let full = AtomicBool::new(false);
+        let mut expires = None;
+        let next_job = || {
+            if full.load(Ordering::Relaxed) {
+                return None;
+            }
+            let part = feed.next(expires.map(|at: Instant| at.min(Instant::now() + IDLE)))?;
+            expires.get_or_insert_with(|| Instant::now() + limits.age);
+            Some(part)
+        };
+        let mut outcome = Ok(());
+        let consume = |part| {
+            outcome = self.add(&mut batch, part, stats);
+            if outcome.is_err() {
+                self.skipper.skip_all();
+                return ControlFlow::Break(());
+            }
+            let may_select = batch.candidates > 0 || self.options.invert;
+            let due = may_select && batch.bytes >= limits.bytes;
+            if due || batch.held.is_full() || batch.second.is_full() {
+                full.store(true, Ordering::Relaxed);
+            }
+            ControlFlow::Continue(())
+        };
+        let work = |worker: &mut Worker, part: Part<Job>| part.then(|job| self.thin(worker, job));
+        let threads = self.options.settings.threads;
+        parallel::ordered(threads, next_job, Worker::default, work, consume);
+        outcome.map(|()| batch)
+    }
+
+    fn thin(&self, worker: &mut Worker, job: Job) -> Result<Thinned> {
+        let framing = &self.options.framing;
+        let mut chunk = job.read(framing, &worker.buffers)?;
+        let extent = Extent::measure(&mut chunk, self.options);
+        let text = chunk.text();
+        let mut cut = worker.cuts.lease();
+        let Cut { runs, windows } = &mut *cut;
+        (self.screen).candidate_lines(text, &mut worker.scratch, &mut worker.candidates, windows);
+
+        runs.clear();
+        if self.options.keeps_every_line() {
+            runs.push(Run {
+                range: 0..text.len(),
+                line: 0,
+            });
+        } else {
+            let (mut counted, mut line) = (0, 0);
+            for range in &worker.candidates {
+                if let Some(last) = runs.last_mut().filter(|last| last.range.end == range.start) {
+                    last.range.end = range.end;
+                    continue;
+                }
+                if self.options.numbers_lines() {
+                    line += framing.count_lines(&text[counted..range.start]);
+                    counted = range.start;
+                }
+                runs.push(Run {
+                    range: range.clone(),
+                    line,
+                });
+            }
+        }
+        Ok(Thinned {
+            chunk,
+            cut,
+            extent,
+            candidates: worker.candidates.len() as u64,
+            counters: worker.scratch.take_counters(),
+        })
+    }
+
+    fn add(&self, batch: &mut Batch, part: Part<Thinned>, stats: &mut Stats) -> Result<()> {
+        if let Content::Unreadable(_) = part.content {
+            self.skipper.skip(part.input);
+        }
+        let mut thinned = None;
+        batch.held.begin(part.then(|lines| {
+            thinned = Some(lines);
+            Ok(())
+        }))?;
+        let Some(thinned) = thinned else {
+            return Ok(());
+        };
+        batch.second.record(&thinned.cut.windows);
+        batch.bytes += thinned.extent.bytes;
+        batch.candidates += thinned.candidates;
+        stats.add_scanned(&thinned.extent, thinned.counters);
+        (batch.held).keep(&thinned.chunk, &thinned.cut.runs, &thinned.extent)
+    }
+
+    /// Runs the resident search over the held lines.
+    fn check(
+        &self,
+        held: Held,
+        survivors: Option<&Matcher>,
+        delivery: &mut Delivery<'_, impl Sink>,
+    ) -> Result<()> {
+        let (spool, parts) = held.finish()?;
+        let mut parts = parts.into_iter();
+        parallel::ordered(
+            self.options.settings.threads,
+            || parts.next(),
+            || (Selector::new(survivors, self.options), Vec::new()),
+            |(selector, origins), part: Part<Stored>| {
+                part.then(|stored| {
+                    let chunk = (stored.load(&spool, &selector.buffers, origins))
+                        .map_err(|error| error.at(tempfile::env::temp_dir()))?;
+                    Ok(selector.select(chunk, origins, stored.extent))
+                })
+            },
+            |part| delivery.accept(part),
+        );
+        Ok(())
+    }
+}

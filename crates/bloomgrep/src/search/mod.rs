@@ -1,0 +1,180 @@
+//! Line search over many inputs: plan, scan in parallel, report in order.
+//!
+//! Workers turn chunks into selections (`select`), and `deliver` turns those into a sink's events.
+//! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
+//! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
+
+mod deliver;
+mod feed_forward;
+mod held;
+mod options;
+mod select;
+mod sink;
+mod stats;
+
+use std::time::Instant;
+
+use crate::engine::{Boundary, Corpus, FeedForward, Matcher, Plan, Strategy};
+use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
+use crate::{PatternList, Result, parallel};
+use deliver::Delivery;
+use options::Options;
+pub use options::{Detail, SearcherBuilder};
+use select::{Extent, Origin, Selector};
+pub use sink::{Flow, Line, Sink, Summary};
+pub use stats::Stats;
+
+/// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
+///
+/// Lines may be up to 2 GiB long. A regular file is searched as far as it reached when opened.
+///
+/// ```
+/// use bloomgrep::{Error, Flow, Input, Line, PatternList, Searcher, Sink, Summary};
+///
+/// struct Numbers(Vec<u64>);
+///
+/// impl Sink for Numbers {
+///     fn line(&mut self, line: &Line<'_>) -> Flow {
+///         self.0.extend(line.number());
+///         Flow::Continue
+///     }
+///     fn end(&mut self, summary: &Summary<'_>) -> Flow {
+///         summary.error().map_or(Flow::Continue, |error| self.open_failed(error))
+///     }
+///     fn open_failed(&mut self, error: &Error) -> Flow {
+///         eprintln!("{error}");
+///         Flow::Stop
+///     }
+/// }
+///
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes("bad.example\n203.0.113.9\n"))?;
+/// let searcher = Searcher::builder().line_numbers(true).build(list);
+/// let mut numbers = Numbers(Vec::new());
+/// searcher.search([Input::bytes("GET good.example\nGET bad.example\n")], &mut numbers)?;
+/// assert_eq!(numbers.0, [2]);
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Searcher {
+    list: PatternList,
+    options: Options,
+}
+
+impl Searcher {
+    /// A builder with the default options.
+    pub fn builder() -> SearcherBuilder {
+        SearcherBuilder::default()
+    }
+
+    /// Searches `inputs` and sends the results to `sink`.
+    ///
+    /// Each call plans and builds for the inputs it is given, so pass them all in one call. Up to
+    /// 256 are taken from the iterator at once for the plan, and the rest as they are needed.
+    ///
+    /// # Errors
+    /// If the list or a temporary file fails, or the CPU lacks the kernel asked for. An input that
+    /// fails is reported to the sink, and the search goes on.
+    pub fn search<I>(&self, inputs: I, sink: &mut impl Sink) -> Result<Stats>
+    where
+        I: IntoIterator<Item = Input, IntoIter: Send>,
+    {
+        let started = Instant::now();
+        let mut inputs = inputs.into_iter().fuse();
+        let survey = Survey::take(&mut inputs);
+        let plan = self.plan(&survey)?;
+        let mut stats = Stats::new(&plan, self.options.counts_lines(), started.elapsed());
+
+        let skipper = Skipper::default();
+        let inputs = survey.inputs.into_iter().chain(inputs);
+        let mut feed = Feed::new(inputs, self.options.framing, &skipper);
+        let mut delivery = Delivery::new(sink, &self.options, &skipper);
+        if plan.strategy() == Strategy::FeedForward {
+            let screen = FeedForward::build(&self.list, &plan)?;
+            stats.built = started.elapsed();
+            let batches = feed_forward::Batches {
+                list: &self.list,
+                options: &self.options,
+                screen: &screen,
+                skipper: &skipper,
+            };
+            batches.run(&mut feed, &mut delivery, &mut stats)?;
+        } else {
+            let matcher = Matcher::from_plan(&self.list, &plan)?;
+            stats.built = started.elapsed();
+            self.scan(&matcher, &mut feed, &mut delivery, &mut stats);
+        }
+        stats.finished = started.elapsed();
+        Ok(stats)
+    }
+
+    /// Describes how `inputs` would be searched, and why. The wording may change.
+    ///
+    /// # Errors
+    /// If the list cannot be read, or the CPU lacks the kernel asked for.
+    pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String> {
+        Ok(self
+            .plan(&Survey::take(&mut inputs.into_iter()))?
+            .to_string())
+    }
+
+    /// Whether it is plain without reading any input that no line can be selected: the list has
+    /// no patterns, or the search is inverted and has only the empty pattern, with no boundary.
+    ///
+    /// # Errors
+    /// If the list cannot be read.
+    pub fn selects_nothing(&self) -> Result<bool> {
+        let has_patterns = self.list.bytes() > 0;
+        if !self.options.invert {
+            return Ok(!has_patterns);
+        }
+        let unbounded = self.options.settings.boundary == Boundary::None;
+        Ok(has_patterns && unbounded && self.list.is_blank()?)
+    }
+
+    fn plan(&self, survey: &Survey) -> Result<Plan> {
+        let corpus = Corpus {
+            sample: &survey.sample,
+            bytes: survey.bytes,
+            live: survey.live,
+            keeps_every_line: self.options.keeps_every_line(),
+        };
+        Plan::new(&self.list, &corpus, &self.options.settings)
+    }
+
+    /// The resident strategy: one pass, with results as they come.
+    fn scan(
+        &self,
+        matcher: &Matcher,
+        feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
+        delivery: &mut Delivery<'_, impl Sink>,
+        stats: &mut Stats,
+    ) {
+        let options = &self.options;
+        parallel::ordered(
+            options.settings.threads,
+            || feed.next(None),
+            || Selector::new(Some(matcher), options),
+            |selector, part: Part<Job>| {
+                part.then(|job| {
+                    let mut chunk = job.read(&options.framing, &selector.buffers)?;
+                    let extent = Extent::measure(&mut chunk, options);
+                    let origin = Origin {
+                        start: 0,
+                        offset: chunk.offset,
+                        line: 0,
+                    };
+                    Ok(selector.select(chunk, &[origin], extent))
+                })
+            },
+            |part| {
+                if let Some(selection) = part.lines() {
+                    stats.add_scanned(&selection.extent, selection.counters);
+                }
+                delivery.accept(part)
+            },
+        );
+        stats.batches = 1;
+        stats.patterns_checked = matcher.len() as u64;
+        stats.lines_checked = stats.lines;
+    }
+}

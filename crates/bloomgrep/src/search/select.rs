@@ -1,0 +1,183 @@
+//! A worker's job: from a chunk to its selected lines.
+
+use std::ops::Range;
+
+use super::{Detail, Options};
+use crate::engine::{Counters, Match, Matcher, Scratch};
+use crate::input::{Buffers, Chunk, Lease, Recycler};
+
+/// The stretch of input that a chunk stands for. A thinned chunk holds only some of it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    pub bytes: u64,
+    /// 0 unless the search counts lines.
+    pub lines: u64,
+    /// Lines that reach past this offset are binary.
+    pub binary_from: Option<u64>,
+}
+
+impl Extent {
+    /// Measures a chunk that was just read, after settling where its lines end.
+    pub(super) fn measure(chunk: &mut Chunk, options: &Options) -> Self {
+        let binary_from = chunk.split_at_nuls(&options.framing);
+        let text = chunk.text();
+        let lines = options
+            .counts_lines()
+            .then(|| options.framing.count_lines(text));
+        Self {
+            bytes: text.len() as u64,
+            lines: lines.unwrap_or(0),
+            binary_from,
+        }
+    }
+
+    pub(super) fn extend(&mut self, next: &Self) {
+        self.bytes += next.bytes;
+        self.lines += next.lines;
+        self.binary_from = self.binary_from.or(next.binary_from);
+    }
+}
+
+/// Where a run of adjacent lines in a chunk came from. An unthinned chunk is one run.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    /// The run's position in the chunk.
+    pub start: usize,
+    /// Its position in the input.
+    pub offset: u64,
+    /// The number of lines before it in the extent, if lines are numbered.
+    pub line: u64,
+}
+
+pub(super) struct Selection {
+    pub extent: Extent,
+    pub counters: Counters,
+    pub selected: u64,
+    /// Present if lines are reported and some were selected.
+    pub report: Option<(Chunk, Lease<Report>)>,
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub lines: Vec<Selected>,
+    pub matches: Vec<Match>,
+}
+
+pub(super) struct Selected {
+    /// In the chunk, with the terminator.
+    pub range: Range<usize>,
+    pub offset: u64,
+    /// The number of lines before it in the extent, if lines are numbered.
+    pub line: u64,
+}
+
+/// One thread's state for selecting lines.
+pub(super) struct Selector<'a> {
+    /// `None` where no line can match.
+    matcher: Option<&'a Matcher>,
+    options: &'a Options,
+    pub buffers: Buffers,
+    reports: Recycler<Report>,
+    scratch: Scratch,
+    matching: Vec<Range<usize>>,
+}
+
+impl<'a> Selector<'a> {
+    pub(super) fn new(matcher: Option<&'a Matcher>, options: &'a Options) -> Self {
+        Self {
+            matcher,
+            options,
+            buffers: Buffers::default(),
+            reports: Recycler::default(),
+            scratch: Scratch::default(),
+            matching: Vec::new(),
+        }
+    }
+
+    pub(super) fn select(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
+        let text = chunk.text();
+        match self.matcher {
+            Some(matcher) if !text.is_empty() => {
+                matcher.matching_lines(text, &mut self.scratch, &mut self.matching);
+            }
+            _ => self.matching.clear(),
+        }
+        let counters = self.scratch.take_counters();
+        let matching = self.matching.len() as u64;
+        let (selected, report) = match (self.options.reports_lines(), self.options.invert) {
+            (false, false) => (matching, None),
+            (false, true) => (extent.lines - matching, None),
+            (true, false) if matching == 0 => (0, None),
+            (true, _) => {
+                let report = self.report(text, origins);
+                (report.lines.len() as u64, Some((chunk, report)))
+            }
+        };
+        Selection {
+            extent,
+            counters,
+            selected,
+            report,
+        }
+    }
+
+    fn report(&mut self, text: &[u8], origins: &[Origin]) -> Lease<Report> {
+        let options = self.options;
+        let mut report = self.reports.lease();
+        report.lines.clear();
+        report.matches.clear();
+
+        let mut rest = origins.iter().peekable();
+        // The last place whose offset and line are known.
+        let mut known = Origin {
+            start: 0,
+            offset: 0,
+            line: 0,
+        };
+        let mut add = |range: Range<usize>| {
+            while let Some(origin) = rest.next_if(|origin| origin.start <= range.start) {
+                known = *origin;
+            }
+            if options.line_numbers && known.start < range.start {
+                known.line += options.framing.count_lines(&text[known.start..range.start]);
+            }
+            let offset = known.offset + (range.start - known.start) as u64;
+            let line = known.line;
+            known = Origin {
+                start: range.end,
+                offset: offset + range.len() as u64,
+                line: line + 1,
+            };
+            report.lines.push(Selected {
+                range,
+                offset,
+                line,
+            });
+        };
+
+        if options.invert {
+            let mut start = 0;
+            for matching in self.matching.iter().chain([&(text.len()..text.len())]) {
+                let gap = start;
+                for at in
+                    memchr::memchr_iter(options.framing.terminator, &text[gap..matching.start])
+                {
+                    add(start..gap + at + 1);
+                    start = gap + at + 1;
+                }
+                if start < matching.start {
+                    add(start..matching.start);
+                }
+                start = matching.end;
+            }
+        } else {
+            self.matching.iter().cloned().for_each(add);
+            if let (Detail::Matches, Some(matcher)) = (options.detail, self.matcher) {
+                matcher.matches_in_lines(text, false, &mut self.scratch, &mut report.matches);
+                // This second look at the text would count its probes twice.
+                self.scratch.take_counters();
+            }
+        }
+        report
+    }
+}

@@ -1,0 +1,115 @@
+//! The events of a search, and the trait that receives them.
+
+use std::ops::Range;
+use std::path::Path;
+
+use crate::Error;
+use crate::engine::Match;
+
+/// What a [`Sink`] wants next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flow {
+    /// Go on.
+    Continue,
+    /// End the current input here, and go on with the next.
+    SkipInput,
+    /// End the search. No more events follow.
+    Stop,
+}
+
+/// Receives the results of a search.
+///
+/// Events come in input order and one at a time, though from any of the search's threads. An
+/// input gives `begin`, its lines and `end`, or else `open_failed` alone.
+pub trait Sink: Send {
+    /// An input was opened.
+    fn begin(&mut self, _name: &Path) -> Flow {
+        Flow::Continue
+    }
+
+    /// A line was selected. Called only for [`Detail::Lines`](crate::Detail::Lines) and
+    /// [`Detail::Matches`](crate::Detail::Matches).
+    fn line(&mut self, _line: &Line<'_>) -> Flow {
+        Flow::Continue
+    }
+
+    /// An input has ended, was skipped, or could be read no further.
+    fn end(&mut self, summary: &Summary<'_>) -> Flow;
+
+    /// An input could not be opened.
+    fn open_failed(&mut self, error: &Error) -> Flow;
+
+    /// The search may now wait for a stream, so buffered output should go out.
+    fn flush(&mut self) -> Flow {
+        Flow::Continue
+    }
+}
+
+/// A selected line.
+#[derive(Debug)]
+pub struct Line<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) number: Option<u64>,
+    pub(super) offset: u64,
+    pub(super) binary: bool,
+    pub(super) matches: &'a [Match],
+    /// Where `text` starts in the text that `matches` refer to.
+    pub(super) start: usize,
+}
+
+impl<'a> Line<'a> {
+    /// The line without its terminator.
+    pub fn text(&self) -> &'a [u8] {
+        self.text
+    }
+
+    /// The line's number, from 1, if line numbers were asked for.
+    pub fn number(&self) -> Option<u64> {
+        self.number
+    }
+
+    /// The position of the line's first byte in the input, from 0.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Whether the input counts as binary here: see
+    /// [`detect_binary`](crate::SearcherBuilder::detect_binary).
+    pub fn is_binary(&self) -> bool {
+        self.binary
+    }
+
+    /// The leftmost-longest matches that are not empty, for
+    /// [`Detail::Matches`](crate::Detail::Matches): each pattern's index in the list, from 0, and
+    /// its place in [`text`](Self::text).
+    pub fn matches(&self) -> impl Iterator<Item = (usize, Range<usize>)> + 'a {
+        let start = self.start;
+        (self.matches.iter()).map(move |m| (m.pattern(), m.start() - start..m.end() - start))
+    }
+}
+
+/// How the search of one input ended.
+#[derive(Debug)]
+pub struct Summary<'a> {
+    pub(super) name: &'a Path,
+    pub(super) selected: u64,
+    pub(super) error: Option<&'a Error>,
+}
+
+impl<'a> Summary<'a> {
+    /// The input's name.
+    pub fn name(&self) -> &'a Path {
+        self.name
+    }
+
+    /// The number of lines selected. At most 1 for [`Detail::Presence`](crate::Detail::Presence).
+    pub fn selected(&self) -> u64 {
+        self.selected
+    }
+
+    /// What kept the input from being read to its end.
+    pub fn error(&self) -> Option<&'a Error> {
+        self.error
+    }
+}

@@ -1,0 +1,57 @@
+//! Bytes kept for later: in memory while they are few, then in a temporary file.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use crate::input::Region;
+use crate::{Error, Result};
+
+const MEMORY_LIMIT: usize = 1 << 20;
+
+/// Written once from start to end, then read as a [`Region`].
+#[derive(Default)]
+pub(crate) struct Spool {
+    /// The bytes that follow those in `file`.
+    tail: Vec<u8>,
+    /// Never has a name, so nothing is left behind however the process ends.
+    file: Option<File>,
+    len: u64,
+}
+
+impl Spool {
+    pub(crate) fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.len += bytes.len() as u64;
+        if self.tail.len() + bytes.len() <= MEMORY_LIMIT {
+            self.tail.extend_from_slice(bytes);
+            return Ok(());
+        }
+        self.spill(bytes).map_err(Self::blame)
+    }
+
+    fn spill(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(tempfile::tempfile()?),
+        };
+        file.write_all(&self.tail)?;
+        self.tail.clear();
+        file.write_all(bytes)
+    }
+
+    pub(crate) fn finish(self) -> Result<Region> {
+        let Some(mut file) = self.file else {
+            return Ok(Region::memory(self.tail));
+        };
+        file.write_all(&self.tail).map_err(Self::blame)?;
+        Ok(Region::file(file, 0..self.len))
+    }
+
+    fn blame(cause: io::Error) -> Error {
+        let message = format!("cannot write a temporary file: {cause}");
+        Error::io(io::Error::new(cause.kind(), message)).at(tempfile::env::temp_dir())
+    }
+}

@@ -1,0 +1,80 @@
+//! The process itself: its name, messages, signals, memory and exit status.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+#[derive(Clone, Copy)]
+pub enum Status {
+    Success = 0,
+    NothingSelected = 1,
+    Trouble = 2,
+}
+
+pub struct Program {
+    /// The name it was called by, without its folder.
+    pub name: String,
+}
+
+impl Program {
+    pub fn new(called_as: Option<OsString>) -> Self {
+        let name = called_as
+            .as_deref()
+            .and_then(|path| Path::new(path).file_name());
+        Self {
+            name: name.map_or("bloomgrep".into(), |name| name.to_string_lossy().into()),
+        }
+    }
+
+    /// Prints `program: path: message` on standard error, with the path's own bytes.
+    pub fn say(&self, path: Option<&Path>, message: &str) {
+        let mut line = format!("{}: ", self.name).into_bytes();
+        if let Some(path) = path {
+            line.extend_from_slice(path.as_os_str().as_bytes());
+            line.extend_from_slice(b": ");
+        }
+        line.extend_from_slice(message.as_bytes());
+        line.push(b'\n');
+        to_stderr(line);
+    }
+
+    pub fn report(&self, error: &bloomgrep::Error) {
+        self.say(error.path(), &describe(error.cause()));
+    }
+}
+
+/// The system's own wording, without the error number that Rust appends.
+pub fn describe(error: &io::Error) -> String {
+    let mut text = error.to_string();
+    text.truncate(text.find(" (os error ").unwrap_or(text.len()));
+    text
+}
+
+/// A failure to write here has nowhere to be reported.
+pub fn to_stderr(text: impl AsRef<[u8]>) {
+    let _ = io::stderr().write_all(text.as_ref());
+}
+
+/// Standard output without the standard library's line buffer.
+pub fn stdout() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
+
+/// Lets a closed pipe end the process, as it ends grep. Rust programs start with SIGPIPE ignored.
+#[allow(unsafe_code)]
+pub fn die_on_closed_pipe() {
+    // SAFETY: this restores a signal's default action and installs no handler.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+}
+
+/// The most memory that has been resident at once, where the system tells.
+pub fn peak_memory() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let field = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(field.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}

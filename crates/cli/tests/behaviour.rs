@@ -1,0 +1,177 @@
+//! What GNU grep cannot be the oracle for: our own options, pipes, signals and failures.
+
+mod common;
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
+
+use common::{BLOOMGREP, Folder, run};
+
+const STRATEGIES: [&str; 2] = ["--strategy=resident", "--strategy=feed-forward"];
+
+fn piped(command: &mut Command) -> Child {
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn bad_options_are_named() {
+    let folder = Folder::new();
+    for (flag, message) in [
+        ("-E", "-E is not supported"),
+        ("--perl-regexp", "--perl-regexp is not supported"),
+        ("-j0", "invalid argument '0' for '-j'"),
+        ("--simd=mmx", "invalid argument 'mmx' for '--simd'"),
+        ("--strategy=x", "expected auto, resident or feed-forward"),
+    ] {
+        let outcome = run(&mut folder.command(BLOOMGREP, &[flag, "a"]));
+        assert_eq!(outcome.status, Some(2));
+        assert!(outcome.stderr.contains(message), "{outcome:?}");
+    }
+}
+
+#[test]
+fn results_appear_while_a_pipe_stays_open() {
+    let folder = Folder::new();
+    for strategy in STRATEGIES {
+        let mut child = piped(&mut folder.command(BLOOMGREP, &[strategy, "-nj3", "needle"]));
+        let mut results = BufReader::new(child.stdout.take().unwrap()).lines();
+        for number in [2, 4, 6] {
+            child
+                .stdin
+                .as_ref()
+                .unwrap()
+                .write_all(b"hay\na needle\n")
+                .unwrap();
+            assert_eq!(
+                results.next().unwrap().unwrap(),
+                format!("{number}:a needle")
+            );
+        }
+        assert!(child.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn quiet_and_list_do_not_wait_for_more_input() {
+    let folder = Folder::new();
+    for strategy in STRATEGIES {
+        for flag in ["-q", "-l"] {
+            let mut child =
+                piped(&mut folder.command(BLOOMGREP, &[strategy, flag, "-j3", "needle"]));
+            let mut stdin = child.stdin.take().unwrap();
+            stdin.write_all(b"needle\n").unwrap();
+            assert!(child.wait().unwrap().success());
+        }
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_by_sigpipe() {
+    let folder = Folder::new();
+    folder.write("text", "needle\n".repeat(500_000));
+    let mut child = piped(&mut folder.command(BLOOMGREP, &["needle", "text"]));
+    drop(child.stdout.take());
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGPIPE));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_output_is_an_error() {
+    let folder = Folder::new();
+    for lines in [1, 500_000] {
+        folder.write("text", "needle\n".repeat(lines));
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        let outcome = run(folder.command(BLOOMGREP, &["needle", "text"]).stdout(full));
+        assert_eq!(
+            outcome.stderr,
+            "grep: write error: No space left on device\n"
+        );
+        assert_eq!(outcome.status, Some(2));
+    }
+}
+
+#[test]
+fn an_unusable_temporary_folder_is_named() {
+    let folder = Folder::new();
+    folder.write("text", "hay\n".repeat(500_000));
+    let mut command = folder.command(BLOOMGREP, &[STRATEGIES[1], "-v", "needle", "text"]);
+    let outcome = run(command.env("TMPDIR", "/no/such/folder"));
+    let message =
+        "grep: /no/such/folder: cannot write a temporary file: No such file or directory\n";
+    assert_eq!(
+        (outcome.stderr.as_str(), outcome.status),
+        (message, Some(2))
+    );
+}
+
+#[test]
+fn a_kill_leaves_no_temporary_file() {
+    let (folder, temporary) = (Folder::new(), Folder::new());
+    let mut child = piped(
+        folder
+            .command(BLOOMGREP, &["-f-"])
+            .env("TMPDIR", temporary.0.path()),
+    );
+    // Once this much is written, the list has outgrown memory and the pipe.
+    child
+        .stdin
+        .as_ref()
+        .unwrap()
+        .write_all(&b"pattern\n".repeat(500_000))
+        .unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(fs::read_dir(&temporary.0).unwrap().count(), 0);
+}
+
+#[test]
+fn a_late_nul_stops_lines_where_it_stands() {
+    let folder = Folder::new();
+    let hay = "hay\n".repeat(50_000);
+    folder.write(
+        "text",
+        format!("needle 1\n{hay}needle 2\nneedle 3\0\nneedle 4\n"),
+    );
+    for strategy in STRATEGIES {
+        let outcome = run(&mut folder.command(BLOOMGREP, &[strategy, "needle", "text"]));
+        assert_eq!(outcome.stdout, "needle 1\nneedle 2\n");
+        assert_eq!(outcome.stderr, "grep: text: binary file matches\n");
+    }
+}
+
+#[test]
+fn stats_and_explain_describe_the_search() {
+    let folder = Folder::new();
+    folder.write("list", "needle\nthread\n");
+    folder.write("text", "hay\nneedle\nhay");
+    for strategy in STRATEGIES {
+        let args = [strategy, "--stats", "-cf", "list", "text"];
+        let outcome = run(&mut folder.command(BLOOMGREP, &args));
+        assert_eq!(outcome.stdout, "1\n");
+        for line in [
+            "build seconds: ",
+            "scan seconds: ",
+            "bytes: 14\n",
+            "patterns: 2\n",
+            "lines: 3\n",
+        ] {
+            assert!(
+                outcome.stderr.contains(&format!("\n{line}")),
+                "{line} in {outcome:?}"
+            );
+        }
+        let outcome = run(folder.command(BLOOMGREP, &args).arg("--explain"));
+        assert!(
+            outcome
+                .stdout
+                .contains(strategy.trim_start_matches("--strategy=")),
+            "{outcome:?}"
+        );
+    }
+}

@@ -1,0 +1,54 @@
+//! Runs programs in a folder of their own.
+
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+pub const BLOOMGREP: &str = env!("CARGO_BIN_EXE_bloomgrep");
+
+pub struct Folder(pub TempDir);
+
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    pub stdout: String,
+    pub stderr: String,
+    pub status: Option<i32>,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    /// Every program is called `grep`, so that messages can be compared.
+    pub fn command(&self, program: &str, args: &[&str]) -> Command {
+        let mut command = Command::new(program);
+        command
+            .arg0("grep")
+            .args(args)
+            .current_dir(&self.0)
+            .stdin(Stdio::null());
+        command.env("LC_ALL", "C").env_remove("POSIXLY_CORRECT");
+        command
+    }
+}
+
+pub fn run(command: &mut Command) -> Outcome {
+    let output = command.output().unwrap();
+    let readable = |bytes: &[u8]| {
+        let lines = bytes.split(|&byte| byte == b'\n');
+        let lines = lines.map(|line| line.escape_ascii().to_string().replace("\\'", "'"));
+        lines.collect::<Vec<_>>().join("\n")
+    };
+    Outcome {
+        stdout: readable(&output.stdout),
+        stderr: readable(&output.stderr),
+        status: output.status.code(),
+    }
+}
