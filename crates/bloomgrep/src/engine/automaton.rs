@@ -3,13 +3,10 @@
 //! It holds patterns reversed and reads the text backwards. That yields the longest match at each
 //! start first, so leftmost-longest searches stay linear too.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use aho_corasick::Anchored;
-use aho_corasick::automaton::Automaton as _;
-use aho_corasick::nfa::contiguous::NFA;
 
 use super::boundary::Edges;
 use super::verifier::View;
@@ -54,39 +51,170 @@ impl Fallback {
     }
 }
 
+/// No pattern.
+const NONE: u32 = u32::MAX;
+/// The largest table of every state's every move that is worth having.
+const DENSE_MOVES: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+struct State {
+    /// States are in breadth-first order, so the next state's `children` ends this one's.
+    children: u32,
+    fail: u32,
+    longest: u32,
+}
+
+struct Output {
+    id: u32,
+    len: u32,
+    /// The next longest pattern that matches wherever this one does.
+    shorter: u32,
+}
+
+/// Aho and Corasick's automaton. The library of that name builds in quadratic time on some lists.
 pub(super) struct Automaton {
-    nfa: NFA,
-    ids: Vec<u32>,
+    /// Bytes that no pattern has share one class, and both cases of a letter may.
+    classes: [u8; 256],
+    class_count: usize,
+    states: Vec<State>,
+    /// The class that leads to each state.
+    labels: Vec<u8>,
+    /// Every move of the first, shallowest states, by state and then class.
+    dense: Vec<u32>,
+    outputs: Vec<Output>,
+    longest: usize,
 }
 
 impl Automaton {
-    /// `None` past the library's limit on states.
+    /// `None` if states could not be numbered in 32 bits.
     fn new(verifier: View<'_>, takes_all: bool, case: Case) -> Option<Self> {
-        let ignore_case = case != Case::Sensitive;
         let records = verifier
             .buckets()
             .flat_map(|link| verifier.bucket(link).enumerate());
-        let mut patterns: Vec<(Vec<u8>, u32)> = records
+        let patterns: Vec<(&[u8], u32)> = records
             .filter(|(depth, record)| {
                 takes_all || *depth >= SAFE_DEPTH || record.pattern.len() > SAFE_LEN
             })
-            .map(|(_, record)| (record.pattern.iter().rev().copied().collect(), record.id))
+            .map(|(_, record)| (record.pattern, record.id))
             .collect();
-        if ignore_case {
-            patterns
-                .iter_mut()
-                .for_each(|(pattern, _)| pattern.make_ascii_lowercase());
+        if patterns
+            .iter()
+            .map(|(pattern, _)| pattern.len())
+            .sum::<usize>()
+            >= NONE as usize - 2
+        {
+            return None;
         }
-        patterns.sort_unstable();
-        patterns.dedup_by(|later, first| later.0 == first.0);
-        let mut builder = NFA::builder();
-        builder.prefilter(false).ascii_case_insensitive(ignore_case);
-        Some(Self {
-            nfa: builder
-                .build(patterns.iter().map(|(pattern, _)| pattern))
-                .ok()?,
-            ids: patterns.iter().map(|&(_, id)| id).collect(),
-        })
+        let (classes, class_count) = byte_classes(&patterns, case);
+        let mut automaton = Self {
+            classes,
+            class_count,
+            states: vec![State {
+                children: 1,
+                fail: 0,
+                longest: NONE,
+            }],
+            labels: vec![0],
+            dense: Vec::new(),
+            outputs: Vec::new(),
+            longest: patterns
+                .iter()
+                .map(|(pattern, _)| pattern.len())
+                .max()
+                .unwrap_or(0),
+        };
+        automaton.grow(patterns);
+        Some(automaton)
+    }
+
+    /// Expands states breadth first, each by splitting the patterns that pass through it.
+    fn grow(&mut self, mut patterns: Vec<(&[u8], u32)>) {
+        let classes = self.classes;
+        let mut queue = VecDeque::from([(0..patterns.len(), 0)]);
+        let mut state = 0;
+        while let Some((range, depth)) = queue.pop_front() {
+            let class_of = |(pattern, _): &(&[u8], u32)| {
+                let at = pattern.len().checked_sub(depth + 1)?;
+                Some(classes[usize::from(pattern[at])])
+            };
+            let members = &mut patterns[range.clone()];
+            members.sort_unstable_by_key(class_of);
+            let fail = self.states[state].fail;
+            self.states[state].children = self.states.len() as u32;
+            self.states[state].longest = self.states[fail as usize].longest;
+            let mut start = range.start;
+            for group in members.chunk_by(|a, b| class_of(a) == class_of(b)) {
+                if let Some(class) = class_of(&group[0]) {
+                    let fail = if state == 0 {
+                        0
+                    } else {
+                        self.next(fail, class)
+                    };
+                    self.states.push(State {
+                        children: 0,
+                        fail,
+                        longest: NONE,
+                    });
+                    self.labels.push(class);
+                    queue.push_back((start..start + group.len(), depth + 1));
+                } else if let Some(id) = group.iter().map(|&(_, id)| id).min() {
+                    let shorter = std::mem::replace(
+                        &mut self.states[state].longest,
+                        self.outputs.len() as u32,
+                    );
+                    self.outputs.push(Output {
+                        id,
+                        len: depth as u32,
+                        shorter,
+                    });
+                }
+                start += group.len();
+            }
+            self.add_dense_row(state);
+            state += 1;
+        }
+        self.states.push(State {
+            children: state as u32,
+            fail: 0,
+            longest: NONE,
+        });
+    }
+
+    /// For the state whose children were added last.
+    fn add_dense_row(&mut self, state: usize) {
+        let (row, State { children, fail, .. }) = (state * self.class_count, self.states[state]);
+        if row >= DENSE_MOVES {
+            return;
+        }
+        if state == 0 {
+            self.dense.resize(self.class_count, 0);
+        } else {
+            let inherited = fail as usize * self.class_count;
+            self.dense
+                .extend_from_within(inherited..inherited + self.class_count);
+        }
+        for child in children as usize..self.labels.len() {
+            self.dense[row + usize::from(self.labels[child])] = child as u32;
+        }
+    }
+
+    #[inline]
+    fn next(&self, mut state: u32, class: u8) -> u32 {
+        loop {
+            if let Some(&next) = self
+                .dense
+                .get(state as usize * self.class_count + usize::from(class))
+            {
+                return next;
+            }
+            let State { children, fail, .. } = self.states[state as usize];
+            let labels =
+                &self.labels[children as usize..self.states[state as usize + 1].children as usize];
+            match labels.binary_search(&class) {
+                Ok(child) => return children + child as u32,
+                Err(_) => state = fail,
+            }
+        }
     }
 
     /// Offers the matches that start in `starts`, last start first and longest first. `found`
@@ -99,25 +227,28 @@ impl Automaton {
         edges: Edges,
         mut found: impl FnMut(Match) -> usize,
     ) {
-        let nfa = &self.nfa;
-        let Ok(initial) = nfa.start_state(Anchored::No) else {
-            return;
-        };
-        let mut state = initial;
-        let mut at = text.len().min(starts.end + nfa.max_pattern_len());
+        let mut state = 0;
+        let mut at = text.len().min(starts.end + self.longest);
         while at > starts.start {
             at -= 1;
-            state = nfa.next_state(Anchored::No, state, text[at]);
-            if !nfa.is_match(state) || at >= starts.end || !edges.may_start(text, at) {
+            let previous = state;
+            state = self.next(state, self.classes[usize::from(text[at])]);
+            let mut output = self.states[state as usize].longest;
+            if output == NONE {
+                if state == previous {
+                    at = starts.start + run_start(&text[starts.start..=at]);
+                }
                 continue;
             }
-            for index in 0..nfa.match_len(state) {
-                let pattern = nfa.match_pattern(state, index);
-                let end = at + nfa.pattern_len(pattern);
-                if edges.may_end(text, end) {
-                    let wanted_below = found(Match::new(self.ids[pattern], at..end));
+            if at >= starts.end || !edges.may_start(text, at) {
+                continue;
+            }
+            while let Some(&Output { id, len, shorter }) = self.outputs.get(output as usize) {
+                output = shorter;
+                if edges.may_end(text, at + len as usize) {
+                    let wanted_below = found(Match::new(id, at..at + len as usize));
                     if wanted_below < at {
-                        (at, state) = (wanted_below, initial);
+                        (at, state) = (wanted_below, 0);
                     }
                     if wanted_below == at {
                         break;
@@ -126,4 +257,36 @@ impl Automaton {
             }
         }
     }
+}
+
+/// A place from which all of `text` is one byte. A state that such a byte keeps can skip it.
+#[inline]
+fn run_start(text: &[u8]) -> usize {
+    let last = text.len() - 1;
+    let whole = text[..last].as_rchunks::<16>().1.iter().rev();
+    last - 16
+        * whole
+            .take_while(|&&chunk| chunk == [text[last]; 16])
+            .count()
+}
+
+fn byte_classes(patterns: &[(&[u8], u32)], case: Case) -> ([u8; 256], usize) {
+    let fold = |byte: u8| {
+        usize::from(if case == Case::Sensitive {
+            byte
+        } else {
+            byte.to_ascii_lowercase()
+        })
+    };
+    let mut is_used = [false; 256];
+    patterns
+        .iter()
+        .flat_map(|(pattern, _)| *pattern)
+        .for_each(|&byte| is_used[fold(byte)] = true);
+    let used_below = |byte: usize| is_used[..byte].iter().filter(|&&is_used| is_used).count();
+    let class = |byte: usize| used_below(if is_used[byte] { byte } else { 256 }) as u8;
+    (
+        std::array::from_fn(|byte| class(fold(byte as u8))),
+        (used_below(256) + 1).min(256),
+    )
 }
