@@ -8,7 +8,7 @@ use crate::kernel::{look_ahead, prefetch, prefetcher};
 pub(crate) const BIT_MIXER: u32 = 0x85eb_ca6b;
 pub(crate) const BIT_SHIFTS: [u32; 4] = [27, 22, 17, 12];
 /// Hashes fetched before any is tested, so that their cache misses overlap.
-const BATCH: usize = 1024;
+const BATCH: usize = 256;
 /// Below this many words, prefetching costs more than the misses it hides.
 const PREFETCH_WORDS: usize = 1 << 20;
 
@@ -32,6 +32,12 @@ impl<S: Deref<Target = [u32]>> WordFilter<S> {
         &self.words
     }
 
+    /// Starts loading the word of `hash`, for a look-up that is soon to come.
+    #[inline]
+    pub fn prefetch(&self, hash: u32) {
+        prefetch(&self.words, hash as usize & (self.words.len() - 1));
+    }
+
     /// Sets bit `i % 64` of `hits[i / 64]` where `hashes[i]` may be a member, and clears the
     /// other bits of those words.
     ///
@@ -39,9 +45,6 @@ impl<S: Deref<Target = [u32]>> WordFilter<S> {
     /// If `hits` has fewer bits than there are hashes.
     pub fn contains_all(&self, kernel: Kernel, hashes: &[u32], hits: &mut [u64]) {
         let hits = &mut hits[..hashes.len().div_ceil(64)];
-        if hashes.len() <= 128 {
-            return self.probe(kernel, hashes, &mut [0; 128], hits);
-        }
         let mut fetched = [0; BATCH];
         for (hashes, hits) in hashes.chunks(BATCH).zip(hits.chunks_mut(BATCH / 64)) {
             self.probe(kernel, hashes, &mut fetched, hits);

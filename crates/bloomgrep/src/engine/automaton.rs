@@ -18,7 +18,7 @@ pub(super) const SAFE_LEN: usize = 256;
 /// Up to this size the automaton takes the whole list, and the screen can stop altogether.
 const WHOLE_LIST_BYTES: usize = 4 << 20;
 /// Work to put up with, for each byte of the list, before paying for the automaton.
-const PATIENCE: u64 = 4;
+const PATIENCE: u64 = 2;
 
 /// An automaton that is built only once verification has wasted about as much as building costs.
 pub(super) struct Fallback {
@@ -34,6 +34,10 @@ impl Fallback {
             patience: AtomicU64::new(verifier.bytes() as u64 * PATIENCE),
             automaton: OnceLock::new(),
         }
+    }
+
+    pub fn is_built(&self) -> bool {
+        self.automaton.get().is_some()
     }
 
     /// Reports `work` done over budget. `None` means: go on verifying.

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
+use super::kernels::for_each_bit;
 use super::matcher::{line_around, merge_lines};
 use super::plan::TierPlan;
 use super::screen::{Counts, Keyer, Keys, ScreenBuilder, Tier, Visitor};
@@ -121,7 +122,7 @@ impl FeedForward {
             .filter(|tier| !tier.set_apart)
             .cloned()
             .collect();
-        let keyer = Keyer::new(plan, &tiers);
+        let keyer = Keyer::new(&plan.samples(), &tiers);
         let screen = ScreenBuilder::new(&tiers, plan.kernel, settings.case.fold())?;
         let frequent = FrequentWindows::new(plan, &tiers);
         let mut apart = Patterns::default();
@@ -210,7 +211,7 @@ impl FeedForward {
                     second
                         .filter
                         .contains_all(self.kernel, &keys.windows, &mut hits);
-                    super::screen::for_each_bit(&hits, |index| members.push(keys.members[index]));
+                    for_each_bit(&hits, |index| members.push(keys.members[index]));
                 }
                 copy_members(batch, members)
             },

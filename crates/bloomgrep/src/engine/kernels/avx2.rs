@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::shapes::{GRAM_MIXER, GRAM_ROTATION, KEY_WEIGHTS, padded};
+use super::shapes::{GRAM_MIXER, KEY_WEIGHTS, padded};
 use super::{ByteTables, Gram, Minimizer, Probes, portable};
 
 /// Calls `$function::<N>` with `$count`, from 1 to 4, as `N`, so that its loops unroll.
@@ -48,14 +48,11 @@ fn hash_words<const WORDS: usize>(gram: Gram, word: impl Fn(usize) -> __m256i) -
         if index == WORDS - 1 {
             word = _mm256_and_si256(word, _mm256_set1_epi32(gram.last_word_mask() as i32));
         }
-        let rotated = _mm256_or_si256(
-            _mm256_slli_epi32::<{ GRAM_ROTATION as i32 }>(hash),
-            _mm256_srli_epi32::<{ 32 - GRAM_ROTATION as i32 }>(hash),
-        );
         let mixer = _mm256_set1_epi32(GRAM_MIXER as i32);
-        hash = _mm256_mullo_epi32(_mm256_xor_si256(rotated, word), mixer);
+        hash = _mm256_mullo_epi32(_mm256_xor_si256(hash, word), mixer);
+        hash = _mm256_xor_si256(hash, _mm256_srli_epi32::<16>(hash));
     }
-    cast(_mm256_xor_si256(hash, _mm256_srli_epi32::<16>(hash)))
+    cast(hash)
 }
 
 /// Hashes eight grams, loaded one by one and transposed into words.
@@ -263,5 +260,13 @@ pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
     (0..block.len()).step_by(32).fold(0, |count, base| {
         let equal = _mm256_cmpeq_epi8(cast(padded::<32>(&block[base..])), _mm256_set1_epi8(10));
         push_set_bits(_mm256_movemask_epi8(equal) as u32, base, positions, count)
+    })
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
+    let halves = bytemuck::cast_slice::<u64, u32>(words).iter().enumerate();
+    halves.fold(0, |count, (index, &half)| {
+        push_set_bits(half, index * 32, positions, count)
     })
 }

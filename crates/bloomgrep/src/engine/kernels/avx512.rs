@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::avx2::{bytes_at, unrolled};
-use super::shapes::{GRAM_MIXER, GRAM_ROTATION, KEY_WEIGHTS, padded};
+use super::shapes::{GRAM_MIXER, KEY_WEIGHTS, padded};
 use super::{ByteTables, Gram, Minimizer, Probes};
 
 const fn lanes_divided_by(divisor: u8) -> [u8; 64] {
@@ -35,11 +35,11 @@ fn hash_words<const WORDS: usize>(gram: Gram, word: impl Fn(__m512i) -> __m512i)
         if index == WORDS - 1 {
             word = _mm512_and_si512(word, _mm512_set1_epi32(gram.last_word_mask() as i32));
         }
-        let rotated = _mm512_rol_epi32::<{ GRAM_ROTATION as i32 }>(hash);
         let mixer = _mm512_set1_epi32(GRAM_MIXER as i32);
-        hash = _mm512_mullo_epi32(_mm512_xor_si512(rotated, word), mixer);
+        hash = _mm512_mullo_epi32(_mm512_xor_si512(hash, word), mixer);
+        hash = _mm512_xor_si512(hash, _mm512_srli_epi32::<16>(hash));
     }
-    cast(_mm512_xor_si512(hash, _mm512_srli_epi32::<16>(hash)))
+    cast(hash)
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
@@ -235,30 +235,41 @@ fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut
     }
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
-pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
-    let mut count = 0;
-    let mut scan = |base: usize, bytes: [u8; 64]| {
-        let mask = _mm512_cmpeq_epi8_mask(cast(bytes), _mm512_set1_epi8(10));
-        let groups: [__m128i; 4] = cast(_mm512_maskz_compress_epi8(mask, cast(LANE_NUMBERS)));
-        let room = positions[count..][..64].as_chunks_mut::<16>().0;
-        let found = mask.count_ones() as usize;
-        for (room, group) in room
-            .iter_mut()
-            .zip(groups)
-            .take(if found <= 16 { 1 } else { 4 })
-        {
-            *room = cast(_mm512_add_epi32(
-                _mm512_cvtepu8_epi32(group),
-                _mm512_set1_epi32(base as i32),
-            ));
-        }
-        count += found;
+/// Writes `base` plus the position of each set bit from `count` on. Returns the new count.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+fn push_set_bits(mask: u64, base: usize, positions: &mut Probes, count: usize) -> usize {
+    let groups: [__m128i; 4] = cast(_mm512_maskz_compress_epi8(mask, cast(LANE_NUMBERS)));
+    let widen = |group| {
+        cast(_mm512_add_epi32(
+            _mm512_cvtepu8_epi32(group),
+            _mm512_set1_epi32(base as i32),
+        ))
     };
-    let (vectors, rest) = block.as_chunks();
-    for (index, &bytes) in vectors.iter().enumerate() {
-        scan(index * 64, bytes);
+    let room = positions[count..][..64].as_chunks_mut::<16>().0;
+    let found = mask.count_ones() as usize;
+    room[0] = widen(groups[0]);
+    if found > 16 {
+        (room[1], room[2], room[3]) = (widen(groups[1]), widen(groups[2]), widen(groups[3]));
     }
-    scan(vectors.len() * 64, padded(rest));
+    count + found
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
+    let words = words.iter().enumerate();
+    words.fold(0, |count, (index, &word)| {
+        push_set_bits(word, index * 64, positions, count)
+    })
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
+pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
+    let (vectors, rest) = block.as_chunks();
+    let mut count = 0;
+    for (index, bytes) in vectors.iter().copied().chain([padded(rest)]).enumerate() {
+        let mask = _mm512_cmpeq_epi8_mask(cast::<[u8; 64], _>(bytes), _mm512_set1_epi8(10));
+        count = push_set_bits(mask, index * 64, positions, count);
+    }
     count
 }

@@ -90,6 +90,35 @@ pub(crate) fn match_bytes(
     dispatch!(kernel, avx512, match_bytes(block, tables, hits));
 }
 
+/// Lists the positions of the set bits among a block's probes.
+pub(crate) fn list_set_bits<'a>(
+    kernel: Kernel,
+    words: &[u64],
+    positions: &'a mut Probes,
+) -> &'a [u32] {
+    if words.iter().fold(0, |any, word| any | word) == 0 {
+        return &[];
+    }
+    let is_sparse = words.iter().filter(|&&word| word != 0).count() * 16 <= words.len();
+    let count = if is_sparse {
+        portable::list_set_bits(words, positions)
+    } else {
+        dispatch!(kernel, avx512, list_set_bits(words, positions))
+    };
+    &positions[..count]
+}
+
+#[inline(always)]
+pub(crate) fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in words.iter().enumerate() {
+        let mut word = word;
+        while word != 0 {
+            visit(index * 64 + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
 /// Hashes the gram at each position. Needs no padding.
 pub(crate) fn hash_grams(
     kernel: Kernel,

@@ -131,3 +131,12 @@ pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
     let found = memchr::memchr_iter(b'\n', block).zip(positions);
     found.map(|(at, position)| *position = at as u32).count()
 }
+
+pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
+    let mut count = 0;
+    super::for_each_bit(words, |at| {
+        positions[count] = at as u32;
+        count += 1;
+    });
+    count
+}

@@ -1,7 +1,7 @@
 //! What the kernels compute, with the scalar definitions that every twin must match.
 
 pub(super) const GRAM_MIXER: u32 = 0x9e37_79b1;
-pub(super) const GRAM_ROTATION: u32 = 15;
+
 /// Weights of the four bytes under a minimizer key. Signs alternate so that no 16-bit pair sum
 /// saturates, and four spaces get a high key so that indentation is seldom probed.
 pub(super) const KEY_WEIGHTS: [i8; 4] = [101, -59, 83, -110];
@@ -52,12 +52,12 @@ impl Gram {
             u32::from_le_bytes(bytes.as_chunks().0[index]) | u32::from_le_bytes([self.fold; 4])
         };
         let mix = |hash: u32, word: u32| {
-            (hash.rotate_left(GRAM_ROTATION) ^ word).wrapping_mul(GRAM_MIXER)
+            let product = (hash ^ word).wrapping_mul(GRAM_MIXER);
+            product ^ product >> 16
         };
         let last = self.words() - 1;
         let hash = (0..last).map(word).fold(0, mix);
-        let hash = mix(hash, word(last) & self.last_word_mask());
-        hash ^ hash >> 16
+        mix(hash, word(last) & self.last_word_mask())
     }
 }
 

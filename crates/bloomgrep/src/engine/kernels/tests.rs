@@ -121,3 +121,22 @@ fn lines_split_as_the_standard_library_splits_them() {
         }
     }
 }
+
+#[test]
+fn set_bits_are_listed_in_order() {
+    for (mut rng, _) in texts() {
+        let odds = rng.choice([1, 3, 10, 2000]).unwrap();
+        let expected: Vec<u32> = (0..BLOCK as u32).filter(|_| rng.u32(..odds) == 0).collect();
+        let mut words = [0; BLOCK / 64];
+        expected
+            .iter()
+            .for_each(|&at| words[at as usize / 64] |= 1 << (at % 64));
+        for kernel in Kernel::available() {
+            assert_eq!(
+                list_set_bits(kernel, &words, &mut [0; _]),
+                expected,
+                "{kernel:?}"
+            );
+        }
+    }
+}

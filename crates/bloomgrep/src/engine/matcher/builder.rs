@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::short::ShortTable;
 use super::{Core, Matcher};
 use crate::engine::automaton::Fallback;
 use crate::engine::boundary::Edges;
@@ -100,7 +101,7 @@ impl Matcher {
 
     pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
         let settings = &plan.settings;
-        let keyer = Keyer::new(plan, &plan.tiers);
+        let keyer = Keyer::new(&plan.samples(), &plan.tiers);
         let screen = ScreenBuilder::new(&plan.tiers, plan.kernel, settings.case.fold())?;
         let mut verifier = Verifier::with_capacity(plan.patterns(), plan.list.bytes())?;
         let mut fits = true;
@@ -129,6 +130,7 @@ impl Matcher {
             len: plan.patterns() as usize,
             longest: plan.list.longest,
             spans_lines: OnceLock::new(),
+            short: ShortTable::is_worthwhile(plan).then(OnceLock::new),
         };
         Ok(Self {
             core: Arc::new(core),

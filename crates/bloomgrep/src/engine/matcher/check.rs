@@ -42,6 +42,7 @@ pub(super) struct Check<'a, 'b, S> {
     sink: &'b mut S,
     /// Work so far, counted from what the text before the scan would have been allowed.
     work: usize,
+    spare: usize,
     /// Set once the budget is spent: its patterns are left to it.
     automaton: Option<&'a Automaton>,
 }
@@ -59,12 +60,19 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
         sink: &'b mut S,
     ) -> Option<&'a Automaton> {
         let (verifier, work) = (core.verifier.view(), windows.start * WORK_PER_BYTE);
+        let spare = if core.fallback.is_built() {
+            SPARE_WORK / 16
+        } else {
+            SPARE_WORK
+        };
+        let spare = spare.min(text.len() * WORK_PER_BYTE + 256);
         let mut check = Self {
             core,
             verifier,
             text,
             sink,
             work,
+            spare,
             automaton,
         };
         tier.scan(text, windows, scratch, &mut check);
@@ -75,7 +83,7 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
     fn spend(&mut self, work: usize, at: usize) {
         self.work += work;
         let earned = at * WORK_PER_BYTE;
-        if self.work > earned + SPARE_WORK.min(self.text.len() * WORK_PER_BYTE + 256) {
+        if self.work > earned + self.spare {
             self.overspend(earned);
         }
     }

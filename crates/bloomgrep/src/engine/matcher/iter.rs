@@ -22,27 +22,55 @@ struct Collector<'a> {
     overlapping: bool,
     terminator: Option<u8>,
     matches: &'a mut Vec<Match>,
+    /// The length and id of the automaton's match at each start, when only the longest counts.
+    /// It may find one at every byte, which would be slow to sort.
+    longest: Vec<(u32, u32)>,
 }
 
 impl Collector<'_> {
     #[inline]
-    fn keep(&mut self, found: Match) -> bool {
+    fn wanted(&self, found: Match) -> bool {
         let crosses = |terminator| memchr::memchr(terminator, &self.text[found.range()]).is_some();
-        let keep = self.starts.contains(&found.start) && !self.terminator.is_some_and(crosses);
-        if keep {
-            self.matches.push(found);
+        self.starts.contains(&found.start) && !self.terminator.is_some_and(crosses)
+    }
+
+    /// Leaves in `matches` only those of both kinds that a leftmost-longest search could reach.
+    fn follow_longest(&mut self) {
+        for found in self.matches.drain(..) {
+            let best = &mut self.longest[found.start - self.starts.start];
+            if best.1 == 0 || (found.len, best.1) > (best.0, found.id) {
+                *best = (found.len, found.id);
+            }
         }
-        keep
+        let mut start = self.starts.start;
+        while let Some(&(len, id)) = self.longest.get(start - self.starts.start) {
+            if id != 0 {
+                self.matches.push(Match { start, len, id });
+            }
+            start += len.max(1) as usize;
+        }
     }
 }
 
 impl Sink for Collector<'_> {
+    #[inline]
     fn found(&mut self, found: Match) {
-        self.keep(found);
+        if self.wanted(found) {
+            self.matches.push(found);
+        }
     }
 
+    #[inline]
     fn found_backwards(&mut self, found: Match) -> usize {
-        found.start + usize::from(!self.keep(found) || self.overlapping)
+        if self.overlapping || !self.wanted(found) {
+            self.found(found);
+            return found.start + 1;
+        }
+        if self.longest.is_empty() {
+            self.longest = vec![(0, 0); self.starts.len()];
+        }
+        self.longest[found.start - self.starts.start] = (found.len, found.id);
+        found.start
     }
 }
 
@@ -88,8 +116,12 @@ impl Cursor {
             terminator: (selection.within_lines && core.spans_lines())
                 .then_some(core.edges.terminator),
             matches,
+            longest: Vec::new(),
         };
         core.scan(text, starts, scratch, &mut collector);
+        if !collector.longest.is_empty() {
+            collector.follow_longest();
+        }
         if selection.overlapping {
             matches.sort_by_key(|found| (found.start, found.len, found.id));
             matches.dedup_by_key(|found| (found.start, found.len));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memrchr};
 
 use super::iter::{Cursor, Selection};
+use super::short::{SHORT_LEN, ShortTable};
 use super::{Check, Core, Match, Matcher, Sink};
 use crate::engine::Scratch;
 use crate::engine::screen::Tier;
@@ -192,8 +193,16 @@ impl Matcher {
         if self.core.empty_id.is_some() {
             self.core.lines_with_empty_match(text, lines);
         }
-        self.core
-            .select_lines(&self.core.tiers, text, scratch, lines);
+        let mut tiers = &self.core.tiers[..];
+        if let Some(short) = &self.core.short {
+            let mut found = Vec::with_capacity(lines.capacity());
+            short
+                .get_or_init(|| ShortTable::new(&self.core))
+                .select_lines(text, &mut found);
+            merge_lines(lines, &mut found);
+            tiers = &tiers[tiers.partition_point(|tier| tier.window() <= SHORT_LEN)..];
+        }
+        self.core.select_lines(tiers, text, scratch, lines);
     }
 
     /// Replaces `matches` with those that are not empty and lie within a line, in order.

@@ -4,6 +4,7 @@ mod builder;
 mod check;
 mod iter;
 mod lines;
+mod short;
 mod stream;
 
 use std::cell::Cell;
@@ -92,6 +93,8 @@ struct Core {
     len: usize,
     longest: usize,
     spans_lines: OnceLock<bool>,
+    /// Stands in for the short tiers when lines are searched.
+    short: Option<OnceLock<short::ShortTable>>,
 }
 
 impl Matcher {

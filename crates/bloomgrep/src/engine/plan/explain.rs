@@ -71,7 +71,10 @@ impl fmt::Display for TierPlan {
             ", {} patterns, {window}-byte window{apart}",
             self.patterns
         )?;
-        let filter = Size(self.first_stage_bytes as u64);
+        let mut filter = Size(self.first_stage_bytes as u64).to_string();
+        if self.outer_bytes > 0 {
+            filter = format!("{filter} then {}", Size(self.outer_bytes as u64));
+        }
         match self.sampler {
             Sampler::Bytes(lanes) => {
                 write!(f, "  stage 1: direct tables for {lanes} of its bytes")?

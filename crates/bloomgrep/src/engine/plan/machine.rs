@@ -37,13 +37,14 @@ impl Caches {
 
     /// Nanoseconds for one of many independent reads from a table of this size.
     pub fn probe_cost(self, bytes: usize) -> f64 {
+        // The corpus streams through the shared cache, as do other programs, so little of it is ours.
         let steps = [
-            (self.private / 2, 0.33),
-            (self.private, 0.45),
-            (self.private * 2, 0.6),
-            (self.shared / 4, 0.75),
-            (self.shared / 2, 1.3),
-            (self.shared, 3.0),
+            (self.private / 2, 0.38),
+            (self.private, 0.55),
+            (self.private * 2, 0.95),
+            (self.shared / 8, 1.6),
+            (self.shared / 4, 2.6),
+            (self.shared / 2, 3.4),
         ];
         steps
             .iter()

@@ -5,14 +5,17 @@ mod list;
 mod machine;
 mod overlap;
 mod tiers;
+mod trial;
 
 use bloomgrep_filters::Kernel;
-use list::{LONG, ListStats};
+use list::LONG;
+pub(super) use list::ListStats;
 use machine::Caches;
 use overlap::Overlap;
 use tiers::CostModel;
 pub(super) use tiers::TierPlan;
 
+use super::screen::Samples;
 use super::verifier::Verifier;
 use super::{PatternSource, Settings, Strategy};
 use crate::Result;
@@ -22,7 +25,7 @@ const ALWAYS_RESIDENT: u64 = 32 << 20;
 /// The length to plan for when the corpus's is unknown.
 const UNKNOWN_CORPUS_BYTES: u64 = 1 << 30;
 /// With more windows than this for each byte, feed-forward would hold back much of the corpus.
-const FEED_FORWARD_WINDOW_RATE: f64 = 0.002;
+const FEED_FORWARD_WINDOW_RATE: f64 = 0.005;
 
 /// What is known of the text to be searched.
 #[derive(Clone, Copy, Debug, Default)]
@@ -88,8 +91,14 @@ impl Plan {
             instructions: kernel.instruction_set(),
             corpus_bytes: corpus_bytes as f64,
         };
+        let samples = Samples {
+            list: &list,
+            corpus: &corpus_sample,
+            kernel,
+            fold: settings.case.fold(),
+        };
         let mut plan = Self {
-            tiers: model.best_tiers(),
+            tiers: trial::improve(model.best_tiers(), &model, &samples),
             settings: settings.clone(),
             kernel,
             list,
@@ -150,6 +159,15 @@ impl Plan {
         }
     }
 
+    pub(super) fn samples(&self) -> Samples<'_> {
+        Samples {
+            list: &self.list,
+            corpus: &self.corpus_sample,
+            kernel: self.kernel,
+            fold: self.settings.case.fold(),
+        }
+    }
+
     /// Never [`Strategy::Auto`].
     pub fn strategy(&self) -> Strategy {
         self.strategy
@@ -173,7 +191,9 @@ impl Plan {
     fn screen_bytes(&self) -> u64 {
         self.tiers
             .iter()
-            .map(|tier| (tier.first_stage_bytes + tier.second_stage_bytes) as u64)
+            .map(|tier| {
+                (tier.first_stage_bytes + tier.outer_bytes + tier.second_stage_bytes) as u64
+            })
             .sum()
     }
 

@@ -18,9 +18,11 @@ const SECOND_STAGE_BITS: u64 = 24;
 const SMALLEST_FILTER: usize = 256;
 const LARGEST_FIRST_STAGE: usize = 1 << 30;
 
-const HIT_COST: f64 = 6.0;
-const WINDOW_COST: f64 = 1.6;
-const VERIFY_COST: f64 = 30.0;
+const OUTER_COST: f64 = 1.2;
+const HIT_COST: f64 = 4.0;
+const WINDOW_COST: f64 = 2.6;
+/// In probes of a table as large as the verifier: its reads depend on one another.
+const VERIFY_COST: f64 = 50.0;
 const FRESH_MEMORY_COST: f64 = 0.4;
 /// What a tier costs whatever the corpus, mostly to choose its windows.
 const TIER_COST: f64 = 50_000.0;
@@ -29,11 +31,13 @@ const TIER_COST: f64 = 50_000.0;
 pub(in crate::engine) struct TierPlan {
     /// Also the length of the tier's shortest pattern, up to the longest window.
     pub window: usize,
-    last_length: usize,
+    pub(super) last_length: usize,
     pub patterns: u64,
     pub bytes: u64,
     pub sampler: Sampler,
     pub first_stage_bytes: usize,
+    /// The rest of stage 1, if it is cache-partitioned.
+    pub outer_bytes: usize,
     pub second_stage_bytes: usize,
     /// The predicted share of probes that pass stage 1.
     pub pass_rate: f64,
@@ -67,8 +71,8 @@ struct KernelCosts {
 impl KernelCosts {
     fn of(set: InstructionSet) -> Self {
         let (lane_per_byte, select_per_byte, dense_probe, sparse_probe) = match set {
-            InstructionSet::Avx512 => (0.008, 0.06, 0.12, 0.2),
-            InstructionSet::Avx2 => (0.016, 0.16, 0.3, 0.45),
+            InstructionSet::Avx512 => (0.008, 0.09, 0.14, 0.3),
+            InstructionSet::Avx2 => (0.016, 0.2, 0.35, 0.55),
             _ => (0.5, 0.7, 2.0, 2.0),
         };
         Self {
@@ -121,6 +125,7 @@ impl CostModel<'_> {
             bytes: self.list.bytes_of(lengths.clone()),
             sampler: Sampler::Stride(1),
             first_stage_bytes: 0,
+            outer_bytes: 0,
             second_stage_bytes: 0,
             pass_rate: 0.0,
             window_rate: self.overlap.rate(self.list, lengths, 1, window),
@@ -179,34 +184,52 @@ impl CostModel<'_> {
         }
     }
 
-    /// `tier` with its best stage 1 size.
+    /// `tier` with its best stage 1 sizes.
     pub fn sized(&self, tier: &TierPlan, true_hit_rate: f64) -> Option<TierPlan> {
         if let Sampler::Bytes(_) = tier.sampler {
-            return Some(self.priced(tier, 0, true_hit_rate));
+            return Some(self.priced(tier, (0, true_hit_rate), None));
         }
         let keys = tier.patterns as usize * tier.sampler.keys_per_pattern();
-        let smallest = (keys / 2)
+        let part = |bytes: usize, reaching: f64| {
+            let false_rate = word_false_positive_rate(keys as f64, bytes as f64 * 8.0);
+            (
+                bytes,
+                true_hit_rate + (reaching - true_hit_rate) * false_rate,
+            )
+        };
+        let smallest = (keys / 4)
             .clamp(SMALLEST_FILTER, LARGEST_FIRST_STAGE)
             .next_power_of_two();
-        let sizes = [0, 1, 2, 3, 4, 6].map(|doublings| smallest << doublings);
-        cheapest(
-            sizes
-                .into_iter()
-                .filter(|&bytes| bytes <= LARGEST_FIRST_STAGE)
-                .map(|bytes| {
-                    let false_rate = word_false_positive_rate(keys as f64, bytes as f64 * 8.0);
-                    self.priced(
-                        tier,
-                        bytes,
-                        true_hit_rate + (1.0 - true_hit_rate) * false_rate,
-                    )
-                }),
-        )
+        let sizes = |doublings: &'static [u32]| {
+            doublings
+                .iter()
+                .map(move |doublings| (smallest << doublings).min(LARGEST_FIRST_STAGE))
+        };
+        let whole =
+            sizes(&[1, 2, 3, 4, 5, 7]).map(|bytes| self.priced(tier, part(bytes, 1.0), None));
+        let inner = sizes(if smallest * 8 > self.caches.private {
+            &[0, 1, 2]
+        } else {
+            &[]
+        });
+        let partitioned = inner.map(|bytes| part(bytes, 1.0)).flat_map(|inner| {
+            sizes(&[1, 2, 3]).map(move |bytes| self.priced(tier, inner, Some(part(bytes, inner.1))))
+        });
+        cheapest(whole.chain(partitioned))
     }
 
-    fn priced(&self, tier: &TierPlan, first_stage_bytes: usize, pass_rate: f64) -> TierPlan {
+    /// Each part of stage 1 is a size, and the share of probes left after it.
+    fn priced(
+        &self,
+        tier: &TierPlan,
+        inner: (usize, f64),
+        outer: Option<(usize, f64)>,
+    ) -> TierPlan {
+        let (first_stage_bytes, (outer_bytes, pass_rate)) =
+            (inner.0, outer.unwrap_or((0, inner.1)));
         let mut tier = TierPlan {
             first_stage_bytes,
+            outer_bytes,
             second_stage_bytes: 0,
             pass_rate,
             ..tier.clone()
@@ -218,23 +241,28 @@ impl CostModel<'_> {
             tier.add_second_stage();
         }
         let fetch = self.caches.probe_cost(first_stage_bytes);
+        let outer_fetch = outer.map_or(0.0, |(bytes, _)| {
+            OUTER_COST + self.caches.probe_cost(bytes) / 2.0
+        });
+        let probe = fetch + inner.1 * outer_fetch;
         let first_stage = match sampler {
             Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
-            Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + fetch),
-            Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + fetch),
+            Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + probe),
+            Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + probe),
             Sampler::Minimizer(_) => {
-                kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + fetch)
+                kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + probe)
             }
         };
         let hits = sampler.density() * pass_rate;
         let windows = (hits * sampler.width() as f64).min(1.0);
-        let second_stage = hits * HIT_COST
-            + windows * (WINDOW_COST + self.caches.probe_cost(tier.second_stage_bytes));
+        let second_fetch = self.caches.probe_cost(tier.second_stage_bytes);
+        let second_stage = hits * HIT_COST + windows * (WINDOW_COST + second_fetch);
+        let verify =
+            tier.window_rate * VERIFY_COST * self.caches.probe_cost(tier.bytes as usize * 3);
         let keys = tier.patterns as f64 * sampler.keys_per_pattern() as f64;
-        let build =
-            TIER_COST + keys * (1.5 + 1.5 * fetch) + first_stage_bytes as f64 * FRESH_MEMORY_COST;
-        tier.cost =
-            first_stage + second_stage + tier.window_rate * VERIFY_COST + build / self.corpus_bytes;
+        let memory = (first_stage_bytes + outer_bytes) as f64 * FRESH_MEMORY_COST;
+        let build = TIER_COST + keys * (2.5 + fetch + outer_fetch) + memory;
+        tier.cost = first_stage + second_stage + verify + build / self.corpus_bytes;
         tier
     }
 }

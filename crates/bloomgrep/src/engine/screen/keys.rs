@@ -1,11 +1,13 @@
 //! From patterns to what the filters hold: each pattern's tier, window and grams.
 
+use std::ops::Range;
+
 use bloomgrep_filters::Kernel;
 
 use super::{Counts, Sampler};
 use crate::engine::Batch;
 use crate::engine::kernels::{self, ByteTables, Gram};
-use crate::engine::plan::{Plan, TierPlan};
+use crate::engine::plan::{ListStats, TierPlan};
 use crate::engine::source::Patterns;
 use crate::engine::window::WindowHasher;
 
@@ -13,6 +15,15 @@ use crate::engine::window::WindowHasher;
 const MAX_OFFSET: u32 = u16::MAX as u32;
 /// How often a gram must occur among the sampled patterns to count as shared.
 const SHARED: u32 = 3;
+
+/// What windows are chosen from.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Samples<'a> {
+    pub list: &'a ListStats,
+    pub corpus: &'a [u8],
+    pub kernel: Kernel,
+    pub fold: u8,
+}
 
 /// One tier's share of a batch.
 #[derive(Default)]
@@ -46,14 +57,14 @@ pub(in crate::engine) struct Keyer {
 }
 
 impl Keyer {
-    pub fn new(plan: &Plan, tiers: &[TierPlan]) -> Self {
+    pub fn new(samples: &Samples<'_>, tiers: &[TierPlan]) -> Self {
         let tier_of_len = std::array::from_fn(|len| {
             let tier = tiers.iter().position(|tier| tier.lengths().contains(&len));
             tier.unwrap_or(tiers.len()) as u8
         });
         let tiers = tiers
             .iter()
-            .map(|tier| TierKeyer::new(plan, tier))
+            .map(|tier| TierKeyer::new(samples, tier))
             .collect();
         Self { tiers, tier_of_len }
     }
@@ -107,13 +118,13 @@ pub(in crate::engine) struct TierKeyer {
 }
 
 impl TierKeyer {
-    pub fn new(plan: &Plan, tier: &TierPlan) -> Self {
-        let fold = plan.settings.case.fold();
+    pub fn new(samples: &Samples<'_>, tier: &TierPlan) -> Self {
+        let fold = samples.fold;
         // Trying every offset is affordable only for a small list.
         let width = tier.sampler.width();
         let is_small = tier.bytes * width as u64 <= 1 << 20;
         let mut keyer = Self {
-            kernel: plan.kernel,
+            kernel: samples.kernel,
             window: tier.window as u32,
             hasher: WindowHasher::new(tier.window, fold),
             sampler: tier.sampler,
@@ -126,32 +137,48 @@ impl TierKeyer {
             step: if is_small { 1 } else { width.max(3) as u32 },
         };
         if tier.bytes > tier.patterns * tier.window as u64 {
-            keyer.common = Some(keyer.common_grams(
-                &plan.corpus_sample,
-                &plan.list.sample_of(tier.lengths(), 4096),
-            ));
+            keyer.common = Some(
+                keyer.common_grams(
+                    samples.corpus,
+                    &samples.list.sample_of(
+                        tier.lengths(),
+                        (samples.corpus.len() / 16)
+                            .max(tier.patterns as usize / 256)
+                            .clamp(64, 4096),
+                    ),
+                ),
+            );
         }
         keyer
     }
 
     fn common_grams(&self, text: &[u8], patterns: &Patterns) -> Counts {
         let mut in_list = Vec::new();
-        for (pattern, _) in patterns.iter() {
-            self.push_all_grams(pattern, &mut in_list);
+        for batch in patterns.batches() {
+            let ranges = batch.spans.iter().map(|span| span.range());
+            self.push_all_grams(batch.bytes, ranges, &mut in_list);
         }
         let shared = Counts::of(in_list.iter().copied());
         in_list.retain(|&gram| shared.get(gram) >= SHARED);
-        self.push_all_grams(text, &mut in_list);
+        self.push_all_grams(text, std::iter::once(0..text.len()), &mut in_list);
         Counts::of(in_list.into_iter())
     }
 
-    fn push_all_grams(&self, bytes: &[u8], grams: &mut Vec<u32>) {
+    fn push_all_grams(
+        &self,
+        bytes: &[u8],
+        ranges: impl Iterator<Item = Range<usize>>,
+        grams: &mut Vec<u32>,
+    ) {
         let span = if self.tables.is_some() {
             self.window as usize
         } else {
             self.sampler.gram_len(self.window as usize)
         };
-        let positions: Vec<u32> = (0..(bytes.len() + 1).saturating_sub(span) as u32).collect();
+        let mut positions = Vec::new();
+        for range in ranges {
+            positions.extend(range.start as u32..(range.end + 1).saturating_sub(span) as u32);
+        }
         grams.append(&mut self.grams_at(bytes, &positions));
     }
 
@@ -187,11 +214,11 @@ impl TierKeyer {
     }
 
     pub fn keys(&self, batch: Batch<'_>, members: Vec<u32>, with_grams: bool) -> Keys {
-        let last_window = |&member: &u32| {
+        let middle = |&member: &u32| {
             let span = batch.spans[member as usize];
-            span.start + (span.len - self.window).min(MAX_OFFSET)
+            span.start + (span.len - self.window).min(MAX_OFFSET).div_ceil(2)
         };
-        let starts = members.iter().map(last_window).collect();
+        let starts = members.iter().map(middle).collect();
         let mut keys = Keys {
             members,
             starts,
@@ -208,13 +235,15 @@ impl TierKeyer {
         keys
     }
 
-    /// Slides each window that has a common gram towards its pattern's start, and keeps the
-    /// rarest place. All patterns take a step together, so that the kernels see long batches.
+    /// Slides each window that has a common gram to its pattern's end and then on from its start,
+    /// and keeps the rarest place. All patterns take a step together, so that the kernels see long batches.
     fn move_to_rare_windows(&self, batch: Batch<'_>, common: &Counts, keys: &mut Keys) {
         struct Search {
             index: usize,
             first: u32,
+            last: u32,
             at: u32,
+            steps_left: u32,
             best_cost: u32,
         }
         let width = self.sampler.keys_per_pattern();
@@ -223,24 +252,34 @@ impl TierKeyer {
         for (index, grams) in keys.grams.chunks_exact(width).enumerate() {
             let best_cost = cost(grams);
             if best_cost > 0 {
-                let first = batch.spans[keys.members[index] as usize].start;
+                let span = batch.spans[keys.members[index] as usize];
+                let room = (span.len - self.window).min(MAX_OFFSET);
+                let (first, last, at) = (span.start, span.start + room, keys.starts[index]);
+                let steps_left = (last - at).div_ceil(self.step) + (at - first).div_ceil(self.step);
                 searches.push(Search {
                     index,
                     first,
-                    at: keys.starts[index],
+                    last,
+                    at,
+                    steps_left,
                     best_cost,
                 });
             }
         }
         let mut starts = Vec::new();
         loop {
-            searches.retain(|search| search.best_cost > 0 && search.at > search.first);
+            searches.retain(|search| search.best_cost > 0 && search.steps_left > 0);
             if searches.is_empty() {
                 return;
             }
             starts.clear();
             starts.extend(searches.iter_mut().map(|search| {
-                search.at -= self.step.min(search.at - search.first);
+                search.steps_left -= 1;
+                search.at = if search.at == search.last {
+                    search.first
+                } else {
+                    search.last.min(search.at + self.step)
+                };
                 search.at
             }));
             let grams = self.grams_of_windows(batch.bytes, &starts);

@@ -11,9 +11,9 @@ use std::sync::Mutex;
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
 pub(super) use counts::Counts;
-pub(super) use keys::{Keyer, Keys};
+pub(super) use keys::{Keyer, Keys, Samples, TierKeyer};
+pub(super) use scan::Visitor;
 pub(crate) use scan::{Counters, Scratch};
-pub(super) use scan::{Visitor, for_each_bit};
 
 use super::kernels::{ByteTables, Gram, Minimizer};
 use super::plan::TierPlan;
@@ -68,6 +68,13 @@ impl Sampler {
     }
 }
 
+/// Makes the outer part's errors independent of the inner part's.
+#[inline]
+fn outer_hash(gram: u32) -> u32 {
+    let product = gram.wrapping_mul(0xc2b2_ae35);
+    product ^ product >> 15
+}
+
 enum FirstStage {
     Bytes(ByteTables),
     Grams(WordFilter<Table<u32>>),
@@ -81,6 +88,8 @@ pub(super) struct Tier {
     sampler: Sampler,
     gram: Gram,
     first: FirstStage,
+    /// The larger part of a cache-partitioned stage 1, probed only after a hit in `first`.
+    outer: Option<WordFilter<Table<u32>>>,
     /// Absent where stage 1 has already tested the whole window.
     second: Option<BlockedFilter<Table<Block>>>,
 }
@@ -103,14 +112,28 @@ impl Tier {
             sampler: plan.sampler,
             gram: Gram::new(plan.sampler.gram_len(plan.window), fold),
             first,
+            outer: WordFilter::from_words(Table::zeroed(plan.outer_bytes / size_of::<u32>())?),
             second: BlockedFilter::from_blocks(blocks),
         })
+    }
+
+    pub fn window(&self) -> usize {
+        self.window
     }
 
     pub fn insert(&mut self, keys: &Keys) {
         match &mut self.first {
             FirstStage::Bytes(tables) => keys.grams.iter().for_each(|&key| tables.insert(key)),
             FirstStage::Grams(filter) => filter.insert_all(&keys.grams),
+        }
+        if let Some(filter) = &mut self.outer {
+            filter.insert_all(
+                &keys
+                    .grams
+                    .iter()
+                    .map(|&gram| outer_hash(gram))
+                    .collect::<Vec<_>>(),
+            );
         }
         if let Some(filter) = &mut self.second {
             filter.insert_all(self.kernel, &keys.windows);

@@ -2,8 +2,8 @@
 
 use std::ops::{AddAssign, Range};
 
-use super::{FirstStage, Sampler, Tier};
-use crate::engine::kernels::{self, BLOCK, PADDING, Probes};
+use super::{FirstStage, Sampler, Tier, outer_hash};
+use crate::engine::kernels::{self, BLOCK, PADDING, Probes, for_each_bit};
 
 /// Windows gathered before stage 2 runs, so that its cache misses overlap.
 const SECOND_STAGE_BATCH: usize = 192;
@@ -28,6 +28,7 @@ impl AddAssign for Counters {
 struct BlockBuffers {
     hashes: Probes,
     positions: Probes,
+    hit_probes: Probes,
     hits: [u64; BLOCK / 64 + 3],
     /// A padded copy of a block that ends too near the end of its text.
     edge: [u8; BLOCK + PADDING],
@@ -35,7 +36,12 @@ struct BlockBuffers {
 
 #[derive(Default)]
 struct Pending {
+    /// The windows behind each inner hit whose outer word is on its way, and its outer hash.
+    claims: Vec<Range<usize>>,
+    claim_hashes: Vec<u32>,
+    /// Windows waiting for stage 2.
     starts: Vec<usize>,
+    queued_to: usize,
     hashes: Vec<u64>,
     hits: Vec<u64>,
 }
@@ -52,6 +58,7 @@ impl Default for Scratch {
         let block = BlockBuffers {
             hashes: [0; _],
             positions: [0; _],
+            hit_probes: [0; _],
             hits: [0; _],
             edge: [0; _],
         };
@@ -80,17 +87,6 @@ pub(in crate::engine) trait Visitor {
     fn windows(&mut self, starts: &[usize], hashes: &[u64], tested: usize, last: usize);
 }
 
-#[inline(always)]
-pub(in crate::engine) fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
-    for (index, &word) in words.iter().enumerate() {
-        let mut word = word;
-        while word != 0 {
-            visit(index * 64 + word.trailing_zeros() as usize);
-            word &= word - 1;
-        }
-    }
-}
-
 impl Tier {
     /// Visits every window that starts in `starts` and may be a pattern's.
     pub fn scan(
@@ -102,13 +98,15 @@ impl Tier {
     ) {
         let end = starts.end.min((text.len() + 1).saturating_sub(self.window));
         let mut base = starts.start.max(visitor.horizon());
+        scratch.pending.queued_to = 0;
         while base < end {
             let len = (end - base).min(BLOCK);
             let probes = self.first_stage(&text[base..], len, &mut scratch.block);
             scratch.counters.probes += probes as u64;
-            if self.second.is_none() && self.sampler.width() == 1 {
+            if self.second.is_none() && self.outer.is_none() && self.sampler.width() == 1 {
                 self.visit_hits(text, base..base + len, scratch, visitor);
             } else {
+                self.settle_claims(scratch);
                 self.gather_windows(base..base + len, probes, scratch);
                 if scratch.pending.starts.len() >= SECOND_STAGE_BATCH {
                     self.second_stage(text, scratch, visitor);
@@ -116,6 +114,7 @@ impl Tier {
             }
             base = (base + len).max(visitor.horizon());
         }
+        self.settle_claims(scratch);
         self.second_stage(text, scratch, visitor);
     }
 
@@ -126,6 +125,7 @@ impl Tier {
             positions,
             hits,
             edge,
+            ..
         } = buffers;
         let block = if text.len() >= len + PADDING {
             text
@@ -180,29 +180,69 @@ impl Tier {
         scratch.counters.second_stage_hits += visited;
     }
 
-    /// Queues every window that holds a stage 1 hit at a probed place.
+    /// Queues every window that holds a hit at a probed place. With an outer part they wait a
+    /// block first, which hides its cache misses behind the next block's hashing.
     fn gather_windows(&self, block: Range<usize>, probes: usize, scratch: &mut Scratch) {
         let Scratch {
             block: buffers,
             pending,
             counters,
         } = scratch;
+        let BlockBuffers {
+            hashes,
+            positions,
+            hit_probes,
+            hits,
+            ..
+        } = &mut **buffers;
+        let hit_probes =
+            kernels::list_set_bits(self.kernel, &hits[..probes.div_ceil(64)], hit_probes);
         let width = self.sampler.width();
         let has_positions = matches!(self.sampler, Sampler::Minimizer(_));
-        let mut next = 0;
-        for_each_bit(&buffers.hits[..probes.div_ceil(64)], |probe| {
-            counters.first_stage_hits += 1;
+        let claims = hit_probes.iter().map(|&probe| {
+            let probe = probe as usize;
             let end = if has_positions {
-                buffers.positions[probe] as usize + 1
+                positions[probe] as usize + 1
             } else {
                 (probe + 1) * width
             };
-            let first = end.saturating_sub(width).max(next);
-            next = end.min(block.len());
-            pending
-                .starts
-                .extend(block.start + first..block.start + next);
+            block.start + end.saturating_sub(width)..block.end.min(block.start + end)
         });
+        if let Some(outer) = &self.outer {
+            pending.claims.extend(claims);
+            let outer_hashes = hit_probes
+                .iter()
+                .map(|&probe| outer_hash(hashes[probe as usize]));
+            pending.claim_hashes.extend(outer_hashes);
+            pending
+                .claim_hashes
+                .iter()
+                .for_each(|&hash| outer.prefetch(hash));
+        } else {
+            counters.first_stage_hits += hit_probes.len() as u64;
+            claims
+                .for_each(|claim| push_windows(&mut pending.starts, &mut pending.queued_to, claim));
+        }
+    }
+
+    fn settle_claims(&self, scratch: &mut Scratch) {
+        let Some(outer) = &self.outer else { return };
+        let Pending {
+            claims,
+            claim_hashes,
+            starts,
+            queued_to,
+            hits,
+            ..
+        } = &mut scratch.pending;
+        hits.resize(claims.len().div_ceil(64), 0);
+        outer.contains_all(self.kernel, claim_hashes, hits);
+        for_each_bit(hits, |index| {
+            scratch.counters.first_stage_hits += 1;
+            push_windows(starts, queued_to, claims[index].clone());
+        });
+        claims.clear();
+        claim_hashes.clear();
     }
 
     fn second_stage(&self, text: &[u8], scratch: &mut Scratch, visitor: &mut impl Visitor) {
@@ -210,6 +250,7 @@ impl Tier {
             starts,
             hashes,
             hits,
+            ..
         } = &mut scratch.pending;
         let (tested, Some(&last)) = (starts.len(), starts.last()) else {
             return;
@@ -229,5 +270,21 @@ impl Tier {
         visitor.windows(&starts[..passed], &hashes[..passed], tested, last);
         starts.clear();
         hashes.clear();
+    }
+}
+
+/// Appends the starts in `claim` that have not been queued before.
+#[inline(always)]
+fn push_windows(starts: &mut Vec<usize>, queued_to: &mut usize, claim: Range<usize>) {
+    let first = claim.start.max(*queued_to);
+    *queued_to = claim.end.max(*queued_to);
+    let count = claim.end.saturating_sub(first);
+    let len = starts.len() + count;
+    // Writing a fixed number and cutting back spares a loop of unpredictable length.
+    if count <= 4 {
+        starts.extend_from_slice(&[first, first + 1, first + 2, first + 3]);
+        starts.truncate(len);
+    } else {
+        starts.extend(first..claim.end);
     }
 }
