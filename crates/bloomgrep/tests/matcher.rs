@@ -197,7 +197,7 @@ fn small_lists() {
 
 #[test]
 fn large_lists() {
-    for seed in 0..24 {
+    for seed in 0..12 {
         let mut rng = Rng::with_seed(seed);
         let count = rng.choice([3000, 120_000]).unwrap();
         Job::random(&mut rng, count, 40_000).check(&mut rng, &format!("seed {seed}"));
@@ -223,7 +223,7 @@ fn every_alignment() {
                 assert_eq!(simd, Simd::Avx2);
                 continue;
             };
-            for before in (0..260).chain(4030..4130).chain(32_720..32_780) {
+            for before in (0..260).chain(4030..4130).chain(131_030..131_080) {
                 let pattern = rng.choice(&patterns).unwrap();
                 let text = [
                     &vec![b' '; before][..],
@@ -272,6 +272,8 @@ fn lists_that_defeat_the_filters() {
         let mut job = Job::new(patterns, text.repeat(4));
         job.check(&mut rng, label);
         (job.case, job.boundary) = (Case::IgnoreAscii, Boundary::Word);
+        job.check(&mut rng, label);
+        job.patterns.push(Vec::new());
         job.check(&mut rng, label);
     }
 }

@@ -6,16 +6,16 @@ pub fn word_false_positive_rate(members: f64, bits: f64) -> f64 {
     // then gives the chance that all of those are set.
     const DISTINCT: [f64; 4] = [1.0, 217.0, 5580.0, 26970.0];
     const CHOOSE: [[f64; 4]; 4] = [
-        [1.0, 0.0, 0.0, 0.0],
-        [2.0, 1.0, 0.0, 0.0],
-        [3.0, 3.0, 1.0, 0.0],
-        [4.0, 6.0, 4.0, 1.0],
+        [1.0, 2.0, 3.0, 4.0],
+        [0.0, 1.0, 3.0, 6.0],
+        [0.0, 0.0, 1.0, 4.0],
+        [0.0, 0.0, 0.0, 1.0],
     ];
     let load = members * 32.0 / bits;
     let mut rate = 0.0;
-    for clear in 0..4 {
+    for (clear, ways) in CHOOSE.iter().enumerate() {
         let touched = 1.0 - (1.0 - (clear + 1) as f64 / 32.0).powi(4);
-        let weight: f64 = (0..4).map(|d| DISTINCT[d] * CHOOSE[d][clear]).sum();
+        let weight: f64 = (0..4).map(|d| DISTINCT[d] * ways[d]).sum();
         let sign = if clear % 2 == 0 { -1.0 } else { 1.0 };
         rate += sign * weight / 32768.0 * (-load * touched).exp_m1();
     }

@@ -55,6 +55,7 @@ impl Fallback {
     }
 }
 
+const LANES: usize = 4;
 /// No pattern.
 const NONE: u32 = u32::MAX;
 /// The largest table of every state's every move that is worth having.
@@ -202,15 +203,19 @@ impl Automaton {
         }
     }
 
-    #[inline]
-    fn next(&self, mut state: u32, class: u8) -> u32 {
-        loop {
-            if let Some(&next) = self
-                .dense
-                .get(state as usize * self.class_count + usize::from(class))
-            {
-                return next;
-            }
+    #[inline(always)]
+    fn next(&self, state: u32, class: u8) -> u32 {
+        match self
+            .dense
+            .get(state as usize * self.class_count + usize::from(class))
+        {
+            Some(&next) => next,
+            None => self.next_sparse(state, class),
+        }
+    }
+
+    fn next_sparse(&self, mut state: u32, class: u8) -> u32 {
+        while state as usize * self.class_count >= self.dense.len() {
             let State { children, fail, .. } = self.states[state as usize];
             let labels =
                 &self.labels[children as usize..self.states[state as usize + 1].children as usize];
@@ -219,6 +224,50 @@ impl Automaton {
                 Err(_) => state = fail,
             }
         }
+        self.dense[state as usize * self.class_count + usize::from(class)]
+    }
+
+    /// The state at each start, for [`matches_at`](Self::matches_at).
+    pub fn states_at(&self, text: &[u8], starts: Range<usize>) -> Vec<u32> {
+        let text = &text[starts.start..text.len().min(starts.end + self.longest)];
+        let step = |state, at: usize| self.next(state, self.classes[usize::from(text[at])]);
+        let mut states = vec![0; text.len()];
+        // Each step waits for the one before, so several stretches are walked side by side.
+        let stretch = text.len().saturating_sub(self.longest) / LANES;
+        let stretch = if stretch > self.longest { stretch } else { 0 };
+        if stretch > 0 {
+            let mut lanes = [0; LANES];
+            for at in (0..stretch + self.longest).rev() {
+                for (lane, state) in lanes.iter_mut().enumerate() {
+                    *state = step(*state, lane * stretch + at);
+                    states[lane * stretch + at] = *state;
+                }
+            }
+        }
+        let mut state = 0;
+        for at in (LANES * stretch..text.len()).rev() {
+            state = step(state, at);
+            states[at] = state;
+        }
+        states
+    }
+
+    /// The matches that begin at `start`, where the automaton was in `state`, longest first.
+    #[inline]
+    pub fn matches_at(
+        &self,
+        state: u32,
+        text: &[u8],
+        start: usize,
+        edges: Edges,
+    ) -> impl Iterator<Item = Match> {
+        let longest = self
+            .outputs
+            .get(self.states[state as usize].longest as usize);
+        let longest = longest.filter(|_| edges.may_start(text, start));
+        std::iter::successors(longest, |output| self.outputs.get(output.shorter as usize))
+            .map(move |output| Match::new(output.id, start..start + output.len as usize))
+            .filter(move |found| edges.may_end(text, found.end()))
     }
 
     /// Offers the matches that start in `starts`, last start first and longest first. `found`
@@ -237,20 +286,13 @@ impl Automaton {
             at -= 1;
             let previous = state;
             state = self.next(state, self.classes[usize::from(text[at])]);
-            let mut output = self.states[state as usize].longest;
-            if output == NONE {
+            if self.states[state as usize].longest == NONE {
                 if state == previous {
                     at = starts.start + run_start(&text[starts.start..=at]);
                 }
-                continue;
-            }
-            if at >= starts.end || !edges.may_start(text, at) {
-                continue;
-            }
-            while let Some(&Output { id, len, shorter }) = self.outputs.get(output as usize) {
-                output = shorter;
-                if edges.may_end(text, at + len as usize) {
-                    let wanted_below = found(Match::new(id, at..at + len as usize));
+            } else if at < starts.end {
+                for occurrence in self.matches_at(state, text, at, edges) {
+                    let wanted_below = found(occurrence);
                     if wanted_below < at {
                         (at, state) = (wanted_below, 0);
                     }

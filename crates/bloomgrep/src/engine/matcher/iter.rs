@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use super::{Core, Match, Sink, with_scratch};
 use crate::engine::Scratch;
+use crate::engine::automaton::Automaton;
+use crate::engine::boundary::Edges;
 
-const SEGMENT: usize = 32 << 10;
+const SEGMENT: usize = 128 << 10;
 
 /// Which matches to give.
 #[derive(Clone, Copy)]
@@ -19,12 +21,8 @@ pub(super) struct Selection {
 struct Collector<'a> {
     text: &'a [u8],
     starts: Range<usize>,
-    overlapping: bool,
     terminator: Option<u8>,
     matches: &'a mut Vec<Match>,
-    /// The length and id of the automaton's match at each start, when only the longest counts.
-    /// It may find one at every byte, which would be slow to sort.
-    longest: Vec<(u32, u32)>,
 }
 
 impl Collector<'_> {
@@ -34,22 +32,34 @@ impl Collector<'_> {
         self.starts.contains(&found.start) && !self.terminator.is_some_and(crosses)
     }
 
-    /// Leaves in `matches` only those of both kinds that a leftmost-longest search could reach.
-    fn follow_longest(&mut self) {
-        for found in self.matches.drain(..) {
-            let best = &mut self.longest[found.start - self.starts.start];
-            if best.1 == 0 || (found.len, best.1) > (best.0, found.id) {
-                *best = (found.len, found.id);
-            }
-        }
+    /// Adds those of the automaton's matches that a leftmost-longest search can reach. It may
+    /// have one at every byte, and most lie inside others.
+    fn follow_longest(&mut self, automaton: &Automaton, edges: Edges) {
+        let states = automaton.states_at(self.text, self.starts.clone());
+        let mut others = std::mem::take(self.matches);
+        others.sort_by_key(leftmost_longest);
+        let mut others = others.into_iter().peekable();
         let mut start = self.starts.start;
-        while let Some(&(len, id)) = self.longest.get(start - self.starts.start) {
-            if id != 0 {
-                self.matches.push(Match { start, len, id });
-            }
-            start += len.max(1) as usize;
+        while start < self.starts.end {
+            while others.next_if(|other| other.start < start).is_some() {}
+            let state = states.get(start - self.starts.start);
+            let own = state.and_then(|&state| {
+                automaton
+                    .matches_at(state, self.text, start, edges)
+                    .find(|&found| self.wanted(found))
+            });
+            let best = own
+                .into_iter()
+                .chain(others.next_if(|other| other.start == start))
+                .min_by_key(leftmost_longest);
+            self.matches.extend(best);
+            start += best.map_or(1, |found| found.len.max(1) as usize);
         }
     }
+}
+
+fn leftmost_longest(found: &Match) -> (usize, u32, u32) {
+    (found.start, !found.len, found.id)
 }
 
 impl Sink for Collector<'_> {
@@ -62,15 +72,8 @@ impl Sink for Collector<'_> {
 
     #[inline]
     fn found_backwards(&mut self, found: Match) -> usize {
-        if self.overlapping || !self.wanted(found) {
-            self.found(found);
-            return found.start + 1;
-        }
-        if self.longest.is_empty() {
-            self.longest = vec![(0, 0); self.starts.len()];
-        }
-        self.longest[found.start - self.starts.start] = (found.len, found.id);
-        found.start
+        self.found(found);
+        found.start + 1
     }
 }
 
@@ -112,21 +115,20 @@ impl Cursor {
         let mut collector = Collector {
             text,
             starts: starts.clone(),
-            overlapping: selection.overlapping,
             terminator: (selection.within_lines && core.spans_lines())
                 .then_some(core.edges.terminator),
             matches,
-            longest: Vec::new(),
         };
-        core.scan(text, starts, scratch, &mut collector);
-        if !collector.longest.is_empty() {
-            collector.follow_longest();
+        if selection.overlapping {
+            core.scan(text, starts, scratch, &mut collector);
+        } else if let Some(automaton) = core.scan_tiers(text, starts, scratch, &mut collector) {
+            collector.follow_longest(automaton, core.edges);
         }
         if selection.overlapping {
             matches.sort_by_key(|found| (found.start, found.len, found.id));
             matches.dedup_by_key(|found| (found.start, found.len));
         } else {
-            matches.sort_by_key(|found| (found.start, !found.len, found.id));
+            matches.sort_by_key(leftmost_longest);
             matches.retain(|found| self.accept(found));
             self.next = self.next.max(self.previous_end.unwrap_or(0));
         }

@@ -18,7 +18,7 @@ pub use iter::Matches;
 pub(super) use lines::{line_around, merge_lines};
 pub use stream::Stream;
 
-use super::automaton::Fallback;
+use super::automaton::{Automaton, Fallback};
 use super::boundary::Edges;
 use super::screen::Tier;
 use super::verifier::Verifier;
@@ -163,16 +163,26 @@ impl Core {
     /// Gives `sink` the matches of non-empty patterns that start in `starts`. It may get some
     /// twice, and some that start elsewhere.
     fn scan(&self, text: &[u8], starts: Range<usize>, scratch: &mut Scratch, sink: &mut impl Sink) {
-        let windows = starts.start..starts.end + self.longest;
-        let mut automaton = None;
-        for tier in &self.tiers {
-            automaton = Check::run(self, tier, text, windows.clone(), automaton, scratch, sink);
-        }
+        let automaton = self.scan_tiers(text, starts.clone(), scratch, sink);
         if let Some(automaton) = automaton.filter(|_| sink.horizon() < text.len()) {
             automaton.scan_backwards(text, starts, self.edges, |found| {
                 sink.found_backwards(found)
             });
         }
+    }
+
+    /// [`scan`](Self::scan), less the patterns left to the automaton if one is returned.
+    fn scan_tiers(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        scratch: &mut Scratch,
+        sink: &mut impl Sink,
+    ) -> Option<&Automaton> {
+        let windows = starts.start..starts.end + self.longest;
+        self.tiers.iter().fold(None, |automaton, tier| {
+            Check::run(self, tier, text, windows.clone(), automaton, scratch, sink)
+        })
     }
 
     fn empty_matches(&self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Match> {

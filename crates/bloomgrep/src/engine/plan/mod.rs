@@ -221,3 +221,71 @@ fn thinned(sample: &[u8], len: usize) -> Vec<u8> {
         .copied()
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::source::Patterns;
+
+    fn plan(lengths: &[(usize, usize)], corpus: Corpus<'_>, private: usize, free: u64) -> Plan {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut list = Patterns::default();
+        for len in lengths
+            .iter()
+            .flat_map(|&(len, count)| std::iter::repeat_n(len, count))
+        {
+            list.push(&(0..len).map(|_| rng.u8(..)).collect::<Vec<_>>(), 1);
+        }
+        let (list, caches) = (
+            ListStats::gather(&list, 1).unwrap(),
+            Caches {
+                private,
+                shared: 32 << 20,
+            },
+        );
+        Plan::choose(
+            list,
+            &corpus,
+            &Settings::default(),
+            Kernel::best(),
+            caches,
+            || Some(free),
+        )
+    }
+
+    #[test]
+    fn a_large_list_is_fed_forward_unless_results_are_awaited_and_it_fits() {
+        let (large, file) = ([(19, 800_000)], Corpus::default());
+        let pipe = Corpus { live: true, ..file };
+        let strategy = |list: &[_], corpus, free| plan(list, corpus, 1 << 20, free).strategy;
+        assert_eq!(strategy(&[(19, 1000)], file, 8 << 30), Strategy::Resident);
+        assert_eq!(strategy(&large, file, 8 << 30), Strategy::FeedForward);
+        assert_eq!(strategy(&large, pipe, 8 << 30), Strategy::Resident);
+        assert_eq!(strategy(&large, pipe, 32 << 20), Strategy::FeedForward);
+    }
+
+    #[test]
+    fn one_short_pattern_gets_its_own_tier() {
+        let plan = plan(
+            &[(2, 1), (24, 100_000)],
+            Corpus::default(),
+            1 << 20,
+            8 << 30,
+        );
+        assert_eq!(
+            plan.tiers
+                .iter()
+                .map(|tier| tier.window)
+                .collect::<Vec<_>>(),
+            [2, 24]
+        );
+    }
+
+    #[test]
+    fn the_first_stage_follows_the_cache() {
+        let inner = |cache| {
+            plan(&[(19, 500_000)], Corpus::default(), cache, 8 << 30).tiers[0].first_stage_bytes
+        };
+        assert!(inner(128 << 10) < inner(16 << 20));
+    }
+}
