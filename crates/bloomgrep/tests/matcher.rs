@@ -223,7 +223,7 @@ fn every_alignment() {
                 assert_eq!(simd, Simd::Avx2);
                 continue;
             };
-            for before in (0..260).chain(4030..4130).chain(131_030..131_080) {
+            for before in (0..260).chain(2000..2060).chain(10_180..10_250) {
                 let pattern = rng.choice(&patterns).unwrap();
                 let text = [
                     &vec![b' '; before][..],
@@ -253,6 +253,7 @@ fn lists_that_defeat_the_filters() {
         run(300),
         b"\n".to_vec(),
         b"ab".repeat(3000),
+        b" a".repeat(900),
     ]
     .concat();
     let hostile: Vec<Vec<u8>> = (1..40)
@@ -261,6 +262,7 @@ fn lists_that_defeat_the_filters() {
                 run(n * 20),
                 [run(n * 9), b"b".to_vec(), run(n)].concat(),
                 b"ab".repeat(n * 7),
+                b"a ".repeat(n * 3)[..n * 5].to_vec(),
                 run(300),
             ]
         })

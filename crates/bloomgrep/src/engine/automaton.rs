@@ -41,7 +41,13 @@ impl Fallback {
     }
 
     /// Reports `work` done over budget. `None` means: go on verifying.
-    pub fn overspent(&self, work: u64, verifier: View<'_>, case: Case) -> Option<&Automaton> {
+    pub fn overspent(
+        &self,
+        work: u64,
+        verifier: View<'_>,
+        case: Case,
+        edges: Edges,
+    ) -> Option<&Automaton> {
         if self
             .patience
             .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(work))
@@ -50,7 +56,7 @@ impl Fallback {
             return None;
         }
         self.patience.store(0, Relaxed);
-        let build = || Automaton::new(verifier, self.takes_all, case);
+        let build = || Automaton::new(verifier, self.takes_all, case, edges);
         self.automaton.get_or_init(build).as_ref()
     }
 }
@@ -92,7 +98,7 @@ pub(super) struct Automaton {
 
 impl Automaton {
     /// `None` if states could not be numbered in 32 bits.
-    fn new(verifier: View<'_>, takes_all: bool, case: Case) -> Option<Self> {
+    fn new(verifier: View<'_>, takes_all: bool, case: Case, edges: Edges) -> Option<Self> {
         let records = verifier
             .buckets()
             .flat_map(|link| verifier.bucket(link).enumerate());
@@ -128,12 +134,12 @@ impl Automaton {
                 .max()
                 .unwrap_or(0),
         };
-        automaton.grow(patterns);
+        automaton.grow(patterns, edges);
         Some(automaton)
     }
 
     /// Expands states breadth first, each by splitting the patterns that pass through it.
-    fn grow(&mut self, mut patterns: Vec<(&[u8], u32)>) {
+    fn grow(&mut self, mut patterns: Vec<(&[u8], u32)>, edges: Edges) {
         let classes = self.classes;
         let mut queue = VecDeque::from([(0..patterns.len(), 0)]);
         let mut state = 0;
@@ -163,10 +169,17 @@ impl Automaton {
                     self.labels.push(class);
                     queue.push_back((start..start + group.len(), depth + 1));
                 } else if let Some(id) = group.iter().map(|&(_, id)| id).min() {
-                    let shorter = std::mem::replace(
+                    let mut shorter = std::mem::replace(
                         &mut self.states[state].longest,
                         self.outputs.len() as u32,
                     );
+                    // What follows a shorter match lies inside this one, so most boundaries are known now.
+                    while let Some(output) = self.outputs.get(shorter as usize)
+                        && output.len as usize + edges.reach() <= depth
+                        && !edges.may_end(group[0].0, output.len as usize)
+                    {
+                        shorter = output.shorter;
+                    }
                     self.outputs.push(Output {
                         id,
                         len: depth as u32,

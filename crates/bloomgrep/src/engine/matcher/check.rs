@@ -91,10 +91,10 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
     #[cold]
     fn overspend(&mut self, earned: usize) {
         let over = (self.work - earned) as u64;
-        self.automaton = self
-            .core
-            .fallback
-            .overspent(over, self.verifier, self.core.case);
+        self.automaton =
+            self.core
+                .fallback
+                .overspent(over, self.verifier, self.core.case, self.core.edges);
         self.work = earned;
     }
 

@@ -8,7 +8,11 @@ use crate::engine::Scratch;
 use crate::engine::automaton::Automaton;
 use crate::engine::boundary::Edges;
 
-const SEGMENT: usize = 128 << 10;
+/// Segments start short, for callers who want only the first match, and then grow.
+const FIRST_SEGMENT: usize = 2 << 10;
+const LONGEST_SEGMENT: usize = 128 << 10;
+/// Segments stop growing, and shrink again, around this many matches.
+const MATCHES_PER_SEGMENT: usize = 1 << 18;
 
 /// Which matches to give.
 #[derive(Clone, Copy)]
@@ -78,17 +82,18 @@ impl Sink for Collector<'_> {
 }
 
 /// How far a search has come.
-#[derive(Default)]
 pub(super) struct Cursor {
     /// The first start that has not been searched.
-    pub next: usize,
+    next: usize,
+    segment: usize,
     previous_end: Option<usize>,
 }
 
 impl Cursor {
-    pub fn at(next: usize) -> Self {
+    pub fn new(next: usize, segment: usize) -> Self {
         Self {
             next,
+            segment: segment.min(LONGEST_SEGMENT),
             previous_end: None,
         }
     }
@@ -107,7 +112,8 @@ impl Cursor {
             return false;
         }
         // A scan reads up to a pattern's length past its segment, which must not dominate.
-        let starts = self.next..(self.next + SEGMENT.max(2 * core.longest)).min(text.len() + 1);
+        let starts =
+            self.next..(self.next + self.segment.max(2 * core.longest).max(1)).min(text.len() + 1);
         self.next = starts.end;
         if !selection.within_lines {
             matches.extend(core.empty_matches(text, starts.clone()));
@@ -124,6 +130,11 @@ impl Cursor {
         } else if let Some(automaton) = core.scan_tiers(text, starts, scratch, &mut collector) {
             collector.follow_longest(automaton, core.edges);
         }
+        self.segment = if matches.len() > MATCHES_PER_SEGMENT {
+            self.segment / 2
+        } else {
+            (self.segment * 2).clamp(FIRST_SEGMENT, LONGEST_SEGMENT)
+        };
         if selection.overlapping {
             matches.sort_by_key(|found| (found.start, found.len, found.id));
             matches.dedup_by_key(|found| (found.start, found.len));
@@ -166,14 +177,14 @@ impl<'a> Matches<'a> {
             core,
             text,
             selection,
-            cursor: Cursor::default(),
+            cursor: Cursor::new(0, FIRST_SEGMENT),
             segment: Vec::new(),
             taken: 0,
         }
     }
 
     pub(super) fn starting_at(mut self, start: usize) -> Self {
-        self.cursor = Cursor::at(start);
+        self.cursor = Cursor::new(start, FIRST_SEGMENT);
         self
     }
 }

@@ -39,9 +39,9 @@ struct LineSink<'a> {
 impl LineSink<'_> {
     #[inline]
     fn keep(&mut self, found: Match) -> Option<Range<usize>> {
-        let last = found.end() - 1;
-        let line = line_around(self.text, found.start, self.terminator);
-        (last < line.end && self.text[last] != self.terminator).then(|| {
+        let is_within_line = !self.text[found.range()].contains(&self.terminator);
+        is_within_line.then(|| {
+            let line = line_around(self.text, found.start, self.terminator);
             self.fresh.push(line.clone());
             line
         })
@@ -218,7 +218,10 @@ impl Matcher {
             overlapping,
             within_lines: true,
         };
-        let (mut cursor, mut segment) = (Cursor::default(), Vec::new());
+        let (mut cursor, mut segment) = (
+            Cursor::new(0, if overlapping { 0 } else { text.len() }),
+            Vec::new(),
+        );
         while cursor.advance(&self.core, text, selection, scratch, &mut segment) {
             matches.append(&mut segment);
         }
