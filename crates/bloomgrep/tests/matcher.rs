@@ -279,3 +279,82 @@ fn lists_that_defeat_the_filters() {
         job.check(&mut rng, label);
     }
 }
+
+/// Compares characters one by one, with the classes of equal letters written out.
+#[test]
+fn unicode_case_and_words() {
+    const CLASSES: [&str; 12] = [
+        "sSſ", "iIı", "İ", "kK", "\u{212a}", "σςΣ", "ß", "ⱥȺ", "ᾀᾈ", "٣", "²", " ",
+    ];
+    let letters: Vec<char> = CLASSES.concat().chars().collect();
+    let class = |letter: &char| CLASSES.iter().position(|class| class.contains(*letter));
+    for seed in 0..300 {
+        let mut rng = Rng::with_seed(seed);
+        let letters = &letters[..rng.choice([6, letters.len()]).unwrap()];
+        let mut string = |len: std::ops::Range<usize>| -> Vec<char> {
+            (0..rng.usize(len))
+                .map(|_| letters[rng.usize(..letters.len())])
+                .collect()
+        };
+        let patterns: Vec<_> = (0..12).map(|_| string(1..6)).collect();
+        let text = string(0..1500);
+        let by_words = seed % 2 == 0;
+        let is_clear =
+            |letter: Option<&char>| !by_words || letter.is_none_or(|letter| "² ".contains(*letter));
+        let offset = |at: usize| {
+            text[..at]
+                .iter()
+                .map(|letter| letter.len_utf8())
+                .sum::<usize>()
+        };
+        let mut expected: Vec<Found> = Vec::new();
+        for start in (0..text.len()).filter(|&start| is_clear(text[..start].last())) {
+            for end in
+                (start + 1..=text.len().min(start + 6)).filter(|&end| is_clear(text.get(end)))
+            {
+                let equal = |pattern: &Vec<char>| {
+                    pattern
+                        .iter()
+                        .map(class)
+                        .eq(text[start..end].iter().map(class))
+                };
+                expected.extend(
+                    patterns
+                        .iter()
+                        .position(equal)
+                        .map(|index| (offset(start), offset(end), index)),
+                );
+            }
+        }
+        let boundary = if by_words {
+            Boundary::UnicodeWord
+        } else {
+            Boundary::None
+        };
+        let builder = Matcher::builder()
+            .case(Case::IgnoreUnicode)
+            .boundary(boundary);
+        let matcher = builder
+            .build(patterns.iter().map(String::from_iter))
+            .unwrap();
+        let (text, plain) = (String::from_iter(&text), |found: Match| {
+            (found.start(), found.end(), found.pattern())
+        });
+        assert_eq!(
+            matcher
+                .find_overlapping_iter(&text)
+                .map(plain)
+                .collect::<Vec<_>>(),
+            expected,
+            "seed {seed}"
+        );
+
+        let (mut stream, mut streamed) = (matcher.stream(), Vec::new());
+        for piece in text.as_bytes().chunks(rng.usize(1..20)) {
+            stream.push(piece, |found| streamed.push(plain(found)));
+        }
+        stream.finish(|found| streamed.push(plain(found)));
+        streamed.sort();
+        assert_eq!(streamed, expected, "seed {seed}");
+    }
+}

@@ -15,6 +15,7 @@ use super::plan::TierPlan;
 use super::screen::{Counts, Keyer, Keys, ScreenBuilder, Tier, Visitor};
 use super::source::Patterns;
 use super::table::Table;
+use super::unicode::{Folded, FoldedList};
 use super::window::{WindowHasher, rehash};
 use super::{Batch, Corpus, Matcher, PatternSource, Plan, Scratch, Settings};
 use crate::Result;
@@ -126,7 +127,7 @@ impl FeedForward {
         let screen = ScreenBuilder::new(&tiers, plan.kernel, settings.case.fold())?;
         let frequent = FrequentWindows::new(plan, &tiers);
         let mut apart = Patterns::default();
-        list.for_each_batch(
+        FoldedList(list, settings.case).for_each_batch(
             settings.threads,
             |batch| {
                 let (mut keys, mut others) = keyer.keys(batch, true);
@@ -161,6 +162,8 @@ impl FeedForward {
         lines: &mut Vec<Range<usize>>,
         windows: &mut Vec<u64>,
     ) {
+        let folded = Folded::new(text, self.settings.case);
+        let text = &*folded.text;
         self.apart_matcher.matching_lines(text, scratch, lines);
         windows.clear();
         let terminator = self.settings.terminator;
@@ -175,6 +178,7 @@ impl FeedForward {
             tier.scan(text, 0..text.len(), scratch, &mut candidates);
             merge_lines(lines, &mut candidates.lines);
         }
+        folded.restore(lines);
     }
 
     pub fn second_filter(&self) -> SecondFilter {
@@ -199,7 +203,7 @@ impl FeedForward {
             return Ok(self.apart_matcher.clone());
         }
         let mut survivors = self.apart.clone();
-        list.for_each_batch(
+        FoldedList(list, self.settings.case).for_each_batch(
             self.settings.threads,
             |batch| {
                 let mut members = Vec::new();

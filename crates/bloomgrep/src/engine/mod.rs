@@ -10,6 +10,7 @@ mod screen;
 mod settings;
 mod source;
 mod table;
+mod unicode;
 mod verifier;
 mod window;
 

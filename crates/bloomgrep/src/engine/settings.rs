@@ -17,6 +17,10 @@ pub enum Case {
     Sensitive,
     /// `A` to `Z` equal `a` to `z`.
     IgnoreAscii,
+    /// In UTF-8 text, letters are equal if their simple upper cases are, as with `grep -i` in a
+    /// UTF-8 locale. So `σ` equals `ς`, but `ß` does not equal `ss`. Offsets are those of the
+    /// original text, and no match starts inside a character.
+    IgnoreUnicode,
 }
 
 impl Case {
@@ -113,6 +117,12 @@ pub(crate) struct Settings {
     pub threads: usize,
     /// The byte that ends a line.
     pub terminator: u8,
+    /// The locale's text is UTF-8.
+    pub utf8: bool,
+    /// The CR of a CRLF is not part of a line that must match whole.
+    pub crlf: bool,
+    /// Whether a word may start where the last match ended. `None` follows GNU grep.
+    pub joins_words: Option<bool>,
 }
 
 impl Default for Settings {
@@ -124,6 +134,9 @@ impl Default for Settings {
             strategy: Strategy::default(),
             threads: 1,
             terminator: b'\n',
+            utf8: false,
+            crlf: false,
+            joins_words: Some(false),
         }
     }
 }

@@ -135,6 +135,7 @@ impl SearcherBuilder {
     pub fn build(mut self, list: PatternList) -> Searcher {
         let threads = (self.threads).or_else(|| thread::available_parallelism().ok());
         self.options.settings.threads = threads.map_or(1, NonZero::get);
+        self.options.settings.joins_words = None;
         self.options.settings.terminator = self.options.framing.terminator;
         Searcher {
             list,

@@ -8,6 +8,7 @@ use crate::engine::automaton::Fallback;
 use crate::engine::boundary::Edges;
 use crate::engine::screen::{Keyer, ScreenBuilder};
 use crate::engine::source::Patterns;
+use crate::engine::unicode::FoldedList;
 use crate::engine::verifier::{Records, Verifier};
 use crate::engine::{Boundary, Case, Corpus, PatternSource, Plan, Settings, Simd, Strategy};
 use crate::{Error, Result};
@@ -105,7 +106,7 @@ impl Matcher {
         let screen = ScreenBuilder::new(&plan.tiers, plan.kernel, settings.case.fold())?;
         let mut verifier = Verifier::with_capacity(plan.patterns(), plan.list.bytes())?;
         let mut fits = true;
-        list.for_each_batch(
+        FoldedList(list, settings.case).for_each_batch(
             settings.threads,
             |batch| {
                 let (keys, _) = keyer.keys(batch, true);
@@ -119,10 +120,9 @@ impl Matcher {
         }
         let core = Core {
             case: settings.case,
-            edges: Edges {
-                boundary: settings.boundary,
-                terminator: settings.terminator,
-            },
+            edges: Edges::new(settings),
+            joins_words: settings.joins_words == Some(true),
+            first_bytes: OnceLock::new(),
             tiers: screen.finish(),
             fallback: Fallback::new(verifier.view()),
             verifier,

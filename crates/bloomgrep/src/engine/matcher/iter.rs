@@ -7,6 +7,7 @@ use super::{Core, Match, Sink, with_scratch};
 use crate::engine::Scratch;
 use crate::engine::automaton::Automaton;
 use crate::engine::boundary::Edges;
+use crate::engine::unicode::Folded;
 
 /// Segments start short, for callers who want only the first match, and then grow.
 const FIRST_SEGMENT: usize = 2 << 10;
@@ -160,7 +161,7 @@ impl Cursor {
 /// [`Matcher::find_overlapping_iter`](super::Matcher::find_overlapping_iter).
 pub struct Matches<'a> {
     core: &'a Core,
-    text: &'a [u8],
+    folded: Folded<'a>,
     selection: Selection,
     cursor: Cursor,
     segment: Vec<Match>,
@@ -175,7 +176,7 @@ impl<'a> Matches<'a> {
         };
         Self {
             core,
-            text,
+            folded: Folded::new(text, core.case),
             selection,
             cursor: Cursor::new(0, FIRST_SEGMENT),
             segment: Vec::new(),
@@ -184,7 +185,7 @@ impl<'a> Matches<'a> {
     }
 
     pub(super) fn starting_at(mut self, start: usize) -> Self {
-        self.cursor = Cursor::new(start, FIRST_SEGMENT);
+        self.cursor = Cursor::new(self.folded.folded_offset(start), FIRST_SEGMENT);
         self
     }
 }
@@ -197,18 +198,20 @@ impl Iterator for Matches<'_> {
             self.taken = 0;
             let Self {
                 core,
-                text,
+                folded,
                 selection,
                 cursor,
                 segment,
                 ..
             } = self;
-            if !with_scratch(|scratch| cursor.advance(core, text, *selection, scratch, segment)) {
+            if !with_scratch(|scratch| {
+                cursor.advance(core, &folded.text, *selection, scratch, segment)
+            }) {
                 return None;
             }
         }
         self.taken += 1;
-        Some(self.segment[self.taken - 1])
+        Some(self.folded.original_match(self.segment[self.taken - 1]))
     }
 }
 

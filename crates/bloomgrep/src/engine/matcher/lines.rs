@@ -9,6 +9,7 @@ use super::short::{SHORT_LEN, ShortTable};
 use super::{Check, Core, Match, Matcher, Sink};
 use crate::engine::Scratch;
 use crate::engine::screen::Tier;
+use crate::engine::unicode::Folded;
 
 /// The line that holds `text[at]`, with its terminator.
 #[inline]
@@ -189,6 +190,8 @@ impl Matcher {
         scratch: &mut Scratch,
         lines: &mut Vec<Range<usize>>,
     ) {
+        let folded = Folded::new(text, self.core.case);
+        let text = &*folded.text;
         lines.clear();
         if self.core.empty_id.is_some() {
             self.core.lines_with_empty_match(text, lines);
@@ -203,6 +206,7 @@ impl Matcher {
             tiers = &tiers[tiers.partition_point(|tier| tier.window() <= SHORT_LEN)..];
         }
         self.core.select_lines(tiers, text, scratch, lines);
+        folded.restore(lines);
     }
 
     /// Replaces `matches` with those that are not empty and lie within a line, in order.
@@ -222,8 +226,22 @@ impl Matcher {
             Cursor::new(0, if overlapping { 0 } else { text.len() }),
             Vec::new(),
         );
-        while cursor.advance(&self.core, text, selection, scratch, &mut segment) {
-            matches.append(&mut segment);
+        let (core, folded) = (&*self.core, Folded::new(text, self.core.case));
+        while cursor.advance(core, &folded.text, selection, scratch, &mut segment) {
+            for &found in &segment {
+                let (mut next, mut end) = (Some(found), 0);
+                while let Some(found) = next {
+                    matches.push(folded.original_match(found));
+                    end = found.end();
+                    next = (core.joins_words && !overlapping)
+                        .then(|| core.joined_word(&folded.text, end, scratch))
+                        .flatten();
+                }
+                if end > found.end() {
+                    cursor = Cursor::new(end, 0);
+                    break;
+                }
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod check;
+mod grep_words;
 mod iter;
 mod lines;
 mod short;
@@ -14,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use builder::MatcherBuilder;
 use check::{Check, Sink};
+pub(super) use grep_words::grep_joins_words;
 pub use iter::Matches;
 pub(super) use lines::{line_around, merge_lines};
 pub use stream::Stream;
@@ -21,6 +23,7 @@ pub use stream::Stream;
 use super::automaton::{Automaton, Fallback};
 use super::boundary::Edges;
 use super::screen::Tier;
+use super::unicode::Folded;
 use super::verifier::Verifier;
 use super::{Case, Scratch};
 use crate::Result;
@@ -41,6 +44,10 @@ impl Match {
             len: (range.end - range.start) as u32,
             id,
         }
+    }
+
+    pub(super) fn moved_to(self, range: Range<usize>) -> Self {
+        Self::new(self.id, range)
     }
 
     /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
@@ -93,6 +100,8 @@ struct Core {
     len: usize,
     longest: usize,
     spans_lines: OnceLock<bool>,
+    joins_words: bool,
+    first_bytes: OnceLock<[bool; 256]>,
     /// Stands in for the short tiers when lines are searched.
     short: Option<OnceLock<short::ShortTable>>,
 }
@@ -120,7 +129,8 @@ impl Matcher {
 
     /// Whether any pattern occurs in `text`.
     pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
-        let (core, text) = (&*self.core, text.as_ref());
+        let core = &*self.core;
+        let text = &*Folded::new(text.as_ref(), core.case).text;
         let mut any = Any(core.empty_matches(text, 0..text.len() + 1).next().is_some());
         with_scratch(|scratch| core.scan(text, 0..text.len(), scratch, &mut any));
         any.0

@@ -22,6 +22,7 @@ impl ShortTable {
     pub fn is_worthwhile(plan: &Plan) -> bool {
         let short = || plan.tiers.iter().filter(|tier| tier.window <= SHORT_LEN);
         plan.settings.boundary == Boundary::None
+            && (plan.settings.case != Case::IgnoreUnicode || plan.list.short_ones_are_utf8)
             && plan.corpus_bytes.is_none_or(|bytes| bytes > 1 << 20)
             && short().all(|tier| {
                 plan.list

@@ -26,6 +26,8 @@ pub(in crate::engine) struct ListStats {
     samples: [Patterns; LONG + 1],
     pub longest: usize,
     pub empty_id: Option<u32>,
+    /// No pattern of up to three bytes could match part of a character.
+    pub short_ones_are_utf8: bool,
 }
 
 impl ListStats {
@@ -35,6 +37,7 @@ impl ListStats {
             samples: std::array::from_fn(|_| Patterns::default()),
             longest: 0,
             empty_id: None,
+            short_ones_are_utf8: true,
         }
     }
 
@@ -75,6 +78,11 @@ impl ListStats {
         }
         stats.totals[LONG].bytes += excess as u64;
         stats.longest = longest;
+        if stats.patterns_of(1..=3) > 0 {
+            let mut short = batch.spans.iter().filter(|span| span.len <= 3);
+            stats.short_ones_are_utf8 =
+                short.all(|span| str::from_utf8(&batch.bytes[span.range()]).is_ok());
+        }
         if stats.totals[0].patterns > 0 {
             stats.empty_id = batch
                 .spans
@@ -110,6 +118,7 @@ impl ListStats {
                 .for_each(|(pattern, ticket)| to.push(pattern, ticket));
         };
         self.longest = self.longest.max(batch.longest);
+        self.short_ones_are_utf8 &= batch.short_ones_are_utf8;
         self.empty_id = self
             .empty_id
             .into_iter()

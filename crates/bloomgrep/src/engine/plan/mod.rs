@@ -15,7 +15,9 @@ use overlap::Overlap;
 use tiers::CostModel;
 pub(super) use tiers::TierPlan;
 
+use super::matcher::grep_joins_words;
 use super::screen::Samples;
+use super::unicode::{Folded, FoldedList};
 use super::verifier::Verifier;
 use super::{PatternSource, Settings, Strategy};
 use crate::Result;
@@ -58,7 +60,14 @@ impl Plan {
         settings: &Settings,
     ) -> Result<Self> {
         let kernel = settings.simd.kernel()?;
-        let list = ListStats::gather(list, settings.threads)?;
+        let list = ListStats::gather(&FoldedList(list, settings.case), settings.threads)?;
+        let joins_words = settings
+            .joins_words
+            .or_else(|| Some(grep_joins_words(&list, settings)));
+        let settings = &Settings {
+            joins_words,
+            ..settings.clone()
+        };
         Ok(Self::choose(
             list,
             corpus,
@@ -83,7 +92,10 @@ impl Plan {
             .bytes
             .unwrap_or(corpus.sample.len() as u64 * 2048 + list.bytes() * 64);
         let effort = (job_bytes / 2048).min(64 << 10) as usize & !255;
-        let corpus_sample = thinned(corpus.sample, effort.max(1024));
+        let corpus_sample = thinned(
+            &Folded::new(corpus.sample, settings.case).text,
+            effort.max(1024),
+        );
         let model = CostModel {
             overlap: Overlap::measure(&list, &corpus_sample, settings.case.fold(), effort),
             list: &list,
