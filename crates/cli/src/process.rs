@@ -14,6 +14,21 @@ pub enum Status {
     Trouble = 2,
 }
 
+/// What ends a run early.
+pub enum Failure {
+    /// The command has the wrong form, so the usage line follows the message.
+    Usage(Option<String>),
+    Invalid(String),
+    Search(bloomgrep::Error),
+    Write(io::Error),
+}
+
+impl From<bloomgrep::Error> for Failure {
+    fn from(error: bloomgrep::Error) -> Self {
+        Self::Search(error)
+    }
+}
+
 pub struct Program {
     /// The name it was called by, without its folder.
     pub name: String,
@@ -39,6 +54,23 @@ impl Program {
         line.extend_from_slice(message.as_bytes());
         line.push(b'\n');
         to_stderr(line);
+    }
+
+    pub fn fail(&self, failure: Failure, usage: &str) {
+        match failure {
+            Failure::Usage(message) => {
+                if let Some(message) = message {
+                    self.say(None, &message);
+                }
+                let name = &self.name;
+                to_stderr(format!(
+                    "{usage}\nTry '{name} --help' for more information.\n"
+                ));
+            }
+            Failure::Invalid(message) => self.say(None, &message),
+            Failure::Search(error) => self.report(&error),
+            Failure::Write(error) => self.say(None, &format!("write error: {}", describe(&error))),
+        }
     }
 
     pub fn report(&self, error: &bloomgrep::Error) {

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use bloomgrep::{Error, Flow, Line, Sink, Summary};
 
-use crate::args::{Args, Output};
+use super::args::{Args, Listing, Output};
 use crate::process::{Program, Status};
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -35,7 +35,7 @@ impl<'a> Printer<'a> {
             line_buffered: out.is_terminal(),
             out: BufWriter::with_capacity(BUFFER_SIZE, out),
             output: args.output(),
-            file_names: args.file_names.unwrap_or(args.files.len() > 1),
+            file_names: args.file_names.unwrap_or_else(|| args.walk.shows_names()),
             byte_offsets: args.byte_offsets,
             name: Vec::new(),
             binary_matched: false,
@@ -86,7 +86,9 @@ impl<'a> Printer<'a> {
                 self.print_name_prefix()?;
                 write!(self.out, "{selected}")?;
             }
-            Output::Name if selected > 0 => self.out.write_all(&self.name)?,
+            Output::Name(listing) if (selected > 0) == (listing == Listing::Matching) => {
+                self.out.write_all(&self.name)?
+            }
             _ => return Ok(()),
         }
         self.end_line()

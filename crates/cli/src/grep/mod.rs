@@ -1,0 +1,68 @@
+//! The `bloomgrep` program.
+
+mod args;
+mod manual;
+mod options;
+mod parse;
+mod printer;
+mod values;
+mod walk;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::process::{self, Failure, Program, Status};
+use crate::progress::Progress;
+use args::{Args, Mode};
+use printer::Printer;
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    process::die_on_closed_pipe();
+    let mut arguments = std::env::args_os();
+    let program = Program::new(arguments.next());
+    let outcome = Args::new(&program, arguments).and_then(|args| match args.mode {
+        Mode::Search => search(&program, &args),
+        Mode::Generate(document) => print(&manual::generate(document)?),
+        Mode::Help => print(&manual::help(&program.name)),
+        Mode::Version => print(concat!("bloomgrep ", env!("CARGO_PKG_VERSION"))),
+    });
+    let status = outcome.unwrap_or_else(|failure| {
+        program.fail(failure, &manual::usage(&program.name));
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}
+
+fn search(program: &Program, args: &Args) -> Result<Status, Failure> {
+    let decode = args.lists.corpus_decoder()?;
+    let inputs = args.walk.inputs()?.map(decode);
+    let searcher = args.searcher(args.lists.list(program)?);
+    if args.explain {
+        return print(&searcher.explain(inputs)?);
+    }
+    // GNU grep opens no file in this case, and prints no counts.
+    if searcher.selects_nothing()? {
+        return Ok(Status::NothingSelected);
+    }
+
+    let mut printer = Printer::new(program, args, process::stdout().map_err(Failure::Write)?);
+    let searched = {
+        let _progress = Progress::start(args.progress, &searcher);
+        searcher.search(inputs, &mut printer)
+    };
+    let printed = printer.finish();
+    let stats = searched?;
+    if args.stats {
+        process::to_stderr(stats.to_string());
+        if let Some(bytes) = process::peak_memory() {
+            process::to_stderr(format!("peak memory bytes: {bytes}\n"));
+        }
+    }
+    printed.map_err(Failure::Write)
+}
+
+fn print(text: &str) -> Result<Status, Failure> {
+    writeln!(io::stdout(), "{}", text.trim_end()).map_err(Failure::Write)?;
+    Ok(Status::Success)
+}

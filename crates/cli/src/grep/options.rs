@@ -1,0 +1,206 @@
+//! The one table of options, which drives parsing, `--help`, the man page and completions.
+
+use std::ffi::OsString;
+
+use super::args::{Args, BinaryFiles, Listing, Mode};
+use super::walk::{Directories, Filter};
+use super::{manual, values};
+use crate::lists::{self, Patterns};
+use crate::process::Failure;
+use crate::{progress, resources};
+
+pub struct Opt {
+    pub short: Option<char>,
+    pub long: Option<&'static str>,
+    pub action: Action,
+    /// Empty for an option that the manuals leave out.
+    pub help: &'static str,
+    /// GNU grep has it too, so it has first claim on an abbreviation.
+    pub gnu: bool,
+}
+
+pub enum Action {
+    Flag(fn(&mut Args)),
+    /// Takes any value.
+    Store(Value, fn(&mut Args, OsString)),
+    /// Takes a value that it checks itself. An optional value that was left out is `auto`.
+    Parse(Value, fn(&mut Args, OsString) -> Result<(), Failure>),
+    /// Takes exactly one of its value's choices.
+    Choose(Value, fn(&mut Args, &'static str)),
+    /// Asks for regular expressions.
+    Refused,
+}
+
+#[derive(Clone, Copy)]
+pub struct Value {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// It can be left out, and so must be attached with `=`.
+    pub optional: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Text,
+    Number,
+    File,
+    Choice(&'static [&'static str]),
+}
+
+use Action::{Choose, Flag, Parse, Refused, Store};
+
+impl Opt {
+    pub fn value(&self) -> Option<Value> {
+        match self.action {
+            Store(value, _) | Parse(value, _) | Choose(value, _) => Some(value),
+            Flag(_) | Refused => None,
+        }
+    }
+
+    const fn ours(mut self) -> Self {
+        self.gnu = false;
+        self
+    }
+}
+
+const fn row(
+    short: Option<char>,
+    long: Option<&'static str>,
+    action: Action,
+    help: &'static str,
+) -> Opt {
+    Opt {
+        short,
+        long,
+        action,
+        help,
+        gnu: true,
+    }
+}
+
+const fn both(short: char, long: &'static str, action: Action, help: &'static str) -> Opt {
+    row(Some(short), Some(long), action, help)
+}
+
+const fn long(long: &'static str, action: Action, help: &'static str) -> Opt {
+    row(None, Some(long), action, help)
+}
+
+const fn short(short: char, action: Action, help: &'static str) -> Opt {
+    row(Some(short), None, action, help)
+}
+
+const fn value(name: &'static str, kind: Kind) -> Value {
+    Value {
+        name,
+        kind,
+        optional: false,
+    }
+}
+
+const fn text(name: &'static str) -> Value {
+    value(name, Kind::Text)
+}
+
+const fn choice(name: &'static str, choices: &'static [&'static str]) -> Value {
+    value(name, Kind::Choice(choices))
+}
+
+const FILE: Value = value("FILE", Kind::File);
+const NUM: Value = value("NUM", Kind::Number);
+const COLOR: Value = Value {
+    optional: true,
+    ..choice("WHEN", &["auto", "always", "never"])
+};
+
+/// `-NUM`, which means `--context=NUM`, has no row.
+#[rustfmt::skip]
+pub const GROUPS: &[(&str, &[Opt])] = &[
+    ("Patterns", &[
+        both('f', "file", Store(FILE, |a, v| a.lists.patterns.push(Patterns::File(v))), "read patterns from FILE, one on each line"),
+        both('e', "regexp", Store(text("PATTERNS"), |a, v| a.lists.patterns.push(Patterns::Text(v))), "search for PATTERNS, one on each line"),
+        long("pattern-format", Choose(choice("FORMAT", lists::FORMATS), |a, v| a.lists.format = Some(v)), "lists are lines, hex, csv, tsv or hosts").ours(),
+        long("pattern-column", Store(text("COLUMN"), |a, v| a.lists.pattern_column = Some(v)), "the name or number of the patterns' column").ours(),
+        long("label-column", Store(text("COLUMN"), |a, v| a.lists.label_column = Some(v)), "the name or number of the labels' column").ours(),
+        long("pattern-encoding", Store(text("NAME"), |a, v| a.lists.pattern_encoding = Some(v)), "the encoding of lists with no byte-order mark").ours(),
+        long("trim", Flag(|a| a.lists.trim = true), "drop white space around patterns").ours(),
+        both('F', "fixed-strings", Flag(|_| {}), "accepted; patterns are always fixed strings"),
+        long("fixed-regexp", Flag(|_| {}), ""),
+        short('X', Parse(text("MATCHER"), values::matcher), ""),
+        both('E', "extended-regexp", Refused, ""),
+        both('G', "basic-regexp", Refused, ""),
+        both('P', "perl-regexp", Refused, ""),
+    ]),
+    ("Matching", &[
+        both('i', "ignore-case", Flag(|a| a.ignore_case = true), "let letters match in either case"),
+        short('y', Flag(|a| a.ignore_case = true), ""),
+        long("no-ignore-case", Flag(|a| a.ignore_case = false), "undo an earlier -i"),
+        both('w', "word-regexp", Flag(|a| a.whole_words = true), "a match must be a whole word"),
+        both('x', "line-regexp", Flag(|a| a.lists.whole_lines = true), "a match must be a whole line"),
+        both('v', "invert-match", Flag(|a| a.invert = true), "select the lines with no match"),
+        both('m', "max-count", Parse(NUM, values::max_count), "leave each file after NUM selected lines"),
+    ]),
+    ("Files", &[
+        both('r', "recursive", Flag(|a| a.walk.directories = Directories::Recurse), "search the files under each directory"),
+        both('R', "dereference-recursive", Flag(values::dereference), "like -r, and follow every symbolic link"),
+        long("include", Store(text("GLOB"), |a, v| a.walk.filters.push(Filter::Include(v))), "search only files with a name like GLOB"),
+        long("exclude", Store(text("GLOB"), |a, v| a.walk.filters.push(Filter::Exclude(v))), "leave out files with a name like GLOB"),
+        long("exclude-from", Store(FILE, |a, v| a.walk.filters.push(Filter::ExcludeFrom(v))), "read globs for --exclude from FILE"),
+        long("exclude-dir", Store(text("GLOB"), |a, v| a.walk.filters.push(Filter::ExcludeDir(v))), "leave out directories with a name like GLOB"),
+        both('d', "directories", Parse(choice("ACTION", &["read", "recurse", "skip"]), values::directories), "read, recurse or skip directories"),
+        both('D', "devices", Parse(choice("ACTION", &["read", "skip"]), values::devices), "read or skip devices, pipes and sockets"),
+        long("binary-files", Parse(choice("TYPE", &["binary", "text", "without-match"]), values::binary_files), "take them as binary, text or without-match"),
+        both('a', "text", Flag(|a| a.binary_files = BinaryFiles::Text), "search and print binary files like text"),
+        short('I', Flag(|a| a.binary_files = BinaryFiles::WithoutMatch), "select nothing from binary files"),
+        both('z', "null-data", Flag(|a| a.null_data = true), "lines end in NUL, in input and output"),
+        long("encoding", Store(text("NAME"), |a, v| a.lists.encoding = Some(v)), "the encoding of files with no byte-order mark").ours(),
+        long("raw", Flag(|a| a.lists.raw = true), "take lists and files byte for byte, as GNU grep").ours(),
+        both('U', "binary", Flag(|_| {}), "accepted; it has no effect on Unix"),
+    ]),
+    ("Output", &[
+        both('c', "count", Flag(|a| a.count = true), "print each file's number of selected lines"),
+        both('l', "files-with-matches", Flag(|a| a.listing = Some(Listing::Matching)), "print the names of files with a selected line"),
+        both('L', "files-without-match", Flag(|a| a.listing = Some(Listing::Others)), "print the names of the other files"),
+        both('o', "only-matching", Flag(|a| a.only_matching = true), "print each match, not its whole line"),
+        both('q', "quiet", Flag(|a| a.quiet = true), "print nothing; stop at the first selected line"),
+        long("silent", Flag(|a| a.quiet = true), ""),
+        both('s', "no-messages", Flag(|a| a.no_messages = true), "say nothing of files that cannot be read"),
+        long("color", Parse(COLOR, values::color), "colour the output: auto, always or never"),
+        long("colour", Parse(COLOR, values::color), ""),
+        long("line-buffered", Flag(|a| a.line_buffered = true), "write each line at once"),
+    ]),
+    ("Line prefixes", &[
+        both('n', "line-number", Flag(|a| a.line_numbers = true), "begin lines with their number"),
+        both('b', "byte-offset", Flag(|a| a.byte_offsets = true), "begin lines with their offset in bytes"),
+        both('H', "with-filename", Flag(|a| a.file_names = Some(true)), "begin lines with the file's name"),
+        both('h', "no-filename", Flag(|a| a.file_names = Some(false)), "never begin lines with the file's name"),
+        long("label", Store(text("NAME"), |a, v| a.walk.label = Some(v)), "call standard input NAME"),
+        both('T', "initial-tab", Flag(|a| a.initial_tab = true), "pad prefixes, and end them with a tab"),
+        both('Z', "null", Flag(|a| a.null_after_name = true), "end file names with NUL"),
+        both('u', "unix-byte-offsets", Flag(|a| a.warnings.push("--unix-byte-offsets (-u) is obsolete")), ""),
+    ]),
+    ("Context", &[
+        both('A', "after-context", Parse(NUM, |a, v| values::context(&mut a.after, &v)), "also print NUM lines after a selected one"),
+        both('B', "before-context", Parse(NUM, |a, v| values::context(&mut a.before, &v)), "also print NUM lines before a selected one"),
+        both('C', "context", Parse(NUM, |a, v| values::context(&mut a.around, &v)), "both; -NUM is short for this"),
+        long("group-separator", Store(text("TEXT"), |a, v| a.group_separator = Some(v)), "print TEXT between groups, in place of --"),
+        long("no-group-separator", Flag(|a| a.group_separator = None), "print nothing between groups"),
+    ]),
+    ("Engine", &[
+        both('j', "threads", Parse(value("N", Kind::Number), values::threads), "use N threads (default: one for each core)").ours(),
+        long("strategy", Choose(choice("NAME", resources::STRATEGIES), |a, v| a.resources.strategy = v.parse().unwrap_or_default()), "auto, resident or feed-forward").ours(),
+        long("simd", Choose(choice("NAME", resources::KERNELS), |a, v| a.resources.simd = v.parse().unwrap_or_default()), "auto, avx512, avx2 or portable").ours(),
+        long("explain", Flag(|a| a.explain = true), "print the plan and its reasons, then exit").ours(),
+        long("stats", Flag(|a| a.stats = true), "report times, pass rates and memory").ours(),
+        long("progress", Choose(choice("WHEN", progress::CHOICES), |a, v| a.progress = v), "show progress: auto, always or never").ours(),
+    ]),
+    ("About", &[
+        long("help", Flag(|a| a.mode = a.mode.max(Mode::Help)), "print this help"),
+        both('V', "version", Flag(|a| a.mode = Mode::Version), "print the version"),
+        long("generate", Choose(choice("WHAT", manual::DOCUMENTS), |a, v| a.mode = a.mode.max(Mode::Generate(v))), "print man, or completions for bash, zsh or fish").ours(),
+    ]),
+];
+
+pub fn all() -> impl Iterator<Item = &'static Opt> {
+    GROUPS.iter().flat_map(|(_, options)| *options)
+}

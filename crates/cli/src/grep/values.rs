@@ -1,0 +1,140 @@
+//! The values of options, accepted and refused as GNU grep does.
+
+use std::ffi::{OsStr, OsString};
+use std::num::{IntErrorKind, NonZero};
+
+use super::args::{Args, BinaryFiles, Color, Mode};
+use super::walk::{Devices, Directories};
+use crate::process::Failure;
+
+type Outcome = Result<(), Failure>;
+
+/// A decimal number after any white space. One that is too large becomes the largest.
+fn integer(value: &OsStr) -> Option<i64> {
+    let digits = (value.to_str()?).trim_start_matches([' ', '\t', '\n', '\x0b', '\x0c', '\r']);
+    let unsigned = digits.strip_prefix(['+', '-']).unwrap_or(digits);
+    match digits.parse::<i64>().map_err(|error| *error.kind()) {
+        _ if !unsigned.bytes().all(|byte| byte.is_ascii_digit()) => None,
+        Err(IntErrorKind::PosOverflow) => Some(i64::MAX),
+        Err(IntErrorKind::NegOverflow) => Some(i64::MIN),
+        parsed => parsed.ok(),
+    }
+}
+
+fn invalid(message: &str) -> Failure {
+    Failure::Invalid(message.into())
+}
+
+pub fn context(lines: &mut Option<u64>, value: &OsStr) -> Outcome {
+    let number = integer(value).and_then(|number| u64::try_from(number).ok());
+    let refusal = || {
+        invalid(&format!(
+            "{}: invalid context length argument",
+            value.display()
+        ))
+    };
+    *lines = Some(number.ok_or_else(refusal)?);
+    Ok(())
+}
+
+pub fn max_count(args: &mut Args, value: OsString) -> Outcome {
+    args.max_count = Some(integer(&value).ok_or_else(|| invalid("invalid max count"))?);
+    Ok(())
+}
+
+pub fn threads(args: &mut Args, value: OsString) -> Outcome {
+    let number = value
+        .to_str()
+        .and_then(|text| text.parse::<NonZero<usize>>().ok());
+    let refusal = || unexpected("--threads", &value, "a number from 1 up");
+    args.resources.threads = number.ok_or_else(refusal)?.get();
+    Ok(())
+}
+
+pub fn unexpected(option: &str, value: &OsStr, expected: &str) -> Failure {
+    let value = value.display();
+    Failure::Invalid(format!(
+        "invalid argument '{value}' for '{option}': expected {expected}"
+    ))
+}
+
+pub fn regex_refused(option: &str) -> Failure {
+    Failure::Invalid(format!(
+        "{option} is not supported: patterns are fixed strings, not regular expressions"
+    ))
+}
+
+pub fn matcher(_: &mut Args, value: OsString) -> Outcome {
+    match value.to_str() {
+        Some("fgrep") => Ok(()),
+        Some(name @ ("grep" | "egrep" | "awk" | "gawk" | "posixawk" | "perl")) => {
+            Err(regex_refused(&format!("-X {name}")))
+        }
+        _ => Err(invalid(&format!("invalid matcher {}", value.display()))),
+    }
+}
+
+pub fn dereference(args: &mut Args) {
+    args.walk.directories = Directories::Recurse;
+    args.walk.dereference = true;
+}
+
+/// The action may be abbreviated.
+pub fn directories(args: &mut Args, value: OsString) -> Outcome {
+    let actions = [
+        ("read", Directories::Read),
+        ("recurse", Directories::Recurse),
+        ("skip", Directories::Skip),
+    ];
+    let value = value.to_string_lossy();
+    let mut fitting = actions.iter().filter(|(name, _)| name.starts_with(&*value));
+    let fault = match (fitting.next(), fitting.next()) {
+        (Some(&(_, action)), None) => {
+            args.walk.directories = action;
+            return Ok(());
+        }
+        (None, _) => "invalid",
+        _ => "ambiguous",
+    };
+    let quote = |text: &str| match args.lists.utf8 {
+        true => format!("‘{text}’"),
+        false => format!("'{text}'"),
+    };
+    let valid = actions
+        .map(|(name, _)| format!("\n  - {}", quote(name)))
+        .concat();
+    let (value, option) = (quote(&value), quote("--directories"));
+    Err(Failure::Usage(Some(format!(
+        "{fault} argument {value} for {option}\nValid arguments are:{valid}"
+    ))))
+}
+
+pub fn devices(args: &mut Args, value: OsString) -> Outcome {
+    args.walk.devices = match value.to_str() {
+        Some("read") => Devices::Read,
+        Some("skip") => Devices::Skip,
+        _ => return Err(invalid("unknown devices method")),
+    };
+    Ok(())
+}
+
+pub fn binary_files(args: &mut Args, value: OsString) -> Outcome {
+    args.binary_files = match value.to_str() {
+        Some("binary") => BinaryFiles::Binary,
+        Some("text") => BinaryFiles::Text,
+        Some("without-match") => BinaryFiles::WithoutMatch,
+        _ => return Err(invalid("unknown binary-files type")),
+    };
+    Ok(())
+}
+
+pub fn color(args: &mut Args, value: OsString) -> Outcome {
+    match value.to_ascii_lowercase().to_str() {
+        Some("always" | "yes" | "force") => args.color = Color::Always,
+        Some("never" | "no" | "none") => args.color = Color::Never,
+        Some("auto" | "tty" | "if-tty") => args.color = Color::Auto,
+        // GNU grep answers any other word with its help.
+        _ => args.mode = args.mode.max(Mode::Help),
+    }
+    Ok(())
+}
