@@ -74,6 +74,11 @@ impl Input {
         Self::new(name.into(), self.source)
     }
 
+    /// Whether this is standard input, whatever its name.
+    pub fn is_stdin(&self) -> bool {
+        matches!(self.source, Source::Stdin)
+    }
+
     /// The name used in results and errors.
     pub fn name(&self) -> &Path {
         &self.name

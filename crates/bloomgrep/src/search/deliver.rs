@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::select::{Extent, Selection};
+use super::context::Backlog;
+use super::select::{Extent, Report, Selection};
 use super::{Detail, Flow, Line, Options, Sink, Summary};
 use crate::Error;
 use crate::input::{Content, Part, Skipper};
@@ -18,10 +19,15 @@ pub(super) struct Delivery<'a, S> {
     stopped: bool,
 }
 
+#[derive(Default)]
 struct Progress {
     name: PathBuf,
     seen: Extent,
     selected: u64,
+    limit_offset: Option<u64>,
+    /// How many more lines are context of the last selected one.
+    trailing: usize,
+    backlog: Backlog,
 }
 
 impl<'a, S: Sink> Delivery<'a, S> {
@@ -62,8 +68,7 @@ impl<'a, S: Sink> Delivery<'a, S> {
             flow = self.sink.begin(&name);
             self.current = Some(Progress {
                 name,
-                seen: Extent::default(),
-                selected: 0,
+                ..Progress::default()
             });
         }
         let mut error = None;
@@ -89,32 +94,98 @@ impl<'a, S: Sink> Delivery<'a, S> {
         };
         let lines_before = progress.seen.lines;
         progress.seen.extend(&selection.extent);
-        let Some((chunk, report)) = &selection.report else {
-            progress.selected += selection.selected;
-            if self.options.detail == Detail::Presence && progress.selected > 0 {
-                progress.selected = 1;
-                return Flow::SkipInput;
+        let limit = self.options.limit().unwrap_or(u64::MAX);
+        match &selection.report {
+            None => progress.selected = limit.min(progress.selected + selection.selected),
+            Some((chunk, report)) => {
+                let flow =
+                    progress.report(chunk.text(), report, lines_before, self.options, self.sink);
+                if flow != Flow::Continue {
+                    return flow;
+                }
             }
+        }
+        if self.options.skip_binary && progress.seen.binary_from.is_some() {
+            if progress.selected < limit {
+                progress.selected = 0;
+            }
+            return Flow::SkipInput;
+        }
+        if progress.is_done(limit) {
+            Flow::SkipInput
+        } else {
+            Flow::Continue
+        }
+    }
+
+    fn end(&mut self, error: Option<Error>) -> Flow {
+        let Some(Progress {
+            name,
+            selected,
+            limit_offset,
+            ..
+        }) = self.current.take()
+        else {
             return Flow::Continue;
         };
+        let error = error.map(|error| error.at(&name));
+        self.sink.end(&Summary {
+            name: &name,
+            selected,
+            limit_offset,
+            error: error.as_ref(),
+        })
+    }
+}
 
-        let terminator = [self.options.framing.terminator];
-        let binary_from = progress.seen.binary_from.unwrap_or(u64::MAX);
+impl Progress {
+    fn is_done(&self, limit: u64) -> bool {
+        self.selected == limit && self.trailing == 0
+    }
+
+    /// Goes through a chunk's located lines, as far as the input is wanted.
+    fn report(
+        &mut self,
+        chunk: &[u8],
+        report: &Report,
+        lines_before: u64,
+        options: &Options,
+        sink: &mut impl Sink,
+    ) -> Flow {
+        let terminator = [options.framing.terminator];
+        let binary_from = self.seen.binary_from.unwrap_or(u64::MAX);
+        let limit = options.limit().unwrap_or(u64::MAX);
         let mut later = report.matches.as_slice();
-        for line in &report.lines {
-            let text = &chunk.text()[line.range.clone()];
-            let within = later.iter().take_while(|m| m.start() < line.range.end);
+        for located in &report.lines {
+            let text = &chunk[located.range.clone()];
+            let end = located.offset + text.len() as u64;
+            let within = later.iter().take_while(|m| m.start() < located.range.end);
             let matches;
             (matches, later) = later.split_at(within.count());
-            progress.selected += 1;
-            let flow = self.sink.line(&Line {
+            let line = Line {
                 text: text.strip_suffix(&terminator).unwrap_or(text),
-                number: (self.options.line_numbers).then_some(lines_before + line.line + 1),
-                offset: line.offset,
-                binary: line.offset + text.len() as u64 > binary_from,
+                number: (options.line_numbers).then_some(lines_before + located.line + 1),
+                offset: located.offset,
+                binary: end > binary_from,
                 matches,
-                start: line.range.start,
-            });
+                start: located.range.start,
+            };
+            if self.is_done(limit) || (line.binary && options.skip_binary) {
+                break;
+            }
+            let flow = if located.selected && self.selected < limit {
+                self.selected += 1;
+                if self.selected == limit && options.detail != Detail::Presence {
+                    self.limit_offset = Some(end);
+                }
+                self.select(&line, options, sink)
+            } else if self.trailing > 0 {
+                self.trailing -= 1;
+                sink.context(&line)
+            } else {
+                self.backlog.push(&line, options.context.before);
+                Flow::Continue
+            };
             if flow != Flow::Continue {
                 return flow;
             }
@@ -122,15 +193,22 @@ impl<'a, S: Sink> Delivery<'a, S> {
         Flow::Continue
     }
 
-    fn end(&mut self, error: Option<Error>) -> Flow {
-        let Some(Progress { name, selected, .. }) = self.current.take() else {
+    fn select(&mut self, line: &Line<'_>, options: &Options, sink: &mut impl Sink) -> Flow {
+        if !options.reports_lines() {
             return Flow::Continue;
-        };
-        let error = error.map(|error| error.at(&name));
-        self.sink.end(&Summary {
-            name: &name,
-            selected,
-            error: error.as_ref(),
-        })
+        }
+        if options.context.is_wanted() {
+            for mut earlier in self.backlog.lines() {
+                // The context of a line that is withheld is withheld with it.
+                earlier.binary |= line.binary;
+                let flow = sink.context(&earlier);
+                if flow != Flow::Continue {
+                    return flow;
+                }
+            }
+            self.backlog.clear();
+            self.trailing = options.context.after;
+        }
+        sink.line(line)
     }
 }

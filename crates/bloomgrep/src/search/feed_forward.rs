@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::deliver::Delivery;
 use super::held::{Held, Run, Stored};
 use super::select::{Extent, Selector};
-use super::{Detail, Options, Sink, Stats};
+use super::{Options, Sink, Stats};
 use crate::engine::{Counters, FeedForward, Matcher, Scratch, SecondFilter};
 use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
 use crate::{PatternList, Result, parallel};
@@ -70,11 +70,11 @@ impl Batches<'_> {
         delivery: &mut Delivery<'_, impl Sink>,
         stats: &mut Stats,
     ) -> Result<()> {
-        // Where one line settles an input, batches start at about the cost of a pass over the list
-        // and double: little is read in vain, and the list is read few times.
-        let bytes = match self.options.detail {
-            Detail::Presence => (self.list.bytes()).max(8 * self.options.framing.chunk_size as u64),
-            _ => u64::MAX,
+        // Where a few lines settle an input, batches start at about the cost of a pass over the
+        // list and double: little is read in vain, and the list is read few times.
+        let bytes = match self.options.limit() {
+            Some(_) => (self.list.bytes()).max(8 * self.options.framing.chunk_size as u64),
+            None => u64::MAX,
         };
         let mut limits = Limits {
             bytes,
@@ -168,19 +168,25 @@ impl Batches<'_> {
             });
         } else {
             let (mut counted, mut line) = (0, 0);
-            for range in &worker.candidates {
+            let mut keep = |range: Range<usize>| {
                 if let Some(last) = runs.last_mut().filter(|last| last.range.end == range.start) {
                     last.range.end = range.end;
-                    continue;
+                } else if !range.is_empty() {
+                    if self.options.numbers_lines() {
+                        line += framing.count_lines(&text[counted..range.start]);
+                        counted = range.start;
+                    }
+                    runs.push(Run { range, line });
                 }
-                if self.options.numbers_lines() {
-                    line += framing.count_lines(&text[counted..range.start]);
-                    counted = range.start;
+            };
+            let (context, mut start) = (self.options.context, 0);
+            for candidate in worker.candidates.iter().chain([&(text.len()..text.len())]) {
+                if context.is_wanted() {
+                    let near = context.surround(text, start..candidate.start, framing.terminator);
+                    near.into_iter().for_each(&mut keep);
                 }
-                runs.push(Run {
-                    range: range.clone(),
-                    line,
-                });
+                keep(candidate.clone());
+                start = candidate.end;
             }
         }
         Ok(Thinned {

@@ -4,6 +4,7 @@
 //! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
 //! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
 
+mod context;
 mod deliver;
 mod feed_forward;
 mod held;

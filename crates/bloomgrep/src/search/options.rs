@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::thread;
 
 use super::Searcher;
+use super::context::Context;
 use crate::PatternList;
 use crate::engine::{Boundary, Case, Settings, Simd, Strategy};
 use crate::input::Framing;
@@ -31,11 +32,32 @@ pub(super) struct Options {
     pub invert: bool,
     pub line_numbers: bool,
     pub line_stats: bool,
+    pub context: Context,
+    pub max_count: Option<u64>,
+    pub skip_binary: bool,
 }
 
 impl Options {
+    /// The sink receives lines.
     pub(super) fn reports_lines(&self) -> bool {
         matches!(self.detail, Detail::Lines | Detail::Matches)
+    }
+
+    /// It matters where the selected lines are, not only how many a chunk has.
+    pub(super) fn locates_lines(&self) -> bool {
+        match self.detail {
+            Detail::Presence => self.skip_binary,
+            Detail::Count => self.max_count.is_some(),
+            Detail::Lines | Detail::Matches => true,
+        }
+    }
+
+    /// The number of selected lines that ends an input.
+    pub(super) fn limit(&self) -> Option<u64> {
+        match self.detail {
+            Detail::Presence => Some(self.max_count.unwrap_or(1).min(1)),
+            _ => self.max_count,
+        }
     }
 
     pub(super) fn numbers_lines(&self) -> bool {
@@ -44,12 +66,12 @@ impl Options {
 
     /// Counting takes a pass over the text, so it is done only where the number is used.
     pub(super) fn counts_lines(&self) -> bool {
-        self.numbers_lines() || self.line_stats || (self.invert && !self.reports_lines())
+        self.numbers_lines() || self.line_stats || (self.invert && !self.locates_lines())
     }
 
     /// Lines with no match are results too.
     pub(super) fn keeps_every_line(&self) -> bool {
-        self.invert && self.reports_lines()
+        self.invert && self.locates_lines()
     }
 }
 
@@ -86,6 +108,38 @@ impl SearcherBuilder {
         self
     }
 
+    /// Also reports this many lines before and after each selected one, to
+    /// [`Sink::context`](crate::Sink::context). No line is reported twice.
+    pub fn context(mut self, before: usize, after: usize) -> Self {
+        self.options.context = Context { before, after };
+        self
+    }
+
+    /// Ends each input after this many selected lines and the context that follows them.
+    pub fn max_count(mut self, lines: Option<u64>) -> Self {
+        self.options.max_count = lines;
+        self
+    }
+
+    /// The byte that ends a line of the inputs. By default it is LF.
+    pub fn terminator(mut self, terminator: u8) -> Self {
+        self.options.framing.terminator = terminator;
+        self
+    }
+
+    /// Lets [`Boundary::Line`] ignore the CR of a CRLF.
+    pub fn crlf(mut self, crlf: bool) -> Self {
+        self.options.settings.crlf = crlf;
+        self
+    }
+
+    /// Says that the text is UTF-8, so that a pattern which is not valid UTF-8 is treated as GNU
+    /// grep treats it in a UTF-8 locale.
+    pub fn utf8(mut self, utf8: bool) -> Self {
+        self.options.settings.utf8 = utf8;
+        self
+    }
+
     /// Gives each reported line its number.
     pub fn line_numbers(mut self, line_numbers: bool) -> Self {
         self.options.line_numbers = line_numbers;
@@ -104,6 +158,13 @@ impl SearcherBuilder {
     /// that brought the NUL). Any other is binary from the line that its first NUL ends.
     pub fn detect_binary(mut self, detect: bool) -> Self {
         self.options.framing.detect_binary = detect;
+        self
+    }
+
+    /// Ends an input where [`detect_binary`](Self::detect_binary) finds it binary, and counts
+    /// none of its lines as selected.
+    pub fn skip_binary(mut self, skip: bool) -> Self {
+        self.options.skip_binary = skip;
         self
     }
 
@@ -137,6 +198,12 @@ impl SearcherBuilder {
         self.options.settings.threads = threads.map_or(1, NonZero::get);
         self.options.settings.joins_words = None;
         self.options.settings.terminator = self.options.framing.terminator;
+        self.options.settings.joins_words = None;
+        // Where NUL is the terminator, it is no sign of a binary file.
+        self.options.framing.detect_binary &= self.options.framing.terminator != 0;
+        if !self.options.reports_lines() {
+            self.options.context = Context::default();
+        }
         Searcher {
             list,
             options: self.options,

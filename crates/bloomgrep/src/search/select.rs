@@ -52,18 +52,21 @@ pub(super) struct Origin {
 pub(super) struct Selection {
     pub extent: Extent,
     pub counters: Counters,
+    /// The number of selected lines, if there is no report.
     pub selected: u64,
-    /// Present if lines are reported and some were selected.
+    /// Present if lines are located, and some are selected or may be context.
     pub report: Option<(Chunk, Lease<Report>)>,
 }
 
 #[derive(Default)]
 pub(super) struct Report {
-    pub lines: Vec<Selected>,
+    pub lines: Vec<Located>,
     pub matches: Vec<Match>,
 }
 
-pub(super) struct Selected {
+pub(super) struct Located {
+    /// If not, it may be context.
+    pub selected: bool,
     /// In the chunk, with the terminator.
     pub range: Range<usize>,
     pub offset: u64,
@@ -104,13 +107,14 @@ impl<'a> Selector<'a> {
         }
         let counters = self.scratch.take_counters();
         let matching = self.matching.len() as u64;
-        let (selected, report) = match (self.options.reports_lines(), self.options.invert) {
+        let options = self.options;
+        let (selected, report) = match (options.locates_lines(), options.invert) {
             (false, false) => (matching, None),
             (false, true) => (extent.lines - matching, None),
-            (true, false) if matching == 0 => (0, None),
+            (true, false) if matching == 0 && !options.context.is_wanted() => (0, None),
             (true, _) => {
                 let report = self.report(text, origins);
-                (report.lines.len() as u64, Some((chunk, report)))
+                (0, Some((chunk, report)))
             }
         };
         Selection {
@@ -134,11 +138,11 @@ impl<'a> Selector<'a> {
             offset: 0,
             line: 0,
         };
-        let mut add = |range: Range<usize>| {
+        let mut add = |range: Range<usize>, selected: bool| {
             while let Some(origin) = rest.next_if(|origin| origin.start <= range.start) {
                 known = *origin;
             }
-            if options.line_numbers && known.start < range.start {
+            if options.numbers_lines() && known.start < range.start {
                 known.line += options.framing.count_lines(&text[known.start..range.start]);
             }
             let offset = known.offset + (range.start - known.start) as u64;
@@ -148,36 +152,62 @@ impl<'a> Selector<'a> {
                 offset: offset + range.len() as u64,
                 line: line + 1,
             };
-            report.lines.push(Selected {
+            report.lines.push(Located {
+                selected,
                 range,
                 offset,
                 line,
             });
         };
 
-        if options.invert {
+        let (terminator, context) = (options.framing.terminator, options.context);
+        if options.invert || context.is_wanted() {
             let mut start = 0;
             for matching in self.matching.iter().chain([&(text.len()..text.len())]) {
-                let gap = start;
-                for at in
-                    memchr::memchr_iter(options.framing.terminator, &text[gap..matching.start])
-                {
-                    add(start..gap + at + 1);
-                    start = gap + at + 1;
+                let gap = start..matching.start;
+                if options.invert {
+                    each_line(text, gap, terminator, |line| add(line, true));
+                } else {
+                    for near in context.surround(text, gap, terminator) {
+                        each_line(text, near, terminator, |line| add(line, false));
+                    }
                 }
-                if start < matching.start {
-                    add(start..matching.start);
+                if context.is_wanted() && !matching.is_empty() {
+                    add(matching.clone(), !options.invert);
                 }
                 start = matching.end;
             }
         } else {
-            self.matching.iter().cloned().for_each(add);
-            if let (Detail::Matches, Some(matcher)) = (options.detail, self.matcher) {
-                matcher.matches_in_lines(text, false, &mut self.scratch, &mut report.matches);
-                // This second look at the text would count its probes twice.
-                self.scratch.take_counters();
-            }
+            self.matching
+                .iter()
+                .for_each(|line| add(line.clone(), true));
+        }
+
+        let shows_matching = !self.matching.is_empty() && (!options.invert || context.is_wanted());
+        if let (Detail::Matches, Some(matcher), true) =
+            (options.detail, self.matcher, shows_matching)
+        {
+            matcher.matches_in_lines(text, false, &mut self.scratch, &mut report.matches);
+            // This second look at the text would count its probes twice.
+            self.scratch.take_counters();
         }
         report
+    }
+}
+
+fn each_line(
+    text: &[u8],
+    lines: Range<usize>,
+    terminator: u8,
+    mut visit: impl FnMut(Range<usize>),
+) {
+    let mut start = lines.start;
+    for at in memchr::memchr_iter(terminator, &text[lines.clone()]) {
+        let end = lines.start + at + 1;
+        visit(start..end);
+        start = end;
+    }
+    if start < lines.end {
+        visit(start..lines.end);
     }
 }

@@ -34,6 +34,11 @@ pub trait Sink: Send {
         Flow::Continue
     }
 
+    /// A line is near a selected one: see [`context`](crate::SearcherBuilder::context).
+    fn context(&mut self, _line: &Line<'_>) -> Flow {
+        Flow::Continue
+    }
+
     /// An input has ended, was skipped, or could be read no further.
     fn end(&mut self, summary: &Summary<'_>) -> Flow;
 
@@ -46,7 +51,7 @@ pub trait Sink: Send {
     }
 }
 
-/// A selected line.
+/// A selected line, or a line of context.
 #[derive(Debug)]
 pub struct Line<'a> {
     pub(super) text: &'a [u8],
@@ -94,6 +99,7 @@ impl<'a> Line<'a> {
 pub struct Summary<'a> {
     pub(super) name: &'a Path,
     pub(super) selected: u64,
+    pub(super) limit_offset: Option<u64>,
     pub(super) error: Option<&'a Error>,
 }
 
@@ -106,6 +112,13 @@ impl<'a> Summary<'a> {
     /// The number of lines selected. At most 1 for [`Detail::Presence`](crate::Detail::Presence).
     pub fn selected(&self) -> u64 {
         self.selected
+    }
+
+    /// If [`max_count`](crate::SearcherBuilder::max_count) lines were selected, the position in
+    /// the input just after the last of them. Not known for
+    /// [`Detail::Presence`](crate::Detail::Presence).
+    pub fn limit_offset(&self) -> Option<u64> {
+        self.limit_offset
     }
 
     /// What kept the input from being read to its end.
