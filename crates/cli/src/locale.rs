@@ -16,3 +16,25 @@ pub fn adopt() -> bool {
         CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8"
     }
 }
+
+/// Whether `text` is UTF-8 to the GNU C library, which allows code points of up to 31 bits.
+#[inline]
+pub fn is_utf8(mut text: &[u8]) -> bool {
+    if text.is_ascii() {
+        return true;
+    }
+    while let Err(error) = str::from_utf8(text) {
+        text = &text[error.valid_up_to()..];
+        let len = match text {
+            [0xf4..=0xf7, ..] => 4,
+            [0xf8, 0x88..=0xbf, ..] | [0xf9..=0xfb, ..] => 5,
+            [0xfc, 0x84..=0xbf, ..] | [0xfd, ..] => 6,
+            _ => return false,
+        };
+        if !(text.get(1..len)).is_some_and(|rest| rest.iter().all(|byte| byte & 0xc0 == 0x80)) {
+            return false;
+        }
+        text = &text[len..];
+    }
+    true
+}

@@ -25,7 +25,9 @@ fn bad_options_are_named() {
     for (flag, message) in [
         ("-E", "-E is not supported"),
         ("--perl-regexp", "--perl-regexp is not supported"),
-        ("-j0", "invalid argument '0' for '-j'"),
+        ("-dx", "invalid argument 'x' for '--directories'"),
+        ("-dre", "ambiguous argument 're' for '--directories'"),
+        ("-j0", "invalid argument '0' for '--threads'"),
         ("--simd=mmx", "invalid argument 'mmx' for '--simd'"),
         ("--strategy=x", "expected auto, resident or feed-forward"),
     ] {
@@ -58,10 +60,10 @@ fn results_appear_while_a_pipe_stays_open() {
 }
 
 #[test]
-fn quiet_and_list_do_not_wait_for_more_input() {
+fn quiet_list_and_max_count_do_not_wait_for_more_input() {
     let folder = Folder::new();
     for strategy in STRATEGIES {
-        for flag in ["-q", "-l"] {
+        for flag in ["-q", "-l", "-m1", "-cm1"] {
             let mut child =
                 piped(&mut folder.command(BLOOMGREP, &[strategy, flag, "-j3", "needle"]));
             let mut stdin = child.stdin.take().unwrap();

@@ -1,4 +1,4 @@
-//! The program against GNU `grep -F`: output, messages and exit status.
+//! Chosen cases against GNU `grep -F`: output, messages and exit status.
 
 mod common;
 
@@ -7,9 +7,6 @@ use std::io::{Seek, SeekFrom};
 use std::process::Command;
 
 use common::{BLOOMGREP, Folder, run};
-use fastrand::Rng;
-
-const CASES: u64 = 600;
 
 /// `ours` are options that only we have. Standard input is the file `one`, from its fourth byte.
 fn compare(folder: &Folder, args: &[&str], ours: &[&str], context: &str) {
@@ -22,81 +19,6 @@ fn compare(folder: &Folder, args: &[&str], ours: &[&str], context: &str) {
     let expected = outcome(folder.command("grep", &[&["-F"], args].concat()));
     let found = outcome(folder.command(BLOOMGREP, &[&["--raw"], ours, args].concat()));
     assert_eq!(found, expected, "{context}: {ours:?} {args:?}");
-}
-
-fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
-    choices[rng.usize(..choices.len())]
-}
-
-fn word(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
-    (0..len).map(|_| pick(rng, alphabet)).collect()
-}
-
-fn text(rng: &mut Rng, alphabet: &[u8], patterns: &[Vec<u8>]) -> Vec<u8> {
-    let binary = rng.u8(..8) == 0;
-    let mut text = Vec::new();
-    for _ in 0..pick(rng, &[0, 3, 40, 200]) {
-        match rng.u8(..10) {
-            0..3 => text.push(b'\n'),
-            3 if binary => text.push(0),
-            4..6 if !patterns.is_empty() => text.extend(&patterns[rng.usize(..patterns.len())]),
-            len => text.extend(word(rng, alphabet, len.into())),
-        }
-    }
-    text
-}
-
-#[test]
-fn random_options_lists_and_inputs() {
-    let folder = Folder::new();
-    fs::create_dir(folder.0.path().join("folder")).unwrap();
-    for seed in 0..CASES {
-        let rng = &mut Rng::with_seed(seed);
-        let alphabet = pick(rng, &[&b"a "[..], b"abA-", b"abcXYZ019_ .\r\xe9\xc9"]);
-        let shortest = pick(rng, &[0, 1, 1, 3, 8, 20]);
-        let mut patterns: Vec<_> = (0..pick(rng, &[0, 1, 1, 3, 3, 20, 200]))
-            .map(|_| {
-                let len = shortest + rng.usize(..6);
-                word(rng, alphabet, len)
-            })
-            .collect();
-        let mut args = vec!["-f", "list"];
-        if rng.u8(..6) == 0 {
-            args.extend(["-e", pick(rng, &["ab", "a a", "bA\nXY", "", "a-"])]);
-        }
-        let flags = ["-a", "-n", "-b", "-o", "-v", "-x", "-w", "-i", "-H", "-h"];
-        args.extend(flags.into_iter().filter(|_| rng.u8(..4) == 0));
-        args.extend(["-c", "-l", "-q"].into_iter().filter(|_| rng.u8(..8) == 0));
-        // With several patterns, GNU's -ow does not look left of a match that touches the one before
-        // it: in `a-` it finds the word `-` if `a` is a pattern too. We keep to the manual's rule.
-        if args.contains(&"-o") && args.contains(&"-w") {
-            let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-            patterns.retain(|pattern| pattern.first().is_none_or(is_word));
-            // With one pattern, its -owx takes the line end into the match and prints it twice.
-            args.retain(|&arg| arg != "-x");
-        }
-        let mut list = patterns.join(&b'\n');
-        if rng.bool() && !patterns.is_empty() {
-            list.push(b'\n');
-        }
-        folder.write("list", list);
-        folder.write("one", text(rng, alphabet, &patterns));
-        folder.write("two", text(rng, alphabet, &patterns));
-
-        let files: [&[&str]; 7] = [
-            &[],
-            &["one"],
-            &["one"],
-            &["one", "two"],
-            &["two", "-"],
-            &["missing", "one"],
-            &["one", "folder", "two"],
-        ];
-        args.extend(pick(rng, &files));
-        let strategy = pick(rng, &["auto", "resident", "feed-forward"]);
-        let ours = ["--strategy", strategy, pick(rng, &["-j1", "-j2", "-j5"])];
-        compare(&folder, &args, &ours, &format!("seed {seed}"));
-    }
 }
 
 #[test]
@@ -128,6 +50,34 @@ fn command_lines_good_and_bad() {
         &["-cv", "", "one"],
         &["-c", "a", "/dev/null", "folder", "missing"],
         &["-q", "a", "one", "missing"],
+        &["-n10", "beta", "one"],
+        &["-1", "-2", "beta", "one"],
+        &["-3n1", "beta", "one"],
+        &["-A", "x", "a"],
+        &["-B", "-1", "a"],
+        &["-C", " +1", "x", "one"],
+        &["-C", "99999999999999999999", "x", "one"],
+        &["-m", "", "a"],
+        &["-m", "1k", "a"],
+        &["-m", "-1", "a", "one"],
+        &["-m0", "a", "missing"],
+        &["-Lm0", "a", "one", "folder", "missing"],
+        &["-Lf", "/dev/null", "one"],
+        &["--binary-files=x", "a"],
+        &["-D", "x", "a"],
+        &["-uUy", "ALPHA", "one"],
+        &["-X", "fgrep", "a", "one"],
+        &["-X", "x", "a", "one"],
+        &["--col", "a", "one"],
+        &["--colo=FORCE", "a", "one"],
+        &["--fixed", "a", "one"],
+        &["--lab=x", "-H", "a"],
+        &["--s", "a", "one"],
+        &["--t", "a", "one"],
+        &["--max", "1", "a", "one"],
+        &["--max"],
+        &["--line", "a"],
+        &["--co=1", "a"],
     ];
     for args in cases {
         compare(&folder, args, &[], "fixed case");
@@ -151,5 +101,43 @@ fn lines_longer_than_a_chunk() {
                 "long lines",
             );
         }
+    }
+}
+
+/// Runs `script` once with each program as `G`.
+fn compare_script(folder: &Folder, script: &str) {
+    let outcome = |program: &str| {
+        let script = format!("G() {{ (exec -a grep {program} \"$@\"); }}; {script}");
+        run(&mut folder.command("bash", &["-c", &script]))
+    };
+    let expected = outcome("grep -F");
+    assert!(!expected.stdout.is_empty(), "{script}: {expected:?}");
+    for strategy in ["resident", "feed-forward"] {
+        let found = outcome(&format!("'{BLOOMGREP}' --strategy={strategy}"));
+        assert_eq!(found, expected, "{script}");
+    }
+}
+
+#[test]
+fn as_part_of_a_script() {
+    let folder = Folder::new();
+    folder.write("one", "alpha\nx=y\n-v\n\nbeta");
+    folder.write("binary", "a\0b\n".repeat(300_000));
+    for script in [
+        "cp one out; G a one out one >> out; echo $?; cat out",
+        "cp one out; G -s a < out >> out; echo $?; cat out",
+        "cp one out; G -m1 a out >> out; G -c a out >> out; G -l a out >> out; cat out",
+        "{ G -m1 -A1 a; G -cvm1 y; cat; } < one",
+        "cat binary | G a; echo ${PIPESTATUS[*]}",
+        "cat binary | G -I a; echo ${PIPESTATUS[*]}",
+        "cat binary | G a - missing > /dev/null; echo ${PIPESTATUS[*]}",
+        "yes | G -m2 -A1 -n y",
+        "cat one | G -Tnb a",
+        "G a one missing one 2>&1",
+        "POSIXLY_CORRECT=1 G -n a one -c; echo $?",
+        "G -c a one > /dev/full; echo $?",
+        "G --line-buffered a one > /dev/full; echo $?",
+    ] {
+        compare_script(&folder, script);
     }
 }

@@ -1,9 +1,14 @@
 //! What the command line asks for, and the searcher that does it.
 
+use std::env;
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::IsTerminal;
 
 use bloomgrep::{Boundary, Case, Detail, PatternList, Searcher};
 
+use super::format::Role;
+use super::identity;
 use super::parse::parse;
 use super::walk::WalkOptions;
 use crate::lists::{ListOptions, Patterns};
@@ -65,7 +70,7 @@ pub struct Args {
     pub ignore_case: bool,
     pub whole_words: bool,
     pub invert: bool,
-    pub max_count: Option<i64>,
+    pub max_count: Option<u64>,
     pub binary_files: BinaryFiles,
     pub null_data: bool,
 
@@ -73,6 +78,8 @@ pub struct Args {
     pub listing: Option<Listing>,
     pub only_matching: bool,
     pub quiet: bool,
+    /// Nobody will see the output.
+    pub discarded: bool,
     pub no_messages: bool,
     pub color: Color,
     pub line_buffered: bool,
@@ -122,9 +129,32 @@ impl Args {
         Ok(args)
     }
 
+    /// Settles what depends on where standard output leads.
+    pub fn aim_at(&mut self, out: &File) {
+        if self.color == Color::Auto {
+            let capable =
+                out.is_terminal() && env::var_os("TERM").is_some_and(|name| name != "dumb");
+            self.color = if capable { Color::Always } else { Color::Never };
+        }
+        // Only where grep is copied exactly: people also send output there to time a search.
+        self.discarded = self.lists.raw
+            && !self.stats
+            && self.max_count.is_none()
+            && identity::is_null_device(out);
+    }
+
+    pub fn terminator(&self) -> u8 {
+        if self.null_data { 0 } else { b'\n' }
+    }
+
+    /// Under `-v` the lines with matches are the context.
+    pub fn shows_matches_in(&self, role: Role) -> bool {
+        (role == Role::Selected) != self.invert
+    }
+
     pub fn output(&self) -> Output {
         match self.listing {
-            _ if self.quiet => Output::Nothing,
+            _ if self.quiet || self.discarded => Output::Nothing,
             Some(listing) => Output::Name(listing),
             None if self.count => Output::Count,
             None if self.only_matching => Output::Matches,
@@ -134,11 +164,13 @@ impl Args {
 
     pub fn searcher(&self, list: PatternList) -> Searcher {
         let case = match self.ignore_case {
+            true if self.lists.utf8 => Case::IgnoreUnicode,
             true => Case::IgnoreAscii,
             false => Case::Sensitive,
         };
         let boundary = match (self.lists.whole_lines, self.whole_words) {
             (true, _) => Boundary::Line,
+            (_, true) if self.lists.utf8 => Boundary::UnicodeWord,
             (_, true) => Boundary::Word,
             _ => Boundary::None,
         };
@@ -146,16 +178,26 @@ impl Args {
             Output::Nothing | Output::Name(_) => Detail::Presence,
             Output::Count => Detail::Count,
             Output::Matches => Detail::Matches,
+            Output::Lines if self.color == Color::Always => Detail::Matches,
             Output::Lines => Detail::Lines,
+        };
+        let lines = |side: Option<u64>| {
+            usize::try_from(side.or(self.around).unwrap_or(0)).unwrap_or(usize::MAX)
         };
         (self.resources.apply(Searcher::builder()))
             .case(case)
             .boundary(boundary)
             .invert(self.invert)
+            .utf8(self.lists.utf8)
+            .crlf(!self.lists.raw)
+            .terminator(self.terminator())
+            .context(lines(self.before), lines(self.after))
+            .max_count(self.max_count)
             .detail(detail)
             .line_numbers(self.line_numbers)
             .line_stats(self.stats)
             .detect_binary(self.binary_files != BinaryFiles::Text)
+            .skip_binary(self.binary_files == BinaryFiles::WithoutMatch)
             .build(list)
     }
 }

@@ -1,6 +1,9 @@
 //! The `bloomgrep` program.
 
 mod args;
+mod colors;
+mod format;
+mod identity;
 mod manual;
 mod options;
 mod parse;
@@ -13,7 +16,10 @@ use std::process::ExitCode;
 
 use crate::process::{self, Failure, Program, Status};
 use crate::progress::Progress;
-use args::{Args, Mode};
+use args::{Args, Color, Listing, Mode, Output};
+use colors::Palette;
+use format::Format;
+use identity::Identities;
 use printer::Printer;
 
 /// Runs the program on the process's arguments.
@@ -22,7 +28,7 @@ pub fn main() -> ExitCode {
     let mut arguments = std::env::args_os();
     let program = Program::new(arguments.next());
     let outcome = Args::new(&program, arguments).and_then(|args| match args.mode {
-        Mode::Search => search(&program, &args),
+        Mode::Search => search(&program, args),
         Mode::Generate(document) => print(&manual::generate(document)?),
         Mode::Help => print(&manual::help(&program.name)),
         Mode::Version => print(concat!("bloomgrep ", env!("CARGO_PKG_VERSION"))),
@@ -34,19 +40,32 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-fn search(program: &Program, args: &Args) -> Result<Status, Failure> {
+fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
+    let out = process::stdout().map_err(Failure::Write)?;
+    args.aim_at(&out);
+    let args = &args;
+    let identities = Identities::new(args, &out);
     let decode = args.lists.corpus_decoder()?;
-    let inputs = args.walk.inputs()?.map(decode);
+    let inputs = args
+        .walk
+        .inputs()?
+        .inspect(|input| identities.note(input))
+        .map(decode);
     let searcher = args.searcher(args.lists.list(program)?);
     if args.explain {
         return print(&searcher.explain(inputs)?);
     }
     // GNU grep opens no file in this case, and prints no counts.
-    if searcher.selects_nothing()? {
+    let lists_others = args.output() == Output::Name(Listing::Others);
+    if !lists_others && (args.max_count == Some(0) || searcher.selects_nothing()?) {
         return Ok(Status::NothingSelected);
     }
 
-    let mut printer = Printer::new(program, args, process::stdout().map_err(Failure::Write)?);
+    let palette = match args.color {
+        Color::Always => Palette::from_environment(program, args.invert),
+        _ => Palette::default(),
+    };
+    let mut printer = Printer::new(program, args, &identities, Format::new(args, out, palette));
     let searched = {
         let _progress = Progress::start(args.progress, &searcher);
         searcher.search(inputs, &mut printer)

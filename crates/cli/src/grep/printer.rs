@@ -1,44 +1,55 @@
-//! Prints a search's events in GNU grep's format.
+//! Decides what a search's events print, say and mean for the exit status.
 
-use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::io;
 use std::path::Path;
 
 use bloomgrep::{Error, Flow, Line, Sink, Summary};
 
-use super::args::{Args, Listing, Output};
-use crate::process::{Program, Status};
-
-const BUFFER_SIZE: usize = 64 << 10;
+use super::args::{Args, BinaryFiles, Listing, Output};
+use super::format::{Format, Role};
+use super::identity::{Identities, Identity};
+use crate::process::{self, Program, Status};
 
 pub struct Printer<'a> {
     program: &'a Program,
-    out: BufWriter<File>,
+    args: &'a Args,
+    identities: &'a Identities,
+    format: Format<'a>,
     output: Output,
-    file_names: bool,
-    byte_offsets: bool,
-    line_buffered: bool,
-    /// The current input's name.
-    name: Vec<u8>,
-    /// A line of the current input was withheld because it is binary.
-    binary_matched: bool,
+    separates_groups: bool,
+    /// Some input has had a group of lines.
+    after_group: bool,
+    current: Current,
     selected: bool,
     input_failed: bool,
     write_error: Option<io::Error>,
 }
 
+/// The input that is being printed.
+#[derive(Default)]
+struct Current {
+    identity: Identity,
+    /// Where a line must start to belong to the same group as the one before.
+    group_end: Option<u64>,
+    binary_matched: bool,
+}
+
 impl<'a> Printer<'a> {
-    pub fn new(program: &'a Program, args: &Args, out: File) -> Self {
+    pub fn new(
+        program: &'a Program,
+        args: &'a Args,
+        identities: &'a Identities,
+        format: Format<'a>,
+    ) -> Self {
         Self {
             program,
-            line_buffered: out.is_terminal(),
-            out: BufWriter::with_capacity(BUFFER_SIZE, out),
+            args,
+            identities,
+            format,
             output: args.output(),
-            file_names: args.file_names.unwrap_or_else(|| args.walk.shows_names()),
-            byte_offsets: args.byte_offsets,
-            name: Vec::new(),
-            binary_matched: false,
+            separates_groups: args.before.or(args.after).or(args.around).is_some(),
+            after_group: false,
+            current: Current::default(),
             selected: false,
             input_failed: false,
             write_error: None,
@@ -49,79 +60,44 @@ impl<'a> Printer<'a> {
     pub fn finish(mut self) -> io::Result<Status> {
         self.write_error
             .take()
-            .map_or_else(|| self.out.flush(), Err)?;
+            .map_or_else(|| self.format.flush(), Err)?;
         Ok(match (self.selected, self.input_failed) {
-            (true, _) if self.output == Output::Nothing => Status::Success,
+            (true, _) if self.args.quiet => Status::Success,
             (_, true) => Status::Trouble,
             (true, false) => Status::Success,
             (false, false) => Status::NothingSelected,
         })
     }
 
-    fn print_line(&mut self, line: &Line<'_>) -> io::Result<()> {
-        if self.output == Output::Lines {
-            return self.print_text(line.number(), line.offset(), line.text());
+    fn print(&mut self, line: &Line<'_>, role: Role) -> io::Result<()> {
+        if self.separates_groups {
+            if self.after_group && self.current.group_end != Some(line.offset()) {
+                self.format.group_separator()?;
+            }
+            self.after_group = true;
+            self.current.group_end = Some(line.offset() + line.text().len() as u64 + 1);
         }
-        line.matches().try_for_each(|(_, range)| {
-            let offset = line.offset() + range.start as u64;
-            self.print_text(line.number(), offset, &line.text()[range])
-        })
-    }
-
-    fn print_text(&mut self, number: Option<u64>, offset: u64, text: &[u8]) -> io::Result<()> {
-        self.print_name_prefix()?;
-        if let Some(number) = number {
-            self.print_number_prefix(number)?;
-        }
-        if self.byte_offsets {
-            self.print_number_prefix(offset)?;
-        }
-        self.out.write_all(text)?;
-        self.end_line()
-    }
-
-    fn print_summary(&mut self, selected: u64) -> io::Result<()> {
         match self.output {
-            Output::Count => {
-                self.print_name_prefix()?;
-                write!(self.out, "{selected}")?;
-            }
-            Output::Name(listing) if (selected > 0) == (listing == Listing::Matching) => {
-                self.out.write_all(&self.name)?
-            }
-            _ => return Ok(()),
+            Output::Matches => self.format.matches(line, role),
+            _ => self.format.line(line, role),
         }
-        self.end_line()
-    }
-
-    fn print_name_prefix(&mut self) -> io::Result<()> {
-        if self.file_names {
-            self.out.write_all(&self.name)?;
-            self.out.write_all(b":")?;
-        }
-        Ok(())
-    }
-
-    fn print_number_prefix(&mut self, number: u64) -> io::Result<()> {
-        self.out
-            .write_all(itoa::Buffer::new().format(number).as_bytes())?;
-        self.out.write_all(b":")
-    }
-
-    fn end_line(&mut self) -> io::Result<()> {
-        self.out.write_all(b"\n")?;
-        if self.line_buffered {
-            self.out.flush()?;
-        }
-        Ok(())
     }
 
     /// Results go out before a message, so that the two stay in order in one file.
-    fn report(&mut self, error: &Error) -> Flow {
-        let flow = self.flush();
+    fn say(&mut self, path: Option<&Path>, message: &str) {
+        self.flush();
+        self.program.say(path, message);
+    }
+
+    fn fail(&mut self, path: Option<&Path>, message: &str) {
         self.input_failed = true;
-        self.program.report(error);
-        flow
+        if !self.args.no_messages {
+            self.say(path, message);
+        }
+    }
+
+    fn report(&mut self, error: &Error) {
+        self.fail(error.path(), &process::describe(error.cause()));
     }
 
     fn after(&mut self, written: io::Result<()>) -> Flow {
@@ -138,43 +114,73 @@ impl<'a> Printer<'a> {
 
 impl Sink for Printer<'_> {
     fn begin(&mut self, name: &Path) -> Flow {
-        self.name.clear();
-        self.name.extend_from_slice(name.as_os_str().as_bytes());
+        let identity = self.identities.next();
+        self.format.begin(name, identity.size);
+        self.current = Current {
+            identity,
+            ..Current::default()
+        };
+        if self.current.identity.is_output {
+            self.fail(Some(name), "input file is also the output");
+            return Flow::SkipInput;
+        }
         Flow::Continue
     }
 
     fn line(&mut self, line: &Line<'_>) -> Flow {
         if line.is_binary() {
-            self.binary_matched = true;
+            self.current.binary_matched = true;
+            self.after_group = true;
             return Flow::SkipInput;
         }
-        let written = self.print_line(line);
+        let written = self.print(line, Role::Selected);
+        self.after(written)
+    }
+
+    fn context(&mut self, line: &Line<'_>) -> Flow {
+        if line.is_binary() {
+            return Flow::Continue;
+        }
+        let written = self.print(line, Role::Context);
         self.after(written)
     }
 
     fn end(&mut self, summary: &Summary<'_>) -> Flow {
-        self.selected |= summary.selected() > 0;
+        let (name, found) = (Some(summary.name()), summary.selected() > 0);
+        self.selected |= found;
+        if self.args.quiet && found {
+            return Flow::Stop;
+        }
         if let Some(error) = summary.error() {
             self.report(error);
         }
-        if std::mem::take(&mut self.binary_matched) {
-            self.flush();
-            self.program
-                .say(Some(summary.name()), "binary file matches");
+        let withheld = self.current.binary_matched || self.format.withheld;
+        if withheld && self.args.binary_files == BinaryFiles::Binary {
+            self.say(name, "binary file matches");
         }
-        if self.output == Output::Nothing && self.selected {
-            return Flow::Stop;
+        let written = match self.output {
+            Output::Count => self.format.count(summary.selected()),
+            Output::Name(listing) if found == (listing == Listing::Matching) => self.format.name(),
+            _ => Ok(()),
+        };
+        if let Some(stdin) = self.current.identity.stdin.take()
+            && !matches!(self.output, Output::Name(_))
+            && summary.error().is_none()
+            && let Err(error) = stdin.leave(summary.limit_offset())
+        {
+            self.fail(name, &process::describe(&error));
         }
-        let written = self.print_summary(summary.selected());
         self.after(written)
     }
 
     fn open_failed(&mut self, error: &Error) -> Flow {
-        self.report(error)
+        self.identities.next();
+        self.report(error);
+        self.after(Ok(()))
     }
 
     fn flush(&mut self) -> Flow {
-        let written = self.out.flush();
+        let written = self.format.flush();
         self.after(written)
     }
 }

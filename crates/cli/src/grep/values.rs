@@ -38,7 +38,9 @@ pub fn context(lines: &mut Option<u64>, value: &OsStr) -> Outcome {
 }
 
 pub fn max_count(args: &mut Args, value: OsString) -> Outcome {
-    args.max_count = Some(integer(&value).ok_or_else(|| invalid("invalid max count"))?);
+    let count = integer(&value).ok_or_else(|| invalid("invalid max count"))?;
+    // A negative count is no limit.
+    args.max_count = u64::try_from(count).ok();
     Ok(())
 }
 

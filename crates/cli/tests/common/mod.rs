@@ -34,7 +34,10 @@ impl Folder {
             .args(args)
             .current_dir(&self.0)
             .stdin(Stdio::null());
-        command.env("LC_ALL", "C").env_remove("POSIXLY_CORRECT");
+        command.env("LC_ALL", "C");
+        for name in ["POSIXLY_CORRECT", "GREP_COLOR", "GREP_COLORS", "LANGUAGE"] {
+            command.env_remove(name);
+        }
         command
     }
 }
