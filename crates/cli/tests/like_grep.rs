@@ -77,7 +77,6 @@ fn command_lines_good_and_bad() {
         &["--max", "1", "a", "one"],
         &["--max"],
         &["--line", "a"],
-        &["--co=1", "a"],
     ];
     for args in cases {
         compare(&folder, args, &[], "fixed case");

@@ -118,13 +118,18 @@ impl Searcher {
             .to_string())
     }
 
+    /// Whether the list holds anything, if only the empty pattern.
+    pub fn has_patterns(&self) -> bool {
+        self.list.bytes() > 0
+    }
+
     /// Whether it is plain without reading any input that no line can be selected: the list has
     /// no patterns, or the search is inverted and has only the empty pattern, with no boundary.
     ///
     /// # Errors
     /// If the list cannot be read.
     pub fn selects_nothing(&self) -> Result<bool> {
-        let has_patterns = self.list.bytes() > 0;
+        let has_patterns = self.has_patterns();
         if !self.options.invert {
             return Ok(!has_patterns);
         }

@@ -140,6 +140,13 @@ impl SearcherBuilder {
         self
     }
 
+    /// Copies GNU grep's `-ow`, where with several patterns a word may start right at the end of
+    /// the match before it. It changes the matches of a line, never which lines are selected.
+    pub fn words_like_grep(mut self, like_grep: bool) -> Self {
+        self.options.settings.joins_words = (!like_grep).then_some(false);
+        self
+    }
+
     /// Gives each reported line its number.
     pub fn line_numbers(mut self, line_numbers: bool) -> Self {
         self.options.line_numbers = line_numbers;
@@ -196,7 +203,6 @@ impl SearcherBuilder {
     pub fn build(mut self, list: PatternList) -> Searcher {
         let threads = (self.threads).or_else(|| thread::available_parallelism().ok());
         self.options.settings.threads = threads.map_or(1, NonZero::get);
-        self.options.settings.joins_words = None;
         self.options.settings.terminator = self.options.framing.terminator;
         self.options.settings.joins_words = None;
         // Where NUL is the terminator, it is no sign of a binary file.

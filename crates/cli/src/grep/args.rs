@@ -188,6 +188,7 @@ impl Args {
             .case(case)
             .boundary(boundary)
             .invert(self.invert)
+            .words_like_grep(true)
             .utf8(self.lists.utf8)
             .crlf(!self.lists.raw)
             .terminator(self.terminator())

@@ -62,7 +62,8 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     }
 
     let palette = match args.color {
-        Color::Always => Palette::from_environment(program, args.invert),
+        // To GNU grep, `-v` with no patterns is a plain search for the empty one.
+        Color::Always => Palette::from_environment(program, args.invert && searcher.has_patterns()),
         _ => Palette::default(),
     };
     let mut printer = Printer::new(program, args, &identities, Format::new(args, out, palette));
