@@ -18,11 +18,7 @@ pub fn adopt() -> bool {
 }
 
 /// Whether `text` is UTF-8 to the GNU C library, which allows code points of up to 31 bits.
-#[inline]
 pub fn is_utf8(mut text: &[u8]) -> bool {
-    if text.is_ascii() {
-        return true;
-    }
     while let Err(error) = str::from_utf8(text) {
         text = &text[error.valid_up_to()..];
         let len = match text {

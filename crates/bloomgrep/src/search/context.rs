@@ -89,6 +89,7 @@ impl Backlog {
             offset: saved.offset,
             start: saved.start,
             binary: saved.binary,
+            ascii: false,
         })
     }
 

@@ -167,6 +167,7 @@ impl Progress {
                 number: (options.line_numbers).then_some(lines_before + located.line + 1),
                 offset: located.offset,
                 binary: end > binary_from,
+                ascii: report.ascii,
                 matches,
                 start: located.range.start,
             };

@@ -62,6 +62,8 @@ pub(super) struct Selection {
 pub(super) struct Report {
     pub lines: Vec<Located>,
     pub matches: Vec<Match>,
+    /// The chunk was tested, and is ASCII.
+    pub ascii: bool,
 }
 
 pub(super) struct Located {
@@ -182,6 +184,10 @@ impl<'a> Selector<'a> {
                 .iter()
                 .for_each(|line| add(line.clone(), true));
         }
+
+        // With many lines, one test here costs less than one for each in the ordered stage.
+        report.ascii =
+            options.settings.utf8 && report.lines.len() > text.len() / 512 && text.is_ascii();
 
         let shows_matching = !self.matching.is_empty() && (!options.invert || context.is_wanted());
         if let (Detail::Matches, Some(matcher), true) =

@@ -58,6 +58,8 @@ pub struct Line<'a> {
     pub(super) number: Option<u64>,
     pub(super) offset: u64,
     pub(super) binary: bool,
+    /// The whole chunk is known to be ASCII.
+    pub(super) ascii: bool,
     pub(super) matches: &'a [Match],
     /// Where `text` starts in the text that `matches` refer to.
     pub(super) start: usize,
@@ -83,6 +85,12 @@ impl<'a> Line<'a> {
     /// [`detect_binary`](crate::SearcherBuilder::detect_binary).
     pub fn is_binary(&self) -> bool {
         self.binary
+    }
+
+    /// Whether the line is all ASCII, which the search often knows already.
+    #[inline]
+    pub fn is_ascii(&self) -> bool {
+        self.ascii || self.text.is_ascii()
     }
 
     /// The leftmost-longest matches that are not empty, for

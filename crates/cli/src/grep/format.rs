@@ -62,7 +62,7 @@ impl<'a> Format<'a> {
 
     pub fn line(&mut self, line: &Line<'_>, role: Role) -> io::Result<()> {
         let text = line.text();
-        if self.withholds(text) {
+        if self.withholds(line, text) {
             return Ok(());
         }
         self.prefix(line.number(), line.offset(), role, text)?;
@@ -101,7 +101,7 @@ impl<'a> Format<'a> {
         for (_, range) in line.matches() {
             let offset = line.offset() + range.start as u64;
             let text = &line.text()[range];
-            if self.withholds(text) {
+            if self.withholds(line, text) {
                 break;
             }
             self.prefix(line.number(), offset, role, text)?;
@@ -141,8 +141,8 @@ impl<'a> Format<'a> {
     }
 
     #[inline]
-    fn withholds(&mut self, text: &[u8]) -> bool {
-        let invalid = self.checks_encoding && !locale::is_utf8(text);
+    fn withholds(&mut self, line: &Line<'_>, text: &[u8]) -> bool {
+        let invalid = self.checks_encoding && !line.is_ascii() && !locale::is_utf8(text);
         self.withheld |= invalid;
         invalid
     }

@@ -239,8 +239,21 @@ impl Case {
             args.retain(|&arg| arg != "-w");
         }
         // After a line that it withholds, grep takes context from the wrong place.
-        if utf8 && alphabet.contains(&&b"\xff"[..]) && has(&args, CONTEXT) {
+        let stdin = &one[one.len().min(3)..];
+        let invalid = [&one, &two, stdin]
+            .iter()
+            .any(|text| str::from_utf8(text).is_err());
+        if utf8 && invalid && has(&args, CONTEXT) {
             args.push("-a");
+        }
+        // Where grep turns -w into a regular expression, it misses some matches of a line, and
+        // finds an empty word inside a character.
+        let folds = has(&args, &["-i", "-y"]) && (!list.is_ascii() || has(&args, &["-eé"]));
+        let misses =
+            has(&args, &["-o", "--color=always"]) && (folds || str::from_utf8(&list).is_err());
+        let has_empty = patterns.contains(&Vec::new()) || has(&args, &["--regexp="]);
+        if utf8 && (misses || has_empty && alphabet.contains(&"—".as_bytes())) {
+            args.retain(|&arg| arg != "-w");
         }
         // Inverted, grep counts a whole run of lines before it stops in a binary file.
         let counts_ahead = has(&args, &["-v"]) && one.contains(&0) && !has(&args, &["-z", "-c"]);
