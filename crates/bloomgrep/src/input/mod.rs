@@ -31,6 +31,7 @@ pub struct Input {
 
 enum Source {
     Path(PathBuf),
+    File(Box<dyn Fn() -> io::Result<File> + Send>),
     Stdin,
     Bytes(Vec<u8>),
     Reader(Reader),
@@ -48,6 +49,18 @@ impl Input {
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         Self::new(path.clone(), Source::Path(path))
+    }
+
+    /// The regular file that `open` gives for `path`, for callers that choose how files are opened.
+    ///
+    /// `open` may be called more than once and must not wait. Its error is reported in the
+    /// input's turn.
+    pub fn file(
+        path: impl Into<PathBuf>,
+        open: impl Fn(&Path) -> io::Result<File> + Send + 'static,
+    ) -> Self {
+        let path = path.into();
+        Self::new(path.clone(), Source::File(Box::new(move || open(&path))))
     }
 
     /// Standard input from its current position, named `(standard input)`.
@@ -92,6 +105,7 @@ impl Input {
     pub(crate) fn open(self) -> (PathBuf, io::Result<Opened>) {
         let opened = match self.source {
             Source::Path(path) => open_path(path),
+            Source::File(open) => open().and_then(open_file),
             Source::Stdin => open_stdin(),
             Source::Bytes(bytes) => Ok(Opened::Region(Region::memory(bytes))),
             Source::Reader(reader) => Ok(Opened::Stream(reader)),
@@ -110,7 +124,10 @@ fn open_path(path: PathBuf) -> io::Result<Opened> {
     if fs::metadata(&path)?.file_type().is_fifo() {
         return Ok(Opened::Stream(Box::new(NamedPipe { path, file: None })));
     }
-    let file = File::open(path)?;
+    open_file(File::open(path)?)
+}
+
+fn open_file(file: File) -> io::Result<Opened> {
     let metadata = file.metadata()?;
     if !metadata.is_file() {
         return Ok(Opened::Stream(Box::new(file)));

@@ -61,6 +61,10 @@ fn extent(input: &Input) -> Option<Range<u64>> {
             Ok(metadata) if !metadata.is_dir() => None,
             _ => Some(0..0),
         },
+        Source::File(open) => {
+            let metadata = open().and_then(|file| file.metadata());
+            Some(0..metadata.map_or(0, |metadata| metadata.len()))
+        }
         Source::Stdin => {
             let mut file = stdin_file().ok()?;
             let len = file.metadata().ok().filter(fs::Metadata::is_file)?.len();
@@ -74,6 +78,7 @@ fn extent(input: &Input) -> Option<Range<u64>> {
 fn append(input: &Input, place: Range<u64>, sample: &mut Vec<u8>) -> Option<()> {
     let file = match &input.source {
         Source::Path(path) => File::open(path).ok()?,
+        Source::File(open) => open().ok()?,
         Source::Stdin => stdin_file().ok()?,
         Source::Bytes(bytes) => {
             sample.extend_from_slice(&bytes[place.start as usize..place.end as usize]);

@@ -10,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use bloomgrep::Input;
 
 use super::args::{Args, Output};
+use super::walk;
 
 #[derive(Default)]
 pub struct Identity {
@@ -50,7 +51,7 @@ impl Identities {
         let metadata = match &stdin {
             Some(Stdin::File(file, _)) => file.metadata().ok(),
             _ if input.is_stdin() || !(self.needs_sizes || self.output.is_some()) => None,
-            _ => fs::metadata(input.name()).ok().filter(Metadata::is_file),
+            _ => walk::metadata(input.name()).ok().filter(Metadata::is_file),
         };
         let both = metadata.as_ref().zip(self.output.as_ref());
         self.queue().push_back(Identity {

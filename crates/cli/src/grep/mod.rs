@@ -48,7 +48,7 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     let decode = args.lists.corpus_decoder()?;
     let inputs = args
         .walk
-        .inputs()?
+        .inputs(args.lists.raw)?
         .inspect(|input| identities.note(input))
         .map(decode);
     let searcher = args.searcher(args.lists.list(program)?);

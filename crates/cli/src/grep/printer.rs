@@ -8,6 +8,7 @@ use bloomgrep::{Error, Flow, Line, Sink, Summary};
 use super::args::{Args, BinaryFiles, Listing, Output};
 use super::format::{Format, Role};
 use super::identity::{Identities, Identity};
+use super::walk;
 use crate::process::{self, Program, Status};
 
 pub struct Printer<'a> {
@@ -175,7 +176,11 @@ impl Sink for Printer<'_> {
 
     fn open_failed(&mut self, error: &Error) -> Flow {
         self.identities.next();
-        self.report(error);
+        if !walk::is_loop(error.cause()) {
+            self.report(error);
+        } else if !self.args.no_messages {
+            self.say(error.path(), &error.cause().to_string());
+        }
         self.after(Ok(()))
     }
 
