@@ -18,6 +18,8 @@ pub enum ErrorKind {
     Limit,
     /// This machine cannot do what was asked.
     Unsupported,
+    /// A file is cut short, corrupt, or not in the format or encoding it was read as.
+    Malformed,
 }
 
 /// A failure, displayed as `path: cause`.
@@ -40,8 +42,14 @@ impl Error {
         }))
     }
 
+    /// One of our own errors that came through a reader keeps its kind.
     pub(crate) fn io(cause: io::Error) -> Self {
-        Self::new(ErrorKind::Io, cause)
+        (cause.downcast()).unwrap_or_else(|cause| Self::new(ErrorKind::Io, cause))
+    }
+
+    pub(crate) fn malformed(message: impl Into<String>) -> Self {
+        let cause = io::Error::new(io::ErrorKind::InvalidData, message.into());
+        Self::new(ErrorKind::Malformed, cause)
     }
 
     pub(crate) fn changed(message: impl Into<String>) -> Self {
@@ -90,3 +98,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        Self::new(error.cause().kind(), error)
+    }
+}

@@ -7,12 +7,14 @@ mod engine;
 mod error;
 mod input;
 mod list;
+mod note;
 mod parallel;
 mod search;
 mod spool;
 
 pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};
 pub use error::{Error, ErrorKind, Result};
-pub use input::Input;
-pub use list::PatternList;
+pub use input::{Encoding, Input};
+pub use list::{Column, ListFormat, ListOptions, PatternList};
+pub use note::{Note, NoteKind};
 pub use search::{Detail, Flow, Line, Searcher, SearcherBuilder, Sink, Stats, Summary};

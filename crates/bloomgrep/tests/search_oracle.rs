@@ -228,7 +228,7 @@ impl Problem {
             .flat_map(|line| line.iter().chain(b"\n"))
             .copied()
             .collect();
-        list.add_lines(input(rng, text)).unwrap();
+        list.add_lines(input(rng, text).raw(true)).unwrap();
         list
     }
 }

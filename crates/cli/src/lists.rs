@@ -2,8 +2,11 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::sync::Arc;
 
-use bloomgrep::{Input, PatternList};
+use bloomgrep::{
+    Column, Encoding, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
+};
 
 use crate::process::{Failure, Program};
 
@@ -33,29 +36,132 @@ pub struct ListOptions {
 
 impl ListOptions {
     /// Opens the lists. Notes about them go out through `program`.
-    pub fn list(&self, _program: &Program) -> Result<PatternList, Failure> {
-        let columns = self.pattern_column.is_some() || self.label_column.is_some();
-        let encoded = self.pattern_encoding.is_some() || self.encoding.is_some();
-        if columns || encoded || self.trim || self.format.is_some_and(|name| name != "lines") {
-            return Err(Failure::Invalid(
-                "only plain lists and files can be read".into(),
-            ));
-        }
+    pub fn list(&self, program: &Program) -> Result<PatternList, Failure> {
+        let options = self.file_options()?;
+        let decode = self.decoder(&self.pattern_encoding, "--pattern-encoding", program)?;
         let mut list = PatternList::new();
         for patterns in &self.patterns {
             match patterns {
-                Patterns::File(path) => list.add_lines(operand(path))?,
-                Patterns::Text(text) => (text.as_bytes().split(|&byte| byte == b'\n'))
-                    .try_for_each(|pattern| list.add_pattern(pattern))?,
+                Patterns::File(path) => list.add_list(decode(operand(path)), &options)?,
+                Patterns::Text(text) => self.add_text(text.as_bytes(), &options, &mut list)?,
             }
         }
         Ok(list)
     }
 
     /// What prepares each input that is to be searched.
-    pub fn corpus_decoder(&self) -> Result<impl Fn(Input) -> Input + Send + Sync, Failure> {
-        Ok(|input| input)
+    pub fn corpus_decoder(
+        &self,
+        program: &Program,
+    ) -> Result<impl Fn(Input) -> Input + Send + Sync + use<>, Failure> {
+        self.decoder(&self.encoding, "--encoding", program)
     }
+
+    /// Patterns given as arguments are trimmed and read as hex like a file's, but are never a
+    /// table, and an empty one is always kept.
+    fn add_text(
+        &self,
+        text: &[u8],
+        options: &FileOptions,
+        list: &mut PatternList,
+    ) -> bloomgrep::Result<()> {
+        let options = match self.format() {
+            ListFormat::Hex => options.clone(),
+            _ if self.trim => FileOptions::new().trim(true),
+            _ => {
+                return (text.split(|&byte| byte == b'\n'))
+                    .try_for_each(|line| list.add_pattern(line));
+            }
+        };
+        let lines = Input::bytes([text, b"\n"].concat()).named("(command line)");
+        list.add_list(lines.raw(true), &options)
+    }
+
+    fn format(&self) -> ListFormat {
+        match self.format {
+            Some("hex") => ListFormat::Hex,
+            Some("csv") => ListFormat::Csv,
+            Some("tsv") => ListFormat::Tsv,
+            Some("hosts") => ListFormat::Hosts,
+            _ => ListFormat::Lines,
+        }
+    }
+
+    fn file_options(&self) -> Result<FileOptions, Failure> {
+        let mut options = (FileOptions::new().format(self.format()))
+            .trim(self.trim)
+            .keep_blank_lines(self.whole_lines);
+        if let Some(value) = &self.pattern_column {
+            options = options.pattern_column(self.column(value, "--pattern-column")?);
+        }
+        if let Some(value) = &self.label_column {
+            options = options.label_column(self.column(value, "--label-column")?);
+        }
+        Ok(options)
+    }
+
+    fn column(&self, value: &OsStr, flag: &str) -> Result<Column, Failure> {
+        let invalid = |cause| Err(Failure::Invalid(format!("{flag} {cause}")));
+        if !matches!(self.format(), ListFormat::Csv | ListFormat::Tsv) {
+            return invalid("needs --pattern-format csv or tsv");
+        }
+        let value = value.to_string_lossy();
+        match value.parse() {
+            _ if value.is_empty() => invalid("needs a name or a number"),
+            Ok(0) => invalid("counts columns from 1"),
+            Ok(number) => Ok(Column::Number(number)),
+            Err(_) => Ok(Column::Name(value.into())),
+        }
+    }
+
+    /// `flag` is the option that gave `encoding`.
+    fn decoder(
+        &self,
+        encoding: &Option<OsString>,
+        flag: &'static str,
+        program: &Program,
+    ) -> Result<impl Fn(Input) -> Input + Send + Sync + use<>, Failure> {
+        let encoding = (encoding
+            .as_ref()
+            .map(|name| name.to_string_lossy().parse::<Encoding>()))
+        .transpose()
+        .map_err(|error| Failure::Invalid(format!("{flag}: {error}")))?;
+        let (raw, utf8) = (self.raw, self.utf8);
+        let program = Arc::new(Program::new(Some(program.name.clone().into())));
+        Ok(move |input: Input| {
+            let input = match encoding {
+                Some(encoding) => input.encoding(encoding),
+                None => input,
+            };
+            if raw {
+                return input.raw(true);
+            }
+            let program = Arc::clone(&program);
+            input.on_note(move |note| {
+                if utf8 || note.kind() != NoteKind::NotUtf8 {
+                    program.say(None, &format!("{note}{}", advice(note.kind(), flag)));
+                }
+            })
+        })
+    }
+}
+
+/// The flag that mends what a note is about.
+fn advice(kind: NoteKind, encoding_flag: &str) -> String {
+    let advice = match kind {
+        NoteKind::Unmarked => &format!("name it with {encoding_flag}, such as utf-16"),
+        NoteKind::NotUtf8 => {
+            &format!("name its encoding with {encoding_flag}, such as windows-1252")
+        }
+        NoteKind::Blank => "--raw keeps them, and they then match every line",
+        NoteKind::WhiteSpace => "--trim drops it",
+        NoteKind::LooksLikeHosts => "try --pattern-format hosts",
+        NoteKind::LooksLikeCsv => "try --pattern-format csv",
+        NoteKind::LooksLikeTsv => "try --pattern-format tsv",
+        NoteKind::Header => "give --pattern-column a name to start below the header",
+        _ => return String::new(),
+    };
+    format!(" ({advice})")
 }
 
 /// The file that an operand names: `-` is standard input.

@@ -118,7 +118,7 @@ pub(crate) struct Feed<'a, I> {
 
 enum Cursor {
     Region(Arc<Region>, u64),
-    Stream(Arc<Pump>),
+    Stream { pump: Arc<Pump>, live: bool },
 }
 
 impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
@@ -150,10 +150,11 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
                 let job = Job::Unread(Arc::clone(region), range);
                 (Content::Lines(job), *position == region.len(), false)
             }
-            Some(Cursor::Stream(pump)) => match pump.next(deadline) {
-                Pumped::Lines(chunk) => (Content::Lines(Job::Read(chunk)), false, true),
-                Pumped::End(Ok(())) | Pumped::Closed => (Content::Nothing, true, true),
-                Pumped::End(Err(error)) => (Content::Unreadable(error), true, true),
+            // Decoding a file takes time, but is never idle.
+            Some(Cursor::Stream { pump, live }) => match pump.next(deadline.filter(|_| *live)) {
+                Pumped::Lines(chunk) => (Content::Lines(Job::Read(chunk)), false, *live),
+                Pumped::End(Ok(())) | Pumped::Closed => (Content::Nothing, true, *live),
+                Pumped::End(Err(error)) => (Content::Unreadable(error), true, *live),
                 Pumped::Idle => return None,
             },
         };
@@ -178,9 +179,13 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
         };
         self.opened += 1;
         let (name, opened) = input.open();
+        let stream = |reader, live| {
+            Pump::start(reader, self.framing).map(|pump| Cursor::Stream { pump, live })
+        };
         let cursor = opened.and_then(|opened| match opened {
             Opened::Region(region) => Ok(Cursor::Region(Arc::new(region), 0)),
-            Opened::Stream(reader) => Pump::start(reader, self.framing).map(Cursor::Stream),
+            Opened::Stream(reader) => stream(reader, true),
+            Opened::Decoded(reader) => stream(reader, false),
         });
         let mut part = Part {
             input: index,
@@ -197,10 +202,10 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
                 part.content = Content::Lines(Job::Unread(region, range));
             }
             // A stream's first part is empty, so that earlier results go out before the wait.
-            Ok(Cursor::Stream(pump)) => {
+            Ok(Cursor::Stream { pump, live }) => {
                 self.skipper.watch(index, &pump);
-                self.current = Some(Cursor::Stream(pump));
-                part.live = true;
+                self.current = Some(Cursor::Stream { pump, live });
+                part.live = live;
             }
             Err(cause) => {
                 part.closes = true;

@@ -1,9 +1,11 @@
 //! The one input layer: lists and corpora become chunks of whole lines.
 //!
 //! An input opens as a [`Region`], which any thread can read at any place, or as a stream, which
-//! a pump reads from start to end. A [`Feed`] turns a series of inputs into jobs for workers.
+//! a pump reads from start to end. One that is compressed or encoded is always a stream.
+//! A [`Feed`] turns a series of inputs into jobs for workers.
 
 mod chunk;
+mod decode;
 mod feed;
 mod pump;
 mod recycle;
@@ -16,17 +18,27 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::note::{Note, NoteHandler, Notifier};
 pub(crate) use chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, check_line};
+use decode::Decoding;
+pub use decode::Encoding;
 pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
 pub(crate) use recycle::{Lease, Recycler};
 pub(crate) use region::{Region, Stamp};
 pub(crate) use survey::Survey;
 
 /// A named source of lines: a corpus to search, or a list of patterns. It is opened when used.
+///
+/// Unless it is [`raw`](Self::raw), gzip, zstd, xz, bzip2 and lz4 are recognised by content and
+/// undone, a byte-order mark is dropped, and UTF-16 or UTF-32 with one becomes UTF-8. Offsets are
+/// those of the resulting text.
 pub struct Input {
     name: PathBuf,
     source: Source,
+    decoding: Decoding,
+    on_note: Option<NoteHandler>,
 }
 
 enum Source {
@@ -41,7 +53,10 @@ type Reader = Box<dyn Read + Send>;
 
 pub(crate) enum Opened {
     Region(Region),
+    /// May have to wait for a writer.
     Stream(Reader),
+    /// The text of a compressed or encoded region.
+    Decoded(Reader),
 }
 
 impl Input {
@@ -84,7 +99,43 @@ impl Input {
     /// Sets the name used in results and errors.
     #[must_use]
     pub fn named(self, name: impl Into<PathBuf>) -> Self {
-        Self::new(name.into(), self.source)
+        Self {
+            name: name.into(),
+            ..self
+        }
+    }
+
+    /// Recognises nothing by content. A raw list also keeps its CRs and blank lines.
+    #[must_use]
+    pub fn raw(mut self, yes: bool) -> Self {
+        self.decoding.raw = yes;
+        self
+    }
+
+    /// Sets the encoding of text that has no byte-order mark.
+    ///
+    /// What is not valid in it becomes U+FFFD, and the input then ends with an error.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.decoding.encoding = Some(encoding);
+        self
+    }
+
+    /// Sets what is called, on any thread, if the input looks wrong: once for each kind of note.
+    ///
+    /// A list's notes come when it is added or first read, and so before any result.
+    #[must_use]
+    pub fn on_note(mut self, handler: impl Fn(&Note) + Send + Sync + 'static) -> Self {
+        self.on_note = Some(Arc::new(handler));
+        self
+    }
+
+    pub(crate) fn is_raw(&self) -> bool {
+        self.decoding.raw
+    }
+
+    pub(crate) fn notifier(&self) -> Notifier {
+        Notifier::new(self.on_note.as_ref(), &self.name)
     }
 
     /// Whether this is standard input, whatever its name.
@@ -98,11 +149,21 @@ impl Input {
     }
 
     fn new(name: PathBuf, source: Source) -> Self {
-        Self { name, source }
+        Self {
+            name,
+            source,
+            decoding: Decoding::default(),
+            on_note: None,
+        }
     }
 
     /// Opens the input without waiting for a writer.
     pub(crate) fn open(self) -> (PathBuf, io::Result<Opened>) {
+        let notes = self.notifier();
+        self.open_noting(notes)
+    }
+
+    pub(crate) fn open_noting(self, notes: Notifier) -> (PathBuf, io::Result<Opened>) {
         let opened = match self.source {
             Source::Path(path) => open_path(path),
             Source::File(open) => open().and_then(open_file),
@@ -110,7 +171,10 @@ impl Input {
             Source::Bytes(bytes) => Ok(Opened::Region(Region::memory(bytes))),
             Source::Reader(reader) => Ok(Opened::Stream(reader)),
         };
-        (self.name, opened)
+        (
+            self.name,
+            opened.map(|opened| self.decoding.apply(opened, notes)),
+        )
     }
 }
 

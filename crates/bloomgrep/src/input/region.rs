@@ -1,7 +1,7 @@
 //! Inputs of known size, which many threads read at once.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
@@ -38,6 +38,21 @@ impl Region {
 
     pub(crate) fn file(file: File, range: Range<u64>) -> Self {
         Self(Store::File(file, range))
+    }
+
+    pub(super) fn without_first(mut self, len: usize) -> Self {
+        match &mut self.0 {
+            Store::Memory(bytes) => drop(bytes.drain(..len)),
+            Store::File(_, range) => range.start += len as u64,
+        }
+        self
+    }
+
+    pub(crate) fn into_reader(self) -> impl Read + Send {
+        RegionReader {
+            region: self,
+            position: 0,
+        }
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -126,6 +141,19 @@ impl Region {
             }
             Store::File(file, range) => read_file(file, range.start + position, range.end, buffer),
         }
+    }
+}
+
+struct RegionReader {
+    region: Region,
+    position: u64,
+}
+
+impl Read for RegionReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.region.read_at(self.position, buffer)?;
+        self.position += read as u64;
+        Ok(read)
     }
 }
 

@@ -1,22 +1,28 @@
 //! A look at the first inputs, for the plan. It consumes nothing.
 
 use std::fs::{self, File};
-use std::io::Seek;
+use std::io::{Read, Seek};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
-use super::{Input, Source, stdin_file};
+use super::{Input, Opened, Region, Source, stdin_file};
+use crate::note::Notifier;
 
 const MAX_INPUTS: usize = 256;
 const PLACES: u64 = 16;
 const PLACE_SIZE: u64 = 4 << 10;
+
+/// A guess at how much larger a file's text is, if it has to be decoded.
+const EXPANSION: u64 = 4;
+
+/// Of an input in memory, enough to decode the first block.
+const MAX_COPY: usize = 1 << 20;
 
 pub(crate) struct Survey {
     /// The inputs that were taken from the iterator, still unopened.
     pub inputs: Vec<Input>,
     /// Text from places spread evenly over those of them that have a size.
     pub sample: Vec<u8>,
-    /// The size of all inputs together, if known.
+    /// The size of all inputs together, if known. For decoded ones it is an estimate.
     pub bytes: Option<u64>,
     /// One of them is a pipe, a terminal or the like.
     pub live: bool,
@@ -31,18 +37,19 @@ impl Survey {
 
         let stride = total.div_ceil(PLACES).max(PLACE_SIZE);
         let mut sample = Vec::new();
-        let mut ahead = 0;
+        let (mut ahead, mut encoded) = (0, 0);
         for (input, extent) in inputs.iter().zip(extents) {
             let Some(extent) = extent else { continue };
-            let mut position = extent.start + ahead;
-            while position < extent.end {
-                let place = position..extent.end.min(position + PLACE_SIZE);
-                // An input that cannot be read is reported when its turn comes.
-                let _ = append(input, place, &mut sample);
-                position += stride;
+            let len = extent.end - extent.start;
+            let starts: Vec<_> = (ahead..len).step_by(stride as usize).collect();
+            let covered = starts.len() as u64 * stride;
+            // An input that cannot be read is reported when its turn comes.
+            if !starts.is_empty() && append(input, extent, &starts, &mut sample) == Some(false) {
+                encoded += covered;
             }
-            ahead = position - extent.end;
+            ahead = ahead + covered - len;
         }
+        let total = total + encoded.min(total) * (EXPANSION - 1);
         let bytes = (!live && inputs.len() < MAX_INPUTS).then_some(total);
         Self {
             inputs,
@@ -75,20 +82,39 @@ fn extent(input: &Input) -> Option<Range<u64>> {
     }
 }
 
-fn append(input: &Input, place: Range<u64>, sample: &mut Vec<u8>) -> Option<()> {
-    let file = match &input.source {
-        Source::Path(path) => File::open(path).ok()?,
-        Source::File(open) => open().ok()?,
-        Source::Stdin => stdin_file().ok()?,
-        Source::Bytes(bytes) => {
-            sample.extend_from_slice(&bytes[place.start as usize..place.end as usize]);
-            return Some(());
-        }
+/// Adds the text at each of `starts` to `sample`. Returns false if the input has to be decoded,
+/// in which case as much text is taken from its beginning.
+fn append(input: &Input, extent: Range<u64>, starts: &[u64], sample: &mut Vec<u8>) -> Option<bool> {
+    let size = PLACE_SIZE as usize;
+    let region = match &input.source {
+        Source::Path(path) => Region::file(File::open(path).ok()?, extent),
+        Source::File(open) => Region::file(open().ok()?, extent),
+        Source::Stdin => Region::file(stdin_file().ok()?, extent),
+        Source::Bytes(bytes) => Region::memory(bytes[..bytes.len().min(MAX_COPY)].to_vec()),
         Source::Reader(_) => return None,
     };
-    let mut buffer = [0; PLACE_SIZE as usize];
-    let buffer = &mut buffer[..(place.end - place.start) as usize];
-    let read = file.read_at(buffer, place.start).ok()?;
-    sample.extend_from_slice(&buffer[..read]);
-    Some(())
+    let opened = input
+        .decoding
+        .apply(Opened::Region(region), Notifier::default());
+    match (opened, &input.source) {
+        (Opened::Region(_), Source::Bytes(bytes)) => {
+            for &start in starts {
+                sample.extend(bytes[start as usize..].iter().take(size));
+            }
+        }
+        (Opened::Region(region), _) => {
+            let mut buffer = [0; PLACE_SIZE as usize];
+            for &start in starts {
+                let read = region.read_at(start, &mut buffer).ok()?;
+                sample.extend_from_slice(&buffer[..read]);
+            }
+        }
+        (Opened::Decoded(text) | Opened::Stream(text), _) => {
+            let _ = text
+                .take(starts.len() as u64 * PLACE_SIZE)
+                .read_to_end(sample);
+            return Some(false);
+        }
+    }
+    Some(true)
 }

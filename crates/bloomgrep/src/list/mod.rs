@@ -1,18 +1,29 @@
 //! Pattern lists that can be read again and again without being held in memory.
 
-mod file;
+mod formats;
+mod lines;
+mod looks;
+mod options;
+mod records;
+#[cfg(test)]
+mod tests;
+mod text;
 
 use std::fmt;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
 
-use crate::engine::{Batch, PatternSource, Span, split_lines};
+use crate::engine::{Batch, PatternSource, Span};
 use crate::input::{Buffers, CHUNK_SIZE, Input};
 use crate::{Error, Result, parallel};
-use file::ListFile;
+use lines::{Findings, Lines};
+pub use options::{Column, ListFormat, ListOptions};
+use records::Records;
 
 /// The patterns of a search, from files, readers and literals.
 ///
-/// Patterns are numbered in the order they are added, one number for each line or literal. A
+/// Patterns are numbered in the order they are added, one number for each literal and for each
+/// line of a file, skipped ones included. A
 /// regular file stays on disk and is read again for each pass, so it must not change while the
 /// list is in use. A list holds up to 4,294,967,295 patterns of up to 2 GiB each.
 #[derive(Default)]
@@ -23,18 +34,14 @@ pub struct PatternList {
 enum Section {
     /// At most about one batch of patterns.
     Literals(Literals),
-    File(ListFile),
+    Lines(PathBuf, Lines),
+    Records(Records),
 }
 
 #[derive(Default)]
 struct Literals {
     bytes: Vec<u8>,
     spans: Vec<Span>,
-}
-
-enum Job<'a> {
-    Literals(&'a Literals),
-    Lines(&'a ListFile, Range<u64>),
 }
 
 impl PatternList {
@@ -69,15 +76,37 @@ impl PatternList {
         Ok(())
     }
 
-    /// Adds each line of `input` as a pattern.
-    ///
-    /// An input that cannot be read twice is copied now: to memory or, past 1 MiB, to a temporary
-    /// file that has no name.
+    /// Adds each line of `input` as a pattern: [`add_list`](Self::add_list) with default options.
     ///
     /// # Errors
-    /// If the input cannot be opened or copied.
+    /// If the input cannot be opened, decoded or copied.
     pub fn add_lines(&mut self, input: Input) -> Result<()> {
-        self.sections.push(Section::File(ListFile::open(input)?));
+        self.add_list(input, &ListOptions::new())
+    }
+
+    /// Adds the patterns of `input`.
+    ///
+    /// Unless the input is raw, CRLF ends a line, as does CR in a list with no LF. An input that
+    /// cannot be read twice, or needs decoding or parsing, is copied now: to memory or, past
+    /// 1 MiB, to a temporary file that has no name.
+    ///
+    /// # Errors
+    /// If the input cannot be opened, decoded or copied, or is not in the format given.
+    pub fn add_list(&mut self, input: Input, options: &ListOptions) -> Result<()> {
+        let (raw, notes) = (input.is_raw(), input.notifier());
+        let (name, opened) = input.open_noting(notes.clone());
+        let read = || {
+            let text = text::load(opened.map_err(Error::io)?, raw)?;
+            if options.format == ListFormat::Lines {
+                return Ok(Section::Lines(
+                    name.clone(),
+                    Lines::new(text, options, raw, notes)?,
+                ));
+            }
+            formats::convert(&text, options, raw, &notes).map(Section::Records)
+        };
+        self.sections
+            .push(read().map_err(|error: Error| error.at(&name))?);
         Ok(())
     }
 
@@ -85,46 +114,143 @@ impl PatternList {
     pub(crate) fn bytes(&self) -> u64 {
         let size = |section: &Section| match section {
             Section::Literals(literals) => literals.size() as u64,
-            Section::File(file) => file.len(),
+            Section::Lines(_, lines) => lines.len(),
+            Section::Records(records) => records.size(),
         };
         self.sections.iter().map(size).sum()
     }
 
-    /// Whether no pattern has any bytes. Reads only as far as the first that has.
+    /// Whether there are patterns and all are empty. Reads only as far as the first that is not.
     pub(crate) fn is_blank(&self) -> Result<bool> {
-        let buffers = Buffers::default();
-        for job in self.jobs() {
-            let blank = match job {
-                Job::Literals(literals) => literals.bytes.is_empty(),
-                Job::Lines(file, range) => {
-                    (file.read(range, &buffers)?.text().iter()).all(|&byte| byte == b'\n')
-                }
-            };
-            if !blank {
-                return Ok(false);
+        let mut blank = false;
+        let map = |_: &Section, batch: Batch<'_>| batch.spans.iter().all(|span| span.len == 0);
+        self.pass(1, map, |all_empty, _| {
+            blank = all_empty;
+            if blank {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
             }
-        }
-        Ok(true)
+        })?;
+        Ok(blank)
     }
 
-    fn jobs(&self) -> impl Iterator<Item = Job<'_>> + Send {
-        self.sections.iter().flat_map(|section| {
-            let (literals, file) = match section {
-                Section::Literals(literals) => (Some(Job::Literals(literals)), None),
-                Section::File(file) => (None, Some(file)),
-            };
-            let lines = (file.into_iter())
-                .flat_map(|file| file.jobs().map(move |range| Job::Lines(file, range)));
-            literals.into_iter().chain(lines)
+    /// Visits each pattern's id, bytes and label (empty if it has none), in list order.
+    /// Repeated patterns are visited each time.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no output has labels yet"))]
+    pub(crate) fn for_each_entry(
+        &self,
+        mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        let copy = |section: &Section, batch: Batch<'_>| {
+            (
+                matches!(section, Section::Records(_)),
+                batch.bytes.to_vec(),
+                batch.spans.to_vec(),
+            )
+        };
+        self.pass(1, copy, |(labelled, bytes, spans), base| {
+            spans.iter().try_for_each(|&span| {
+                let label = if labelled {
+                    Records::label(&bytes, span)
+                } else {
+                    b""
+                };
+                visit(base + span.id, &bytes[span.range()], label)
+            })
         })
+    }
+
+    /// [`PatternSource::for_each_batch`], which `in_order` can cut short.
+    fn pass<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(&Section, Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        self.check_unchanged()?;
+        let work = |(buffers, spans): &mut (Buffers, Vec<Span>), (index, job): (usize, usize)| {
+            let section = &self.sections[index];
+            let map = |batch: Batch<'_>| (!batch.spans.is_empty()).then(|| map(section, batch));
+            spans.clear();
+            let (chunk, lines, findings) = match section {
+                Section::Literals(Literals { bytes, spans }) => {
+                    return Ok((map(Batch { bytes, spans }), spans.len() as u32, None));
+                }
+                Section::Lines(name, file) => {
+                    let (chunk, lines, findings) =
+                        (file.read(job, buffers, spans)).map_err(|error| error.at(name))?;
+                    (chunk, lines, findings)
+                }
+                Section::Records(records) => {
+                    let (chunk, lines) = records.read(job, buffers, spans)?;
+                    (chunk, lines, None)
+                }
+            };
+            Ok((
+                map(Batch {
+                    bytes: chunk.text(),
+                    spans,
+                }),
+                lines,
+                findings,
+            ))
+        };
+
+        let (mut before, mut before_file) = (0_u32, 0);
+        let mut done = self.jobs();
+        let mut accept = |batch: Result<(Option<T>, u32, Option<Findings>)>| {
+            let (mapped, lines, findings) = batch?;
+            let (index, job) = done.next().unwrap_or_default();
+            let base = before;
+            if job == 0 {
+                before_file = base;
+            }
+            before = base.checked_add(lines).ok_or_else(too_many_lines)?;
+            if let (Some(findings), Section::Lines(_, file)) = (findings, &self.sections[index]) {
+                file.report(job, &findings, base - before_file);
+            }
+            Ok(mapped.map_or(ControlFlow::Continue(()), |mapped| in_order(mapped, base)))
+        };
+        let mut outcome = Ok(());
+        let consume = |batch| {
+            accept(batch).unwrap_or_else(|error| {
+                outcome = Err(error);
+                ControlFlow::Break(())
+            })
+        };
+        let mut jobs = self.jobs();
+        parallel::ordered(threads, || jobs.next(), Default::default, work, consume);
+        outcome?;
+        self.check_unchanged()
+    }
+
+    /// Each batch, as a section's index and a job within it.
+    fn jobs(&self) -> impl Iterator<Item = (usize, usize)> + Send {
+        (self.sections.iter().enumerate())
+            .flat_map(|(index, section)| (0..section.jobs()).map(move |job| (index, job)))
     }
 
     fn check_unchanged(&self) -> Result<()> {
         self.sections.iter().try_for_each(|section| match section {
-            Section::Literals(_) => Ok(()),
-            Section::File(file) => file.check_unchanged(),
+            Section::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
+            Section::Literals(_) | Section::Records(_) => Ok(()),
         })
     }
+}
+
+impl Section {
+    fn jobs(&self) -> usize {
+        match self {
+            Self::Literals(_) => 1,
+            Self::Lines(_, lines) => lines.jobs(),
+            Self::Records(records) => records.jobs(),
+        }
+    }
+}
+
+fn too_many_lines() -> Error {
+    Error::limit("more than the limit of 4,294,967,295 patterns")
 }
 
 impl Literals {
@@ -141,44 +267,14 @@ impl PatternSource for PatternList {
         map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
-        self.check_unchanged()?;
-        let work = |(buffers, spans): &mut (Buffers, Vec<Span>), job| match job {
-            Job::Literals(Literals { bytes, spans }) => {
-                Ok((Some(map(Batch { bytes, spans })), spans.len()))
-            }
-            Job::Lines(file, range) => {
-                let chunk = file.read(range, buffers)?;
-                let bytes = chunk.text();
-                spans.clear();
-                split_lines(bytes, spans);
-                let mapped = (!spans.is_empty()).then(|| map(Batch { bytes, spans }));
-                Ok((mapped, spans.len()))
-            }
-        };
-
-        let mut before = 0_u32;
-        let mut accept = |batch: Result<(Option<T>, usize)>| {
-            let (mapped, count) = batch?;
-            let after = (before.checked_add(count as u32))
-                .ok_or_else(|| Error::limit("more than the limit of 4,294,967,295 patterns"))?;
-            if let Some(mapped) = mapped {
-                in_order(mapped, before);
-            }
-            before = after;
-            Ok(())
-        };
-        let mut outcome = Ok(());
-        let consume = |batch| {
-            outcome = accept(batch);
-            match outcome {
-                Ok(()) => ControlFlow::Continue(()),
-                Err(_) => ControlFlow::Break(()),
-            }
-        };
-        let mut jobs = self.jobs();
-        parallel::ordered(threads, || jobs.next(), Default::default, work, consume);
-        outcome?;
-        self.check_unchanged()
+        self.pass(
+            threads,
+            |_, batch| map(batch),
+            |mapped, base| {
+                in_order(mapped, base);
+                ControlFlow::Continue(())
+            },
+        )
     }
 }
 

@@ -45,7 +45,7 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     args.aim_at(&out);
     let args = &args;
     let identities = Identities::new(args, &out);
-    let decode = args.lists.corpus_decoder()?;
+    let decode = args.lists.corpus_decoder(program)?;
     let inputs = args
         .walk
         .inputs(args.lists.raw)?

@@ -1,0 +1,134 @@
+//! Decompresses a file member by member.
+//!
+//! The libraries differ in what they make of padding, of trailing bytes and of a cut between
+//! blocks. So each is given one member at a time, and those cases are settled here.
+
+use std::io::{self, BufRead, ErrorKind, Read};
+
+use super::{Compression, Peek};
+use crate::Error;
+
+/// As written by `zstd --long=31`.
+const ZSTD_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
+
+pub(super) struct Members {
+    /// That of the latest member.
+    format: Compression,
+    /// `None` after the end or a failure.
+    member: Option<Member>,
+}
+
+enum Member {
+    Between(Peek),
+    Gzip(Box<flate2::bufread::GzDecoder<Peek>>),
+    Zstd(zstd::Decoder<'static, Peek>),
+    Xz(liblzma::bufread::XzDecoder<Peek>),
+    Bzip2(bzip2::bufread::BzDecoder<Peek>),
+    Lz4(Box<lz4_flex::frame::FrameDecoder<Peek>>),
+}
+
+impl Members {
+    pub(super) fn new(bytes: Peek, format: Compression) -> Self {
+        Self {
+            format,
+            member: Some(Member::Between(bytes)),
+        }
+    }
+
+    fn next_member(&mut self, mut bytes: Peek) -> io::Result<Option<Member>> {
+        // Tapes and xz pad with zeros.
+        loop {
+            let next = bytes.fill_buf()?;
+            match next.iter().take_while(|&&byte| byte == 0).count() {
+                0 if next.is_empty() => return Ok(None),
+                0 => break,
+                zeros => bytes.consume(zeros),
+            }
+        }
+        self.format = (bytes.sniff(Compression::sniff)?)
+            .ok_or_else(|| self.damaged("is followed by other bytes, which were not read"))?;
+        Ok(Some(match self.format {
+            Compression::Gzip => Member::Gzip(Box::new(flate2::bufread::GzDecoder::new(bytes))),
+            Compression::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(bytes)?.single_frame();
+                decoder.window_log_max(ZSTD_WINDOW_LOG)?;
+                Member::Zstd(decoder)
+            }
+            Compression::Xz => Member::Xz(liblzma::bufread::XzDecoder::new(bytes)),
+            Compression::Bzip2 => Member::Bzip2(bzip2::bufread::BzDecoder::new(bytes)),
+            Compression::Lz4 | Compression::Lz4Legacy => {
+                Member::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(bytes)))
+            }
+            Compression::Skippable => {
+                let Some(&[_, _, _, _, size @ ..]) = bytes.at_least(8)?.first_chunk::<8>() else {
+                    return Err(self.cut());
+                };
+                let len = 8 + u64::from(u32::from_le_bytes(size));
+                if io::copy(&mut bytes.by_ref().take(len), &mut io::sink())? < len {
+                    return Err(self.cut());
+                }
+                Member::Between(bytes)
+            }
+        }))
+    }
+
+    fn damaged(&self, how: &str) -> io::Error {
+        Error::malformed(format!("{} data {how}", self.format.name())).into()
+    }
+
+    fn cut(&self) -> io::Error {
+        self.damaged("ends early: the file is cut short (truncated)")
+    }
+}
+
+impl Read for Members {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !buffer.is_empty()
+            && let Some(mut member) = self.member.take()
+        {
+            if let Member::Between(bytes) = member {
+                self.member = self.next_member(bytes)?;
+                continue;
+            }
+            let read = member.read(buffer);
+            if let Ok(len @ 1..) = read {
+                self.member = Some(member);
+                return Ok(len);
+            }
+            let bytes = member.into_bytes();
+            match read {
+                Err(cause) if bytes.failed => return Err(cause),
+                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => return Err(self.cut()),
+                Err(cause) => return Err(self.damaged(&format!("is corrupt ({cause})"))),
+                // This decoder takes the end of the file for the end of a frame.
+                Ok(_) if self.format == Compression::Lz4 && bytes.ended => return Err(self.cut()),
+                Ok(_) => self.member = Some(Member::Between(bytes)),
+            }
+        }
+        Ok(0)
+    }
+}
+
+impl Member {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Between(_) => Ok(0),
+            Self::Gzip(decoder) => decoder.read(buffer),
+            Self::Zstd(decoder) => decoder.read(buffer),
+            Self::Xz(decoder) => decoder.read(buffer),
+            Self::Bzip2(decoder) => decoder.read(buffer),
+            Self::Lz4(decoder) => decoder.read(buffer),
+        }
+    }
+
+    fn into_bytes(self) -> Peek {
+        match self {
+            Self::Between(bytes) => bytes,
+            Self::Gzip(decoder) => decoder.into_inner(),
+            Self::Zstd(decoder) => decoder.finish(),
+            Self::Xz(decoder) => decoder.into_inner(),
+            Self::Bzip2(decoder) => decoder.into_inner(),
+            Self::Lz4(decoder) => decoder.into_inner(),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! A pattern on each line, as `deadbeef`, `DE AD BE EF`, `de:ad`, `0xdead` or `\xde\xad`.
+
+use std::ops::ControlFlow;
+
+use super::bad_line;
+use crate::Result;
+use crate::input::Region;
+use crate::list::records::{RecordWriter, Records};
+use crate::list::{looks, text};
+use crate::note::{NoteKind, Notifier};
+
+pub(super) fn convert(list: &Region, keep_blank: bool, notes: &Notifier) -> Result<Records> {
+    let mut records = RecordWriter::default();
+    let mut pattern = Vec::new();
+    let lines = text::for_each_line(list, |number, line| {
+        let line = text::trim(line);
+        if line.is_empty() && !keep_blank {
+            looks::note_line(NoteKind::Blank, number, notes);
+        } else if !line.starts_with(b"#") {
+            pattern.clear();
+            parse(line, &mut pattern).map_err(|cause| {
+                bad_line(
+                    number,
+                    format_args!("bad hex {}: {cause}", text::quoted(line)),
+                )
+            })?;
+            records.push(number, &pattern, b"")?;
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    records.finish(lines)
+}
+
+fn parse(line: &[u8], pattern: &mut Vec<u8>) -> std::result::Result<(), String> {
+    let is_separator = |byte: u8| b" \t:,-".contains(&byte);
+    let digit = |byte: u8| match char::from(byte).to_digit(16) {
+        Some(value) => Ok(value as u8),
+        None => Err(format!("'{}' is not a hex digit", byte.escape_ascii())),
+    };
+    let mut rest = line;
+    loop {
+        rest = match *rest {
+            [] if pattern.is_empty() && !line.is_empty() => return Err("no digits".into()),
+            [] => return Ok(()),
+            [byte, ..] if is_separator(byte) => &rest[1..],
+            [b'0' | b'\\', b'x' | b'X', ..] => &rest[2..],
+            [high, low, ..] if !is_separator(low) => {
+                pattern.push(digit(high)? << 4 | digit(low)?);
+                &rest[2..]
+            }
+            [high, ..] => return digit(high).and(Err("an odd number of digits".into())),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! A list with a pattern on each line, read in place on every pass.
+//!
+//! Line ends, white space and blank lines are dealt with by narrowing or dropping spans. The first
+//! pass finds the chunks that need none of that, and later passes only split those.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+
+use super::{ListOptions, looks, text};
+use crate::engine::{Span, split_lines};
+use crate::input::{Buffers, Chunk, Framing, Region, Stamp};
+use crate::note::{NoteKind, Notifier};
+use crate::{Error, Result};
+
+const UNSEEN: u8 = 0;
+const CLEAN: u8 = 1;
+const UNTIDY: u8 = 2;
+
+pub(super) struct Lines {
+    region: Region,
+    stamp: Stamp,
+    raw: bool,
+    trim: bool,
+    keep_blank: bool,
+    notes: Notifier,
+    /// What is known of each chunk.
+    states: Vec<AtomicU8>,
+}
+
+/// What the first read of a chunk found. Lines count from its start.
+#[derive(Default)]
+pub(super) struct Findings {
+    untidy: bool,
+    blank: Option<u32>,
+    spaced: Option<u32>,
+    not_utf8: Option<u32>,
+}
+
+impl Lines {
+    pub(super) fn new(
+        region: Region,
+        options: &ListOptions,
+        raw: bool,
+        notes: Notifier,
+    ) -> Result<Self> {
+        if !raw {
+            looks::note_other_format(&text::head(&region)?, &notes);
+        }
+        let state = match (options.trim, raw) {
+            (false, true) => CLEAN,
+            _ => UNSEEN,
+        };
+        Ok(Self {
+            stamp: region.stamp()?,
+            states: (0..text::job_count(&region))
+                .map(|_| AtomicU8::new(state))
+                .collect(),
+            region,
+            raw,
+            trim: options.trim,
+            keep_blank: options.keep_blank_lines || raw,
+            notes,
+        })
+    }
+
+    pub(super) fn len(&self) -> u64 {
+        self.region.len()
+    }
+
+    pub(super) fn jobs(&self) -> usize {
+        self.states.len()
+    }
+
+    /// Reads a chunk, and its patterns into `spans`. Also returns its number of lines.
+    pub(super) fn read(
+        &self,
+        job: usize,
+        buffers: &Buffers,
+        spans: &mut Vec<Span>,
+    ) -> Result<(Chunk, u32, Option<Findings>)> {
+        let range = text::job(&self.region, job);
+        let chunk = (self.region).read_lines(range, &Framing::default(), buffers)?;
+        split_lines(chunk.text(), spans);
+        let lines = spans.len() as u32;
+        let findings = match self.states[job].load(Ordering::Relaxed) {
+            CLEAN => None,
+            UNTIDY => {
+                self.tidy(chunk.text(), spans);
+                None
+            }
+            _ => Some(self.inspect(chunk.text(), spans)),
+        };
+        Ok((chunk, lines, findings))
+    }
+
+    /// Takes each chunk's findings, in order.
+    pub(super) fn report(&self, job: usize, findings: &Findings, lines_before: u32) {
+        let state = if findings.untidy { UNTIDY } else { CLEAN };
+        self.states[job].store(state, Ordering::Relaxed);
+        for (line, kind) in [
+            (findings.blank, NoteKind::Blank),
+            (findings.spaced, NoteKind::WhiteSpace),
+            (findings.not_utf8, NoteKind::NotUtf8),
+        ] {
+            if let Some(line) = line.filter(|_| !self.raw) {
+                looks::note_line(kind, u64::from(lines_before) + u64::from(line), &self.notes);
+            }
+        }
+    }
+
+    /// Passes that saw different patterns could miss a match without a sign.
+    pub(super) fn check_unchanged(&self) -> Result<()> {
+        if self.region.stamp()? != self.stamp {
+            return Err(Error::changed("pattern list changed while it was in use"));
+        }
+        Ok(())
+    }
+
+    fn inspect(&self, bytes: &[u8], spans: &mut Vec<Span>) -> Findings {
+        let mut findings = Findings::default();
+        if !self.trim && is_plain(bytes) {
+            return findings;
+        }
+        if let Err(error) = str::from_utf8(bytes) {
+            let before = spans.partition_point(|span| span.start as usize <= error.valid_up_to());
+            findings.not_utf8 = Some(before as u32);
+        }
+        (findings.untidy, findings.blank) = self.tidy(bytes, spans);
+        let is_spaced = |span: &&Span| {
+            text::trimmed(&bytes[span.range()]).end < span.len as usize
+                || (span.len > 0 && text::trim(&bytes[span.range()]).is_empty())
+        };
+        findings.spaced = spans.iter().find(is_spaced).map(|span| span.id);
+        findings
+    }
+
+    /// Returns whether any span changed, and the first line that was dropped.
+    fn tidy(&self, bytes: &[u8], spans: &mut Vec<Span>) -> (bool, Option<u32>) {
+        let (mut changed, mut dropped) = (false, None);
+        spans.retain_mut(|span| {
+            let mut line = &bytes[span.range()];
+            if !self.raw {
+                line = line.strip_suffix(b"\r").unwrap_or(line);
+                // Lists joined with `cat` keep their byte-order marks.
+                if let Some(rest) = line.strip_prefix("\u{feff}".as_bytes()) {
+                    (span.start, line) = (span.start + 3, rest);
+                }
+            }
+            if self.trim {
+                let kept = text::trimmed(line);
+                span.start += kept.start as u32;
+                line = &line[kept];
+            }
+            changed |= line.len() != span.len as usize;
+            span.len = line.len() as u32;
+            let keep = self.keep_blank || !line.is_empty();
+            if !keep {
+                dropped.get_or_insert(span.id);
+            }
+            keep
+        });
+        (changed || dropped.is_some(), dropped)
+    }
+}
+
+/// Whether `bytes` are ASCII, and every line ends in a visible character. Has no early exit, so
+/// that it compiles to vector code.
+fn is_plain(bytes: &[u8]) -> bool {
+    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
+        return true;
+    };
+    let flags = bytes
+        .iter()
+        .zip(&bytes[1..])
+        .fold(0, |flags, (&byte, &next)| {
+            // The top bit is set for a byte that is not ASCII, or is at most a space before an LF.
+            let at_end = if next == b'\n' { 0xff } else { 0 };
+            flags | byte | (byte.wrapping_sub(b' ' + 1) & at_end)
+        });
+    flags < 0x80 && first != b'\n' && (last == b'\n' || last.is_ascii_graphic())
+}

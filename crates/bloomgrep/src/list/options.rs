@@ -1,0 +1,80 @@
+//! How a list file is to be read.
+
+/// The layout of a list file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ListFormat {
+    /// A pattern on each line.
+    #[default]
+    Lines,
+    /// A pattern on each line, as pairs of hexadecimal digits.
+    Hex,
+    /// A table as spreadsheets write it, with commas, semicolons or tabs.
+    Csv,
+    /// A table with tabs.
+    Tsv,
+    /// A hosts file, or a name or address on each line, with `#` comments.
+    Hosts,
+}
+
+/// A column of a CSV or TSV list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Column {
+    /// By position, from 1.
+    Number(usize),
+    /// By its name in the header, in any letter case. Rows down to the header are not patterns.
+    Name(String),
+}
+
+/// Options for [`PatternList::add_list`](crate::PatternList::add_list).
+#[derive(Clone, Debug, Default)]
+pub struct ListOptions {
+    pub(super) format: ListFormat,
+    pub(super) trim: bool,
+    pub(super) keep_blank_lines: bool,
+    pub(super) pattern_column: Option<Column>,
+    pub(super) label_column: Option<Column>,
+}
+
+impl ListOptions {
+    /// A pattern on each line, with blank lines skipped.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the file's layout.
+    #[must_use]
+    pub fn format(mut self, format: ListFormat) -> Self {
+        self.format = format;
+        self
+    }
+
+    /// Drops white space around patterns, no-break and other Unicode spaces included.
+    #[must_use]
+    pub fn trim(mut self, yes: bool) -> Self {
+        self.trim = yes;
+        self
+    }
+
+    /// Reads a blank line of a `Lines` or `Hex` list as the empty pattern, as a raw input does.
+    #[must_use]
+    pub fn keep_blank_lines(mut self, yes: bool) -> Self {
+        self.keep_blank_lines = yes;
+        self
+    }
+
+    /// Sets the column that holds a table's patterns. The default is the first.
+    #[must_use]
+    pub fn pattern_column(mut self, column: Column) -> Self {
+        self.pattern_column = Some(column);
+        self
+    }
+
+    /// Sets the column that holds a table's labels. By default there are none.
+    #[must_use]
+    pub fn label_column(mut self, column: Column) -> Self {
+        self.label_column = Some(column);
+        self
+    }
+}

@@ -1,0 +1,118 @@
+//! A list that was converted once, so that later passes need not parse it.
+//!
+//! A record is three 32-bit numbers (id, pattern length, label length), a pattern and a label.
+//! Records are grouped in blocks, each of which is one batch.
+
+use std::ops::Range;
+
+use crate::engine::Span;
+use crate::input::{Buffers, CHUNK_SIZE, Chunk, Region};
+use crate::spool::Spool;
+use crate::{Error, Result};
+
+const HEADER: usize = 12;
+
+pub(super) struct Records {
+    region: Region,
+    blocks: Vec<Block>,
+    /// The size that the patterns would have as lines.
+    size: u64,
+}
+
+struct Block {
+    range: Range<u64>,
+    /// What to add to the base of this block's ids, to get that of the next.
+    lines: u32,
+}
+
+impl Records {
+    pub(super) fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub(super) fn jobs(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Reads a block, and its patterns into `spans`. Also returns its number of lines.
+    pub(super) fn read(
+        &self,
+        job: usize,
+        buffers: &Buffers,
+        spans: &mut Vec<Span>,
+    ) -> Result<(Chunk, u32)> {
+        let Block { range, lines } = &self.blocks[job];
+        let size = (range.end - range.start) as usize;
+        let mut buffer = buffers.lease();
+        self.region.read_range(range.clone(), &mut buffer)?;
+        let mut at = 0;
+        while at < size {
+            let [id, len, label_len] = header(&buffer, at);
+            let start = (at + HEADER) as u32;
+            spans.push(Span { start, len, id });
+            at += HEADER + len as usize + label_len as usize;
+        }
+        Ok((Chunk::new(buffer, 0..size, range.start), *lines))
+    }
+
+    /// The label of a pattern in a block. It is empty if there is none.
+    pub(super) fn label(block: &[u8], span: Span) -> &[u8] {
+        let [_, _, len] = header(block, span.start as usize - HEADER);
+        &block[span.range().end..][..len as usize]
+    }
+}
+
+fn header(block: &[u8], at: usize) -> [u32; 3] {
+    bytemuck::pod_read_unaligned(&block[at..at + HEADER])
+}
+
+#[derive(Default)]
+pub(super) struct RecordWriter {
+    spool: Spool,
+    blocks: Vec<Block>,
+    block: Vec<u8>,
+    /// The number of lines before those of `block`.
+    base: u32,
+    size: u64,
+}
+
+impl RecordWriter {
+    /// Lines must not decrease, and count from 1.
+    pub(super) fn push(&mut self, line: u64, pattern: &[u8], label: &[u8]) -> Result<()> {
+        if pattern.len() + label.len() > 2 << 30 {
+            return Err(Error::limit(format!(
+                "line {line} is longer than the limit of 2 GiB"
+            )));
+        }
+        let line = u32::try_from(line).map_err(|_| super::too_many_lines())?;
+        if self.block.len() >= CHUNK_SIZE {
+            self.end_block(line - 1)?;
+        }
+        let header = [line - self.base, pattern.len() as u32, label.len() as u32];
+        for part in [bytemuck::bytes_of(&header), pattern, label] {
+            self.block.extend_from_slice(part);
+        }
+        self.size += pattern.len() as u64 + 1;
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, lines: u64) -> Result<Records> {
+        self.end_block(u32::try_from(lines).map_err(|_| super::too_many_lines())?)?;
+        Ok(Records {
+            region: self.spool.finish()?,
+            blocks: self.blocks,
+            size: self.size,
+        })
+    }
+
+    fn end_block(&mut self, next_base: u32) -> Result<()> {
+        let start = self.spool.len();
+        self.spool.append(&self.block)?;
+        self.block.clear();
+        self.blocks.push(Block {
+            range: start..self.spool.len(),
+            lines: next_base - std::mem::replace(&mut self.base, next_base),
+        });
+        Ok(())
+    }
+}
