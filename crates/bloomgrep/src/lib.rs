@@ -17,4 +17,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
 pub use note::{Note, NoteKind};
-pub use search::{Detail, Flow, Line, Searcher, SearcherBuilder, Sink, Stats, Summary};
+pub use search::{
+    Detail, Flow, Line, Phase, Progress, Searcher, SearcherBuilder, Sink, Stats, Summary,
+};

@@ -2,10 +2,12 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+
+use crate::progress;
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -85,9 +87,8 @@ pub fn describe(error: &io::Error) -> String {
     text
 }
 
-/// A failure to write here has nowhere to be reported.
 pub fn to_stderr(text: impl AsRef<[u8]>) {
-    let _ = io::stderr().write_all(text.as_ref());
+    progress::write_message(text.as_ref());
 }
 
 /// Standard output without the standard library's line buffer.

@@ -24,6 +24,8 @@ pub(crate) struct Survey {
     pub sample: Vec<u8>,
     /// The size of all inputs together, if known. For decoded ones it is an estimate.
     pub bytes: Option<u64>,
+    /// None of the sampled inputs has to be decoded.
+    pub exact: bool,
     /// One of them is a pipe, a terminal or the like.
     pub live: bool,
 }
@@ -55,6 +57,7 @@ impl Survey {
             inputs,
             sample,
             bytes,
+            exact: encoded == 0,
             live,
         }
     }

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use super::deliver::Delivery;
 use super::held::{Held, Run, Stored};
+use super::progress::Meter;
 use super::select::{Extent, Selector};
 use super::{Options, Sink, Stats};
 use crate::engine::{Counters, FeedForward, Matcher, Scratch, SecondFilter};
 use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
-use crate::{PatternList, Result, parallel};
+use crate::{Result, parallel};
 
 /// A batch ends when a stream has sent no line for this long.
 const IDLE: Duration = Duration::from_millis(200);
@@ -21,7 +22,7 @@ const IDLE: Duration = Duration::from_millis(200);
 const MAX_AGE: Duration = Duration::from_secs(2);
 
 pub(super) struct Batches<'a> {
-    pub list: &'a PatternList,
+    pub meter: Meter<'a>,
     pub options: &'a Options,
     pub screen: &'a FeedForward,
     pub skipper: &'a Skipper,
@@ -73,7 +74,7 @@ impl Batches<'_> {
         // Where a few lines settle an input, batches start at about the cost of a pass over the
         // list and double: little is read in vain, and the list is read few times.
         let bytes = match self.options.limit() {
-            Some(_) => (self.list.bytes()).max(8 * self.options.framing.chunk_size as u64),
+            Some(_) => (self.meter.list.bytes()).max(8 * self.options.framing.chunk_size as u64),
             None => u64::MAX,
         };
         let mut limits = Limits {
@@ -82,6 +83,7 @@ impl Batches<'_> {
         };
         while !feed.is_exhausted() && !delivery.is_stopped() {
             let started = Instant::now();
+            self.meter.scanned(stats.bytes());
             let batch = self.gather(feed, &limits, stats)?;
             stats.screening += started.elapsed();
             if batch.bytes >= limits.bytes {
@@ -91,7 +93,7 @@ impl Batches<'_> {
             let started = Instant::now();
             let survivors = match batch.candidates {
                 0 => None,
-                _ => Some(self.screen.survivors(self.list, &batch.second)?),
+                _ => Some(self.screen.survivors(&self.meter, &batch.second)?),
             };
             drop(batch.second);
             stats.sifting += started.elapsed();
@@ -214,6 +216,7 @@ impl Batches<'_> {
         batch.bytes += thinned.extent.bytes;
         batch.candidates += thinned.candidates;
         stats.add_scanned(&thinned.extent, thinned.counters);
+        self.meter.scanned(stats.bytes());
         (batch.held).keep(&thinned.chunk, &thinned.cut.runs, &thinned.extent)
     }
 

@@ -9,6 +9,7 @@ mod deliver;
 mod feed_forward;
 mod held;
 mod options;
+mod progress;
 mod select;
 mod sink;
 mod stats;
@@ -21,6 +22,8 @@ use crate::{PatternList, Result, parallel};
 use deliver::Delivery;
 use options::Options;
 pub use options::{Detail, SearcherBuilder};
+use progress::{Meter, Observer};
+pub use progress::{Phase, Progress};
 use select::{Extent, Origin, Selector};
 pub use sink::{Flow, Line, Sink, Summary};
 pub use stats::Stats;
@@ -59,12 +62,19 @@ pub use stats::Stats;
 pub struct Searcher {
     list: PatternList,
     options: Options,
+    observer: Option<Box<Observer>>,
 }
 
 impl Searcher {
     /// A builder with the default options.
     pub fn builder() -> SearcherBuilder {
         SearcherBuilder::default()
+    }
+
+    /// Sets what is called, on any thread, after each piece of the list or of an input is read.
+    /// The search waits for it, so it should be quick.
+    pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
+        self.observer = Some(Box::new(observer));
     }
 
     /// Searches `inputs` and sends the results to `sink`.
@@ -85,24 +95,25 @@ impl Searcher {
         let plan = self.plan(&survey)?;
         let mut stats = Stats::new(&plan, self.options.counts_lines(), started.elapsed());
 
+        let meter = self.meter(&survey);
         let skipper = Skipper::default();
         let inputs = survey.inputs.into_iter().chain(inputs);
         let mut feed = Feed::new(inputs, self.options.framing, &skipper);
         let mut delivery = Delivery::new(sink, &self.options, &skipper);
         if plan.strategy() == Strategy::FeedForward {
-            let screen = FeedForward::build(&self.list, &plan)?;
+            let screen = FeedForward::build(&meter, &plan)?;
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
-                list: &self.list,
+                meter,
                 options: &self.options,
                 screen: &screen,
                 skipper: &skipper,
             };
             batches.run(&mut feed, &mut delivery, &mut stats)?;
         } else {
-            let matcher = Matcher::from_plan(&self.list, &plan)?;
+            let matcher = Matcher::from_plan(&meter, &plan)?;
             stats.built = started.elapsed();
-            self.scan(&matcher, &mut feed, &mut delivery, &mut stats);
+            self.scan(&matcher, meter, &mut feed, &mut delivery, &mut stats);
         }
         stats.finished = started.elapsed();
         Ok(stats)
@@ -137,6 +148,14 @@ impl Searcher {
         Ok(has_patterns && unbounded && self.list.is_blank()?)
     }
 
+    fn meter(&self, survey: &Survey) -> Meter<'_> {
+        Meter {
+            list: &self.list,
+            observer: self.observer.as_deref(),
+            corpus_bytes: survey.bytes.filter(|_| survey.exact),
+        }
+    }
+
     fn plan(&self, survey: &Survey) -> Result<Plan> {
         let corpus = Corpus {
             sample: &survey.sample,
@@ -144,18 +163,20 @@ impl Searcher {
             live: survey.live,
             keeps_every_line: self.options.keeps_every_line(),
         };
-        Plan::new(&self.list, &corpus, &self.options.settings)
+        Plan::new(&self.meter(survey), &corpus, &self.options.settings)
     }
 
     /// The resident strategy: one pass, with results as they come.
     fn scan(
         &self,
         matcher: &Matcher,
+        meter: Meter<'_>,
         feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
         delivery: &mut Delivery<'_, impl Sink>,
         stats: &mut Stats,
     ) {
         let options = &self.options;
+        meter.scanned(0);
         parallel::ordered(
             options.settings.threads,
             || feed.next(None),
@@ -175,6 +196,7 @@ impl Searcher {
             |part| {
                 if let Some(selection) = part.lines() {
                     stats.add_scanned(&selection.extent, selection.counters);
+                    meter.scanned(stats.bytes());
                 }
                 delivery.accept(part)
             },

@@ -210,6 +210,7 @@ impl SearcherBuilder {
             self.options.context = Context::default();
         }
         Searcher {
+            observer: None,
             list,
             options: self.options,
         }

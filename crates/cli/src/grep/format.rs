@@ -10,6 +10,7 @@ use bloomgrep::Line;
 use super::args::{Args, BinaryFiles};
 use super::colors::{Palette, Style};
 use crate::locale;
+use crate::progress::Results;
 
 const BUFFER_SIZE: usize = 64 << 10;
 
@@ -21,7 +22,7 @@ pub enum Role {
 
 pub struct Format<'a> {
     args: &'a Args,
-    out: BufWriter<File>,
+    out: BufWriter<Results>,
     palette: Palette,
     file_names: bool,
     line_buffered: bool,
@@ -39,7 +40,7 @@ impl<'a> Format<'a> {
         Self {
             args,
             line_buffered: args.line_buffered || out.is_terminal(),
-            out: BufWriter::with_capacity(BUFFER_SIZE, out),
+            out: BufWriter::with_capacity(BUFFER_SIZE, Results(out)),
             palette,
             file_names: args.file_names.unwrap_or_else(|| args.walk.shows_names()),
             checks_encoding: args.lists.utf8 && args.binary_files != BinaryFiles::Text,

@@ -14,6 +14,7 @@ mod walk;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::lists::Patterns;
 use crate::process::{self, Failure, Program, Status};
 use crate::progress::Progress;
 use args::{Args, Color, Listing, Mode, Output};
@@ -29,7 +30,7 @@ pub fn main() -> ExitCode {
     let program = Program::new(arguments.next());
     let outcome = Args::new(&program, arguments).and_then(|args| match args.mode {
         Mode::Search => search(&program, args),
-        Mode::Generate(document) => print(&manual::generate(document)?),
+        Mode::Generate(document) => print(&manual::generate(document)),
         Mode::Help => print(&manual::help(&program.name)),
         Mode::Version => print(concat!("bloomgrep ", env!("CARGO_PKG_VERSION"))),
     });
@@ -51,9 +52,15 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
         .inputs(args.lists.raw)?
         .inspect(|input| identities.note(input))
         .map(decode);
-    let searcher = args.searcher(args.lists.list(program)?);
+    let stdin_list = |list: &_| matches!(list, Patterns::File(name) if name == "-");
+    let reads_stdin = args.walk.reads_stdin() || args.lists.patterns.iter().any(stdin_list);
+    let progress = Progress::start(args.progress, &out, reads_stdin);
+    let mut searcher = args.searcher(args.lists.list(program)?);
+    progress.follow(&mut searcher);
     if args.explain {
-        return print(&searcher.explain(inputs)?);
+        let plan = searcher.explain(inputs)?;
+        drop(progress);
+        return print(&plan);
     }
     // GNU grep opens no file in this case, and prints no counts.
     let lists_others = args.output() == Output::Name(Listing::Others);
@@ -67,10 +74,8 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
         _ => Palette::default(),
     };
     let mut printer = Printer::new(program, args, &identities, Format::new(args, out, palette));
-    let searched = {
-        let _progress = Progress::start(args.progress, &searcher);
-        searcher.search(inputs, &mut printer)
-    };
+    let searched = searcher.search(inputs, &mut printer);
+    drop(progress);
     let printed = printer.finish();
     let stats = searched?;
     if args.stats {

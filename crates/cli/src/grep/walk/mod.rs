@@ -66,6 +66,12 @@ impl WalkOptions {
         }
     }
 
+    /// Whether standard input is among the inputs.
+    pub fn reads_stdin(&self) -> bool {
+        let implied = self.operands.is_empty() && self.directories != Directories::Recurse;
+        implied || self.operands.iter().any(|name| name == "-")
+    }
+
     /// The inputs in order, found as they are needed. `raw` applies to files of globs.
     pub fn inputs(&self, raw: bool) -> Result<impl Iterator<Item = Input> + Send, Failure> {
         let rules = Arc::new(Rules::new(&self.filters, raw)?);

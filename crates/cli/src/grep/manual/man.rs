@@ -1,0 +1,27 @@
+//! The man page: the options go into the prose of `bloomgrep.1.in`.
+
+use std::fmt::Write;
+
+use super::{GROUPS, is_listed, synopsis};
+
+pub fn page() -> String {
+    let mut options = String::new();
+    for (title, group) in GROUPS {
+        let _ = writeln!(options, ".SS {title}");
+        for option in group.iter().filter(|option| is_listed(option)) {
+            let bold = |text: &str| format!("\\fB{}\\fR", escape(text));
+            let italic = |text: &str| format!("\\fI{}\\fR", escape(text));
+            let names = synopsis(option, bold, italic);
+            let _ = writeln!(options, ".TP\n{names}\n\\&{}", escape(option.help));
+        }
+    }
+    include_str!("bloomgrep.1.in")
+        .replace("@VERSION@", env!("CARGO_PKG_VERSION"))
+        .replace("@OPTIONS@\n", &options)
+}
+
+fn escape(text: &str) -> String {
+    text.replace('\\', "\\e")
+        .replace('-', "\\-")
+        .replace('\'', "\\(aq")
+}
