@@ -54,9 +54,31 @@ def _utf8_reference(
     context: Context, locale: str, flags: str, patterns: Path, corpus: Path
 ) -> dict[str, Run]:
     """GNU grep's count, however long it takes."""
+    if "i" in flags:
+        # Its own -i compiles a regular expression in UTF-8, which is too slow for such a list.
+        patterns, corpus = _upper_case(patterns), _upper_case(corpus)
+    if "w" not in flags:
+        locale, flags = "C", "-ac"
     command = ["env", f"LC_ALL={locale}", "grep", "-F", flags, "-f"]
-    peer = replace(context.peers.grep, command=command)
+    peer = context.peers.grep if locale == "C" else replace(context.peers.grep, command=command)
     return {"grep": context.peer(peer, patterns, corpus, NAIVE_LIMIT, NAIVE_LIMIT)}
+
+
+def _upper_case(source: Path) -> Path:
+    """A copy with each character in upper case, where that is one character."""
+    path = source.with_stem(f"{source.stem}-upper")
+    if not path.exists():
+        partial = path.with_suffix(".partial")
+        with source.open("rb") as lines, partial.open("wb") as out:
+            for line in lines:
+                if line.isascii():
+                    out.write(line.upper())
+                    continue
+                text = line.decode(errors="surrogateescape")
+                text = "".join(c.upper() if len(c.upper()) == 1 else c for c in text)
+                out.write(text.encode(errors="surrogateescape"))
+        partial.rename(path)
+    return path
 
 
 def _gzip(context: Context, report: Report) -> None:
