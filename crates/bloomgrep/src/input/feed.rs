@@ -11,6 +11,9 @@ use super::{Buffers, Chunk, Framing, Input, Opened, Region};
 use crate::parallel::lock;
 use crate::{Error, Result};
 
+/// Files that all threads together hold open for their groups.
+const MAX_OPEN_FILES: usize = 64;
+
 /// A stretch of one input, at any stage between reading and reporting.
 pub(crate) struct Part<T> {
     /// Counts the inputs from 0.
@@ -137,8 +140,33 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
         self.exhausted
     }
 
+    /// Like [`next`](Self::next), but small files come several at a time: handing over each by
+    /// itself costs more than searching it. Never waits once it has a part.
+    pub(crate) fn next_group(
+        &mut self,
+        deadline: Option<Instant>,
+        threads: usize,
+    ) -> Option<Vec<Part<Job>>> {
+        let (mut group, mut bytes) = (vec![self.next(deadline)?], 0);
+        while let Some(Part {
+            closes: true,
+            content: Content::Lines(Job::Unread(_, range)),
+            ..
+        }) = group.last()
+        {
+            bytes += range.end - range.start;
+            let is_full = bytes >= 2 * self.framing.chunk_size as u64
+                || group.len() * threads >= MAX_OPEN_FILES;
+            match (!is_full).then(|| self.open_next()).flatten() {
+                Some(part) => group.push(part),
+                None => break,
+            }
+        }
+        Some(group)
+    }
+
     /// The next job. `None` when the inputs have run out, or a stream was idle until `deadline`.
-    pub(crate) fn next(&mut self, deadline: Option<Instant>) -> Option<Part<Job>> {
+    fn next(&mut self, deadline: Option<Instant>) -> Option<Part<Job>> {
         if self.current.is_some() && self.skipper.is_skipped(self.opened - 1) {
             self.current = None;
         }

@@ -129,12 +129,13 @@ impl Batches<'_> {
             if full.load(Ordering::Relaxed) {
                 return None;
             }
-            let part = feed.next(expires.map(|at: Instant| at.min(Instant::now() + IDLE)))?;
+            let deadline = expires.map(|at: Instant| at.min(Instant::now() + IDLE));
+            let group = feed.next_group(deadline, self.options.settings.threads)?;
             expires.get_or_insert_with(|| Instant::now() + limits.age);
-            Some(part)
+            Some(group)
         };
         let mut outcome = Ok(());
-        let consume = |part| {
+        let mut consume = |part| {
             outcome = self.add(&mut batch, part, stats);
             if outcome.is_err() {
                 self.skipper.skip_all();
@@ -147,7 +148,13 @@ impl Batches<'_> {
             }
             ControlFlow::Continue(())
         };
-        let work = |worker: &mut Worker, part: Part<Job>| part.then(|job| self.thin(worker, job));
+        let work = |worker: &mut Worker, group: Vec<Part<Job>>| -> Vec<_> {
+            group
+                .into_iter()
+                .map(|part| part.then(|job| self.thin(worker, job)))
+                .collect()
+        };
+        let consume = |group: Vec<_>| group.into_iter().try_for_each(&mut consume);
         let threads = self.options.settings.threads;
         parallel::ordered(threads, next_job, Worker::default, work, consume);
         outcome.map(|()| batch)

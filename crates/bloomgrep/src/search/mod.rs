@@ -179,26 +179,31 @@ impl Searcher {
         meter.scanned(0);
         parallel::ordered(
             options.settings.threads,
-            || feed.next(None),
+            || feed.next_group(None, options.settings.threads),
             || Selector::new(Some(matcher), options),
-            |selector, part: Part<Job>| {
-                part.then(|job| {
-                    let mut chunk = job.read(&options.framing, &selector.buffers)?;
-                    let extent = Extent::measure(&mut chunk, options);
-                    let origin = Origin {
-                        start: 0,
-                        offset: chunk.offset,
-                        line: 0,
-                    };
-                    Ok(selector.select(chunk, &[origin], extent))
-                })
+            |selector, group: Vec<Part<Job>>| {
+                let select = |part: Part<Job>| {
+                    part.then(|job| {
+                        let mut chunk = job.read(&options.framing, &selector.buffers)?;
+                        let extent = Extent::measure(&mut chunk, options);
+                        let origin = Origin {
+                            start: 0,
+                            offset: chunk.offset,
+                            line: 0,
+                        };
+                        Ok(selector.select(chunk, &[origin], extent))
+                    })
+                };
+                group.into_iter().map(select).collect::<Vec<_>>()
             },
-            |part| {
-                if let Some(selection) = part.lines() {
-                    stats.add_scanned(&selection.extent, selection.counters);
-                    meter.scanned(stats.bytes());
-                }
-                delivery.accept(part)
+            |group| {
+                group.into_iter().try_for_each(|part| {
+                    if let Some(selection) = part.lines() {
+                        stats.add_scanned(&selection.extent, selection.counters);
+                        meter.scanned(stats.bytes());
+                    }
+                    delivery.accept(part)
+                })
             },
         );
         stats.batches = 1;
