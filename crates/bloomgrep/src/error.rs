@@ -60,6 +60,10 @@ impl Error {
         Self::new(ErrorKind::Limit, io::Error::other(message.into()))
     }
 
+    pub(crate) fn too_little_memory(what: &str, bytes: u64) -> Self {
+        Self::limit(format!("{what} needs {bytes} bytes of memory"))
+    }
+
     pub(crate) fn unsupported(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, io::Error::other(message.into()))
     }

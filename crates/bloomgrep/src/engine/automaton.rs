@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::boundary::Edges;
-use super::verifier::View;
+use super::verifier::{Link, View};
 use super::{Case, Match};
 
 /// Records this deep in a bucket, and patterns this long, can make verification super-linear.
@@ -23,13 +23,17 @@ const PATIENCE: u64 = 2;
 /// An automaton that is built only once verification has wasted about as much as building costs.
 pub(super) struct Fallback {
     pub takes_all: bool,
+    memory: usize,
     patience: AtomicU64,
     automaton: OnceLock<Option<Automaton>>,
 }
 
 impl Fallback {
-    pub fn new(verifier: View<'_>) -> Self {
+    pub fn new(verifier: View<'_>, memory: Option<u64>) -> Self {
         Self {
+            memory: memory
+                .and_then(|memory| memory.try_into().ok())
+                .unwrap_or(usize::MAX),
             takes_all: verifier.bytes() <= WHOLE_LIST_BYTES,
             patience: AtomicU64::new(verifier.bytes() as u64 * PATIENCE),
             automaton: OnceLock::new(),
@@ -56,12 +60,15 @@ impl Fallback {
             return None;
         }
         self.patience.store(0, Relaxed);
-        let build = || Automaton::new(verifier, self.takes_all, case, edges);
+        let build = || Automaton::new(verifier, self.takes_all, case, edges, self.memory);
         self.automaton.get_or_init(build).as_ref()
     }
 }
 
 const LANES: usize = 4;
+/// Memory for each pattern and state, with the slack of growing arrays.
+const MEMBER_BYTES: usize = 100;
+const STATE_BYTES: usize = 20;
 /// No pattern.
 const NONE: u32 = u32::MAX;
 /// The largest table of every state's every move that is worth having.
@@ -75,8 +82,12 @@ struct State {
     longest: u32,
 }
 
+/// A pattern, its id and its record.
+type Member<'a> = (&'a [u8], (u32, Link));
+
 struct Output {
     id: u32,
+    link: Link,
     len: u32,
     /// The next longest pattern that matches wherever this one does.
     shorter: u32,
@@ -97,25 +108,25 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    /// `None` if states could not be numbered in 32 bits.
-    fn new(verifier: View<'_>, takes_all: bool, case: Case, edges: Edges) -> Option<Self> {
+    /// `None` if it would take more than `memory`.
+    fn new(
+        verifier: View<'_>,
+        takes_all: bool,
+        case: Case,
+        edges: Edges,
+        memory: usize,
+    ) -> Option<Self> {
         let records = verifier
             .buckets()
             .flat_map(|link| verifier.bucket(link).enumerate());
-        let patterns: Vec<(&[u8], u32)> = records
+        let patterns: Vec<Member<'_>> = records
             .filter(|(depth, record)| {
                 takes_all || *depth >= SAFE_DEPTH || record.pattern.len() > SAFE_LEN
             })
-            .map(|(_, record)| (record.pattern, record.id))
+            .map(|(_, record)| (record.pattern, (record.id, record.link)))
+            .take(memory / MEMBER_BYTES + 1)
             .collect();
-        if patterns
-            .iter()
-            .map(|(pattern, _)| pattern.len())
-            .sum::<usize>()
-            >= NONE as usize - 2
-        {
-            return None;
-        }
+        let memory = memory.checked_sub(patterns.len() * MEMBER_BYTES)?;
         let (classes, class_count) = byte_classes(&patterns, case);
         let mut automaton = Self {
             classes,
@@ -134,17 +145,18 @@ impl Automaton {
                 .max()
                 .unwrap_or(0),
         };
-        automaton.grow(patterns, edges);
-        Some(automaton)
+        automaton.grow(patterns, edges, memory).then_some(automaton)
     }
 
     /// Expands states breadth first, each by splitting the patterns that pass through it.
-    fn grow(&mut self, mut patterns: Vec<(&[u8], u32)>, edges: Edges) {
+    fn grow(&mut self, mut patterns: Vec<Member<'_>>, edges: Edges, memory: usize) -> bool {
+        let most_states = (memory / 4 * 3 / STATE_BYTES).min(NONE as usize - 300);
+        let dense_moves = DENSE_MOVES.min(memory / 4 / 8);
         let classes = self.classes;
         let mut queue = VecDeque::from([(0..patterns.len(), 0)]);
         let mut state = 0;
         while let Some((range, depth)) = queue.pop_front() {
-            let class_of = |(pattern, _): &(&[u8], u32)| {
+            let class_of = |(pattern, _): &Member<'_>| {
                 let at = pattern.len().checked_sub(depth + 1)?;
                 Some(classes[usize::from(pattern[at])])
             };
@@ -168,7 +180,7 @@ impl Automaton {
                     });
                     self.labels.push(class);
                     queue.push_back((start..start + group.len(), depth + 1));
-                } else if let Some(id) = group.iter().map(|&(_, id)| id).min() {
+                } else if let Some((id, link)) = group.iter().map(|&(_, id)| id).min() {
                     let mut shorter = std::mem::replace(
                         &mut self.states[state].longest,
                         self.outputs.len() as u32,
@@ -182,13 +194,19 @@ impl Automaton {
                     }
                     self.outputs.push(Output {
                         id,
+                        link,
                         len: depth as u32,
                         shorter,
                     });
                 }
                 start += group.len();
             }
-            self.add_dense_row(state);
+            if self.states.len() > most_states {
+                return false;
+            }
+            if state * self.class_count <= dense_moves {
+                self.add_dense_row(state);
+            }
             state += 1;
         }
         self.states.push(State {
@@ -196,14 +214,13 @@ impl Automaton {
             fail: 0,
             longest: NONE,
         });
+        true
     }
 
     /// For the state whose children were added last.
     fn add_dense_row(&mut self, state: usize) {
         let (row, State { children, fail, .. }) = (state * self.class_count, self.states[state]);
-        if row >= DENSE_MOVES {
-            return;
-        }
+
         if state == 0 {
             self.dense.resize(self.class_count, 0);
         } else {
@@ -279,7 +296,9 @@ impl Automaton {
             .get(self.states[state as usize].longest as usize);
         let longest = longest.filter(|_| edges.may_start(text, start));
         std::iter::successors(longest, |output| self.outputs.get(output.shorter as usize))
-            .map(move |output| Match::new(output.id, start..start + output.len as usize))
+            .map(move |output| {
+                Match::new(output.id, output.link, start..start + output.len as usize)
+            })
             .filter(move |found| edges.may_end(text, found.end()))
     }
 
@@ -329,7 +348,7 @@ fn run_start(text: &[u8]) -> usize {
             .count()
 }
 
-fn byte_classes(patterns: &[(&[u8], u32)], case: Case) -> ([u8; 256], usize) {
+fn byte_classes(patterns: &[Member<'_>], case: Case) -> ([u8; 256], usize) {
     let fold = |byte: u8| {
         usize::from(if case == Case::Sensitive {
             byte

@@ -10,15 +10,16 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
 use super::kernels::for_each_bit;
-use super::matcher::{line_around, merge_lines};
-use super::plan::TierPlan;
+use super::matcher::{is_settled, line_around, merge_lines};
+use super::plan::{Shares, TierPlan, UNKNOWN_CORPUS_BYTES};
 use super::screen::{Counts, Keyer, Keys, ScreenBuilder, Tier, Visitor};
 use super::source::Patterns;
+use super::survivors::{self, Survivors, SurvivorsBuilder};
 use super::table::Table;
 use super::unicode::{Folded, FoldedList};
 use super::window::{WindowHasher, rehash};
-use super::{Batch, Corpus, Matcher, PatternSource, Plan, Scratch, Settings};
-use crate::Result;
+use super::{Batch, Matcher, PatternSource, Plan, Scratch, Settings};
+use crate::{Error, Result};
 
 /// Sightings in the corpus sample that make a window frequent.
 const FREQUENT: u32 = 2;
@@ -29,9 +30,11 @@ pub(crate) struct FeedForward {
     settings: Settings,
     kernel: Kernel,
     corpus_sample: Vec<u8>,
-    second_filter_bytes: usize,
+    shares: Shares,
     keyer: Keyer,
     tiers: Vec<Tier>,
+    /// In place of `tiers` when roles are swapped.
+    unscreened: Vec<WindowHasher>,
     /// Short and frequent patterns, whose windows would pass too many lines. They are resident.
     apart: Patterns,
     apart_matcher: Matcher,
@@ -42,13 +45,13 @@ pub(crate) struct SecondFilter {
     kernel: Kernel,
     filter: BlockedFilter<Table<Block>>,
     distinct: usize,
-    recorded: u64,
+    is_empty: bool,
 }
 
 impl SecondFilter {
     pub fn record(&mut self, windows: &[u64]) {
         self.distinct += self.filter.insert_all(self.kernel, windows);
-        self.recorded += windows.len() as u64;
+        self.is_empty &= windows.is_empty();
     }
 
     pub fn is_full(&self) -> bool {
@@ -80,7 +83,7 @@ impl FrequentWindows {
         };
         Self {
             tiers: tiers.iter().map(count).collect(),
-            room: AtomicU64::new(plan.set_apart_limit()),
+            room: AtomicU64::new(plan.shares.set_apart),
         }
     }
 
@@ -92,7 +95,10 @@ impl FrequentWindows {
                 if frequent.get(keys.windows[index] as u32) == 0 {
                     continue;
                 }
-                let size = u64::from(batch.spans[keys.members[index] as usize].len);
+                let size = Patterns::memory_with_matcher(
+                    1,
+                    batch.entry(keys.members[index] as usize).size(),
+                );
                 if self
                     .room
                     .fetch_update(Relaxed, Relaxed, |room| room.checked_sub(size))
@@ -108,8 +114,7 @@ impl FrequentWindows {
 fn copy_members(batch: Batch<'_>, members: impl IntoIterator<Item = u32>) -> Patterns {
     let mut patterns = Patterns::default();
     for member in members {
-        let span = batch.spans[member as usize];
-        patterns.push(&batch.bytes[span.range()], span.id);
+        patterns.push_entry(batch.entry(member as usize));
     }
     patterns
 }
@@ -124,31 +129,56 @@ impl FeedForward {
             .cloned()
             .collect();
         let keyer = Keyer::new(&plan.samples(), &tiers);
-        let screen = ScreenBuilder::new(&tiers, plan.kernel, settings.case.fold())?;
+        let (swapped, fold) = (plan.shares.swapped, settings.case.fold());
+        let screen = ScreenBuilder::new(if swapped { &[] } else { &tiers }, plan.kernel, fold)?;
         let frequent = FrequentWindows::new(plan, &tiers);
         let mut apart = Patterns::default();
-        FoldedList(list, settings.case).for_each_batch(
-            settings.threads,
-            |batch| {
-                let (mut keys, mut others) = keyer.keys(batch, true);
-                frequent.take(batch, &mut keys, &mut others);
-                screen.insert(&keys);
-                copy_members(batch, others)
-            },
-            |patterns, id_base| apart.append(&patterns, id_base),
-        )?;
-        let corpus = Corpus {
-            sample: &plan.corpus_sample,
-            bytes: plan.corpus_bytes,
-            ..Corpus::default()
+        if !swapped || tiers.len() < plan.tiers.len() || plan.list.empty_id.is_some() {
+            FoldedList(list, settings.case).for_each_batch(
+                settings.threads,
+                |batch| {
+                    let (mut keys, mut others) = keyer.keys(batch, !swapped);
+                    if !swapped {
+                        frequent.take(batch, &mut keys, &mut others);
+                        screen.insert(&keys);
+                    }
+                    copy_members(batch, others)
+                },
+                |patterns, id_base| apart.append(&patterns, id_base),
+            )?;
+        }
+
+        let mut shares = plan.shares;
+        let least = Patterns::memory_with_matcher(apart.len() as u64, apart.bytes());
+        let memory = shares
+            .survivors
+            .map(|rest| least.max((rest / 3).min(least * 3 + (1 << 20))));
+        shares.survivors = shares
+            .survivors
+            .zip(memory)
+            .map(|(rest, apart)| rest.saturating_sub(apart));
+        let apart_settings = Settings {
+            memory,
+            ..settings.clone()
         };
+        let corpus_bytes = plan.corpus_bytes.unwrap_or(UNKNOWN_CORPUS_BYTES);
         Ok(Self {
-            apart_matcher: Matcher::resident(&apart, &corpus, &settings)?,
+            apart_matcher: survivors::matcher(
+                &apart,
+                &plan.corpus_sample,
+                corpus_bytes,
+                &apart_settings,
+            )?,
             apart,
             settings,
             kernel: plan.kernel,
             corpus_sample: plan.corpus_sample.clone(),
-            second_filter_bytes: plan.second_filter_bytes(),
+            shares,
+            unscreened: tiers
+                .iter()
+                .filter(|_| swapped)
+                .map(|tier| WindowHasher::new(tier.window, fold))
+                .collect(),
             keyer,
             tiers: screen.finish(),
         })
@@ -167,42 +197,62 @@ impl FeedForward {
         self.apart_matcher.matching_lines(text, scratch, lines);
         windows.clear();
         let terminator = self.settings.terminator;
+        let settled = if self.settings.every_match {
+            Vec::new()
+        } else {
+            lines.clone()
+        };
         let mut candidates = Candidates {
             text,
             terminator,
+            settled: &[],
+            horizon: 0,
             lines: Vec::new(),
             windows,
             recent: [None; _],
         };
         for tier in &self.tiers {
+            (candidates.settled, candidates.horizon) = (&settled, 0);
             tier.scan(text, 0..text.len(), scratch, &mut candidates);
+            merge_lines(lines, &mut candidates.lines);
+        }
+        for hasher in &self.unscreened {
+            (candidates.settled, candidates.horizon) = (&settled, 0);
+            for start in 0..(text.len() + 1).saturating_sub(hasher.len()) {
+                candidates.window(start, hasher.hash(&text[start..]));
+            }
             merge_lines(lines, &mut candidates.lines);
         }
         folded.restore(lines);
     }
 
-    pub fn second_filter(&self) -> SecondFilter {
-        let blocks = Table::Heap(vec![
-            Block::default();
-            self.second_filter_bytes / size_of::<Block>()
-        ]);
-        let filter = BlockedFilter::from_blocks(blocks).expect("the plan gives a size in range");
-        SecondFilter {
+    pub fn second_filter(&self) -> Result<SecondFilter> {
+        let blocks = Table::zeroed(self.shares.second_filter as usize / size_of::<Block>())?;
+        let filter = BlockedFilter::from_blocks(blocks)
+            .ok_or_else(|| Error::limit("the second filter is too large"))?;
+        Ok(SecondFilter {
             kernel: self.kernel,
             filter,
             distinct: 0,
-            recorded: 0,
-        }
+            is_empty: true,
+        })
     }
 
-    /// A matcher that is exact on the lines recorded in `second`.
-    pub fn survivors(&self, list: &impl PatternSource, second: &SecondFilter) -> Result<Matcher> {
-        /// A guess, which only steers how much is spent on building.
-        const BYTES_PER_CANDIDATE: u64 = 200;
-        if second.recorded == 0 {
-            return Ok(self.apart_matcher.clone());
+    /// The patterns that may match the lines recorded in `second`, which have `text_bytes` bytes.
+    pub fn survivors(
+        &self,
+        list: &impl PatternSource,
+        second: SecondFilter,
+        text_bytes: u64,
+    ) -> Result<Survivors> {
+        if second.is_empty {
+            return Ok(Survivors::Few(self.apart_matcher.clone()));
         }
-        let mut survivors = self.apart.clone();
+        let mut survivors = SurvivorsBuilder::new(Settings {
+            memory: self.shares.survivors,
+            ..self.settings.clone()
+        });
+        let mut outcome = survivors.append(&self.apart, 0);
         FoldedList(list, self.settings.case).for_each_batch(
             self.settings.threads,
             |batch| {
@@ -219,21 +269,24 @@ impl FeedForward {
                 }
                 copy_members(batch, members)
             },
-            |patterns, id_base| survivors.append(&patterns, id_base),
+            |patterns, id_base| {
+                if outcome.is_ok() {
+                    outcome = survivors.append(&patterns, id_base);
+                }
+            },
         )?;
-        let bytes = Some(second.recorded * BYTES_PER_CANDIDATE);
-        let corpus = Corpus {
-            sample: &self.corpus_sample,
-            bytes,
-            ..Corpus::default()
-        };
-        Matcher::resident(&survivors, &corpus, &self.settings)
+        outcome?;
+        drop(second);
+        survivors.finish(&self.corpus_sample, text_bytes)
     }
 }
 
 struct Candidates<'a> {
     text: &'a [u8],
     terminator: u8,
+    /// Lines that are known to match, from the current position on.
+    settled: &'a [Range<usize>],
+    horizon: usize,
     lines: Vec<Range<usize>>,
     windows: &'a mut Vec<u64>,
     /// Keeps runs and periodic text from recording one window at every byte.
@@ -242,11 +295,14 @@ struct Candidates<'a> {
 
 impl Visitor for Candidates<'_> {
     fn horizon(&self) -> usize {
-        0
+        self.horizon
     }
 
     #[inline]
     fn window(&mut self, start: usize, hash: u64) {
+        if is_settled(&mut self.settled, &mut self.horizon, start) {
+            return;
+        }
         if self.recent[hash as usize % 64].replace(hash) != Some(hash) {
             self.windows.push(rehash(hash));
         }

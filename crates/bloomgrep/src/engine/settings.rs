@@ -115,6 +115,10 @@ pub(crate) struct Settings {
     pub simd: Simd,
     pub strategy: Strategy,
     pub threads: usize,
+    /// Bytes for filters, patterns and automata. `None` leaves it to the free memory.
+    pub memory: Option<u64>,
+    /// Matches will be wanted, not only the lines that have one.
+    pub every_match: bool,
     /// The byte that ends a line.
     pub terminator: u8,
     /// The locale's text is UTF-8.
@@ -133,6 +137,8 @@ impl Default for Settings {
             simd: Simd::default(),
             strategy: Strategy::default(),
             threads: 1,
+            memory: None,
+            every_match: true,
             terminator: b'\n',
             utf8: false,
             crlf: false,

@@ -2,6 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::verifier::Verifier;
 use crate::{Result, parallel};
 
 /// One pattern of a [`Batch`].
@@ -18,11 +19,137 @@ impl Span {
     }
 }
 
+/// The lengths of what directly follows a pattern's bytes: its spelling, and then its label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extra {
+    pub spelling: u32,
+    pub label: u32,
+}
+
+/// A pattern with all that is known of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Entry<'a> {
+    pub pattern: &'a [u8],
+    pub id: u32,
+    /// The pattern as it was listed, if folding changed it. Otherwise empty.
+    pub spelling: &'a [u8],
+    pub label: &'a [u8],
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(pattern: &'a [u8], id: u32) -> Self {
+        Self {
+            pattern,
+            id,
+            ..Self::default()
+        }
+    }
+
+    /// Splits `bytes`, which begin with a pattern of `len` bytes. `None` if they are too few.
+    pub fn split(bytes: &'a [u8], len: u32, extra: Extra, id: u32) -> Option<Self> {
+        let (pattern, rest) = bytes.split_at_checked(len as usize)?;
+        let (spelling, rest) = rest.split_at_checked(extra.spelling as usize)?;
+        Some(Self {
+            pattern,
+            id,
+            spelling,
+            label: rest.get(..extra.label as usize)?,
+        })
+    }
+
+    /// The pattern as it was listed.
+    pub fn listed(&self) -> &'a [u8] {
+        if self.spelling.is_empty() {
+            self.pattern
+        } else {
+            self.spelling
+        }
+    }
+
+    pub fn extra(&self) -> Extra {
+        Extra {
+            spelling: self.spelling.len() as u32,
+            label: self.label.len() as u32,
+        }
+    }
+
+    /// Its bytes in a verifier, beside those that every pattern takes.
+    pub fn size(&self) -> u64 {
+        self.pattern.len() as u64 + self.extra().size()
+    }
+
+    pub fn parts(&self) -> [&'a [u8]; 3] {
+        [self.pattern, self.spelling, self.label]
+    }
+}
+
+impl Extra {
+    /// Its bytes in a verifier, with the two lengths.
+    pub fn size(self) -> u64 {
+        match u64::from(self.spelling) + u64::from(self.label) {
+            0 => 0,
+            bytes => bytes + size_of::<Self>() as u64,
+        }
+    }
+}
+
 /// A run of patterns, small enough to stay in cache. `bytes` may hold other things between them.
 #[derive(Clone, Copy)]
 pub(crate) struct Batch<'a> {
     pub bytes: &'a [u8],
     pub spans: &'a [Span],
+    /// For the first spans, as far as any has one.
+    pub extras: &'a [Extra],
+}
+
+impl<'a> Batch<'a> {
+    pub fn entry(self, index: usize) -> Entry<'a> {
+        let (span, extra) = (
+            self.spans[index],
+            self.extras.get(index).copied().unwrap_or_default(),
+        );
+        Entry::split(&self.bytes[span.start as usize..], span.len, extra, span.id)
+            .expect("a batch holds its entries")
+    }
+
+    pub fn entries(self) -> impl Iterator<Item = Entry<'a>> {
+        (0..self.spans.len()).map(move |index| self.entry(index))
+    }
+}
+
+/// A [`Batch`] that owns its memory.
+#[derive(Clone, Default)]
+pub(super) struct BatchBuffer {
+    bytes: Vec<u8>,
+    spans: Vec<Span>,
+    extras: Vec<Extra>,
+}
+
+impl BatchBuffer {
+    pub fn push(&mut self, entry: Entry<'_>) {
+        if entry.extra() != Extra::default() {
+            self.extras.resize(self.spans.len(), Extra::default());
+            self.extras.push(entry.extra());
+        }
+        let (start, len) = (self.bytes.len() as u32, entry.pattern.len() as u32);
+        self.spans.push(Span {
+            start,
+            len,
+            id: entry.id,
+        });
+        entry
+            .parts()
+            .iter()
+            .for_each(|part| self.bytes.extend_from_slice(part));
+    }
+
+    pub fn batch(&self) -> Batch<'_> {
+        Batch {
+            bytes: &self.bytes,
+            spans: &self.spans,
+            extras: &self.extras,
+        }
+    }
 }
 
 pub(crate) trait PatternSource: Sync {
@@ -39,7 +166,7 @@ pub(crate) trait PatternSource: Sync {
 /// Patterns held in memory, with their ids.
 #[derive(Clone, Default)]
 pub(super) struct Patterns {
-    batches: Vec<(Vec<u8>, Vec<Span>)>,
+    batches: Vec<BatchBuffer>,
 }
 
 impl Patterns {
@@ -48,38 +175,63 @@ impl Patterns {
     pub const MAX_LEN: usize = 1 << 31;
 
     pub fn push(&mut self, pattern: &[u8], id: u32) {
-        let is_full =
-            |(bytes, spans): &(Vec<u8>, Vec<Span>)| bytes.len() + spans.len() >= Self::BATCH_BYTES;
-        if self.batches.last().is_none_or(is_full) {
-            self.batches.push(Default::default());
-        }
-        if let Some((bytes, spans)) = self.batches.last_mut() {
-            let (start, len) = (bytes.len() as u32, pattern.len() as u32);
-            spans.push(Span { start, len, id });
-            bytes.extend_from_slice(pattern);
+        self.push_entry(Entry::new(pattern, id));
+    }
+
+    pub fn push_entry(&mut self, entry: Entry<'_>) {
+        match self.batches.last_mut() {
+            Some(last) if last.bytes.len() + last.spans.len() < Self::BATCH_BYTES => {
+                last.push(entry)
+            }
+            full => {
+                if let Some(full) = full {
+                    full.bytes.shrink_to_fit();
+                    full.spans.shrink_to_fit();
+                }
+                self.batches.push_mut(BatchBuffer::default()).push(entry);
+            }
         }
     }
 
     pub fn len(&self) -> usize {
-        self.batches.iter().map(|(_, spans)| spans.len()).sum()
+        self.batches.iter().map(|batch| batch.spans.len()).sum()
+    }
+
+    /// The sum of the entries' sizes, or a little more.
+    pub fn bytes(&self) -> u64 {
+        let size = |batch: &BatchBuffer| batch.bytes.len() + size_of_val(&batch.extras[..]);
+        self.batches.iter().map(size).sum::<usize>() as u64
+    }
+
+    pub fn memory(count: u64, bytes: u64) -> u64 {
+        bytes + count * size_of::<Span>() as u64
+    }
+
+    /// Memory for the patterns and, at the same time, a matcher of them with a modest screen.
+    pub fn memory_with_matcher(count: u64, bytes: u64) -> u64 {
+        Self::memory(count, bytes) + Verifier::memory_for(count, bytes) + count * 8
     }
 
     /// Appends `other`, adding `id_base` to its ids.
     pub fn append(&mut self, other: &Self, id_base: u32) {
-        for (pattern, id) in other.iter() {
-            self.push(pattern, id + id_base);
+        for entry in other.entries() {
+            self.push_entry(Entry {
+                id: entry.id + id_base,
+                ..entry
+            });
         }
     }
 
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.batches().flat_map(Batch::entries)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&[u8], u32)> {
-        let batches = self.batches.iter();
-        batches.flat_map(|(bytes, spans)| spans.iter().map(|span| (&bytes[span.range()], span.id)))
+        self.entries().map(|entry| (entry.pattern, entry.id))
     }
 
     pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> + Send {
-        self.batches
-            .iter()
-            .map(|(bytes, spans)| Batch { bytes, spans })
+        self.batches.iter().map(BatchBuffer::batch)
     }
 }
 

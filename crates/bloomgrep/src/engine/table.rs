@@ -22,18 +22,18 @@ pub(super) enum Table<T> {
 impl<T: Pod> Table<T> {
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
-        if bytes < HUGE_PAGE / 2 {
+        if bytes < HUGE_PAGE / 8 {
             return Ok(Self::Heap(vec![T::zeroed(); len]));
         }
-        let map = MmapMut::map_anon(bytes.saturating_add(2 * HUGE_PAGE)).map_err(|cause| {
+        let map = MmapMut::map_anon(bytes.saturating_add(HUGE_PAGE)).map_err(|cause| {
             Error::limit(format!(
                 "cannot allocate {bytes} bytes for the patterns: {cause}"
             ))
         })?;
-        // Only a hint: ordinary pages give the same results.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
         let start = (map.as_ptr() as usize).wrapping_neg() % HUGE_PAGE;
+        // Only a hint. A last, partly used huge page would count in full towards the memory cap.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise_range(memmap2::Advice::HugePage, start, bytes - bytes % HUGE_PAGE);
         Ok(Self::Pages {
             map,
             start,

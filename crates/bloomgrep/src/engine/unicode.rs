@@ -5,10 +5,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
-use super::{Batch, Case, Match, PatternSource, Span};
+use super::source::BatchBuffer;
+use super::{Batch, Case, Entry, Match, PatternSource};
 use crate::Result;
 
 /// The longest character.
@@ -17,6 +19,9 @@ pub(super) const CHAR_LEN: usize = 4;
 /// The valid character that `bytes` begin with.
 #[inline]
 pub(super) fn first_char(bytes: &[u8]) -> Option<char> {
+    if let [lead @ 0xc2..=0xdf, next @ 0x80..=0xbf, ..] = *bytes {
+        return char::from_u32(u32::from(lead & 0x1f) << 6 | u32::from(next & 0x3f));
+    }
     let len = (bytes.first()?.leading_ones() as usize).clamp(1, CHAR_LEN);
     str::from_utf8(bytes.get(..len)?).ok()?.chars().next()
 }
@@ -37,7 +42,17 @@ pub(super) fn is_word_char(letter: char) -> bool {
 }
 
 /// The simple upper case. Letters are equal but for case when theirs are.
+#[inline]
 fn upper(letter: char) -> char {
+    static TWO_BYTE: LazyLock<Vec<char>> =
+        LazyLock::new(|| ('\0'..'\u{800}').map(look_up_upper).collect());
+    TWO_BYTE
+        .get(letter as usize)
+        .copied()
+        .unwrap_or_else(|| look_up_upper(letter))
+}
+
+fn look_up_upper(letter: char) -> char {
     let shifted = |by: u32| char::from_u32(u32::from(letter) + by).unwrap_or(letter);
     match u32::from(letter) {
         0x2e00..0xa640 | 0xac00..0xd800 => letter,
@@ -166,21 +181,18 @@ impl<S: PatternSource> PatternSource for FoldedList<'_, S> {
             if self.1 != Case::IgnoreUnicode || next_wide(batch.bytes, 0).is_none() {
                 return map(batch);
             }
-            let mut bytes = Vec::with_capacity(batch.bytes.len());
-            let fold_span = |span: &Span| {
-                let start = bytes.len() as u32;
-                bytes.extend_from_slice(&Folded::new(&batch.bytes[span.range()], self.1).text);
-                Span {
-                    start,
-                    len: bytes.len() as u32 - start,
-                    id: span.id,
+            let mut folded = BatchBuffer::default();
+            for entry in batch.entries() {
+                match Folded::new(entry.pattern, self.1).text {
+                    Cow::Borrowed(_) => folded.push(entry),
+                    Cow::Owned(pattern) => folded.push(Entry {
+                        pattern: &pattern,
+                        spelling: entry.listed(),
+                        ..entry
+                    }),
                 }
-            };
-            let spans: Vec<_> = batch.spans.iter().map(fold_span).collect();
-            map(Batch {
-                bytes: &bytes,
-                spans: &spans,
-            })
+            }
+            map(folded.batch())
         };
         self.0.for_each_batch(threads, fold, in_order)
     }

@@ -5,14 +5,17 @@
 
 use bloomgrep_filters::prefetch;
 
-use super::Batch;
 use super::screen::Keys;
 use super::table::Table;
+use super::{Batch, Entry, Extra};
 use crate::{Error, Result};
 
-/// A link and window offset in 8 bytes, a length in 4 and an id in 4.
+/// Little-endian: a link in 5 bytes, the window's offset in 2, flags in 1, a length in 4 and an
+/// id in 4. The pattern follows.
 const HEADER: usize = 16;
 const ID_AT: usize = 12;
+/// The flag that an [`Extra`] comes after the pattern, and then the spelling and label.
+const HAS_EXTRA: u128 = 1 << 56;
 const LINK_BITS: u32 = 40;
 const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
 
@@ -24,7 +27,25 @@ pub(super) struct Record<'a> {
     pub pattern: &'a [u8],
     pub id: u32,
     pub window_offset: usize,
+    pub link: Link,
     next: Link,
+    /// The bytes after the pattern, if they begin with an [`Extra`].
+    rest: Option<&'a [u8]>,
+}
+
+impl<'a> Record<'a> {
+    /// `None` if the record is cut short.
+    pub fn entry(self) -> Option<Entry<'a>> {
+        let Some(rest) = self.rest else {
+            return Some(Entry::new(self.pattern, self.id));
+        };
+        let (lengths, rest) = rest.split_first_chunk::<8>()?;
+        let [spelling, label] = bytemuck::cast::<_, [u32; 2]>(*lengths).map(u32::from_le);
+        Some(Entry {
+            pattern: self.pattern,
+            ..Entry::split(rest, 0, Extra { spelling, label }, self.id)?
+        })
+    }
 }
 
 pub(super) struct Verifier {
@@ -37,7 +58,8 @@ pub(super) struct Verifier {
 /// A batch's records, made by any thread and not yet linked.
 pub(super) struct Records {
     bytes: Vec<u8>,
-    windows: Vec<u64>,
+    /// Each record's window hash, and its size.
+    windows: Vec<(u64, usize)>,
 }
 
 impl Records {
@@ -57,15 +79,28 @@ impl Records {
             .sum();
         let mut bytes = Vec::with_capacity(size + 32);
         let mut windows = Vec::with_capacity(placed.len());
-        for (span, (start, window)) in batch
+        for (index, (span, (start, window))) in batch
             .spans
             .iter()
             .zip(placed)
-            .filter(|(span, _)| span.len > 0)
+            .enumerate()
+            .filter(|(_, (span, _))| span.len > 0)
         {
+            let (first, has_extra) = (
+                bytes.len(),
+                batch
+                    .extras
+                    .get(index)
+                    .is_some_and(|extra| extra.size() > 0),
+            );
             let offset = u128::from(start.wrapping_sub(span.start) as u16);
             let header =
                 offset << LINK_BITS | u128::from(span.len) << 64 | u128::from(span.id) << 96;
+            let header = if has_extra {
+                header | HAS_EXTRA
+            } else {
+                header
+            };
             bytes.extend_from_slice(&header.to_le_bytes());
             let end = bytes.len() + span.len as usize;
             // A copy of fixed size needs no call and no branch on the length.
@@ -74,14 +109,26 @@ impl Records {
                 _ => bytes.extend_from_slice(&batch.bytes[span.range()]),
             }
             bytes.truncate(end);
-            windows.push(window);
+            if has_extra {
+                let Entry {
+                    spelling, label, ..
+                } = batch.entry(index);
+                bytes.extend(
+                    [spelling, label]
+                        .iter()
+                        .flat_map(|part| (part.len() as u32).to_le_bytes()),
+                );
+                bytes.extend_from_slice(spelling);
+                bytes.extend_from_slice(label);
+            }
+            windows.push((window, bytes.len() - first));
         }
         Self { bytes, windows }
     }
 }
 
 fn slot_count(patterns: u64) -> u64 {
-    patterns + patterns / 2 + 8
+    patterns + patterns / 2 + 1
 }
 
 #[inline]
@@ -105,7 +152,7 @@ fn find_slot(slots: &[u64], hash: u64) -> usize {
 
 impl Verifier {
     pub fn memory_for(patterns: u64, bytes: u64) -> u64 {
-        bytes + patterns * HEADER as u64 + slot_count(patterns) * 8
+        bytes + patterns * (HEADER as u64 + 12)
     }
 
     pub fn with_capacity(patterns: u64, bytes: u64) -> Result<Self> {
@@ -130,8 +177,8 @@ impl Verifier {
             return false;
         };
         room.copy_from_slice(&batch.bytes);
-        for (index, &window) in batch.windows.iter().enumerate() {
-            if let Some(&later) = batch.windows.get(index + AHEAD) {
+        for (index, &(window, size)) in batch.windows.iter().enumerate() {
+            if let Some(&(later, _)) = batch.windows.get(index + AHEAD) {
                 prefetch(slots, home(later, slots.len()));
             }
             let slot = &mut slots[find_slot(slots, window)];
@@ -144,7 +191,7 @@ impl Verifier {
                 + u128::from(older)
                 + (u128::from(id_base) << (8 * ID_AT));
             *header = fields.to_le_bytes();
-            self.used += HEADER + (fields >> 64) as u32 as usize;
+            self.used += size;
         }
         self.len += batch.windows.len();
         true
@@ -187,15 +234,18 @@ impl<'a> View<'a> {
     }
 
     #[inline]
-    fn record(self, link: Link) -> Option<Record<'a>> {
+    pub fn record(self, link: Link) -> Option<Record<'a>> {
         let (header, rest) = self
             .records
             .get(link.checked_sub(1)?..)?
             .split_first_chunk()?;
         let fields = u128::from_le_bytes(*header);
+        let (pattern, rest) = rest.split_at_checked((fields >> 64) as u32 as usize)?;
         Some(Record {
-            pattern: rest.get(..(fields >> 64) as u32 as usize)?,
+            pattern,
+            rest: (fields & HAS_EXTRA != 0).then_some(rest),
             id: (fields >> (8 * ID_AT)) as u32,
+            link,
             window_offset: usize::from((fields >> LINK_BITS) as u16),
             next: (fields as u64 & LINK_MASK) as Link,
         })
@@ -209,10 +259,8 @@ impl<'a> View<'a> {
 
     /// Every record, in list order.
     pub fn records(self) -> impl Iterator<Item = Record<'a>> {
-        let mut link = 1;
-        std::iter::from_fn(move || {
-            self.record(link)
-                .inspect(|record| link += HEADER + record.pattern.len())
+        std::iter::successors(self.record(1), move |record| {
+            self.record(record.link + HEADER + record.entry()?.size() as usize)
         })
     }
 

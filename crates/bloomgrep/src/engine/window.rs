@@ -39,6 +39,10 @@ impl WindowHasher {
         }
     }
 
+    pub fn len(self) -> usize {
+        self.len
+    }
+
     /// Hashes the window at the start of `bytes`.
     #[inline(always)]
     pub fn hash(self, bytes: &[u8]) -> u64 {

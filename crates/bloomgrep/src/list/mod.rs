@@ -13,7 +13,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use crate::engine::{Batch, PatternSource, Span};
+use crate::engine::{Batch, Extra, PatternSource, Span};
 use crate::input::{Buffers, CHUNK_SIZE, Input};
 use crate::{Error, Result, parallel};
 use lines::{Findings, Lines};
@@ -123,7 +123,7 @@ impl PatternList {
     /// Whether there are patterns and all are empty. Reads only as far as the first that is not.
     pub(crate) fn is_blank(&self) -> Result<bool> {
         let mut blank = false;
-        let map = |_: &Section, batch: Batch<'_>| batch.spans.iter().all(|span| span.len == 0);
+        let map = |batch: Batch<'_>| batch.spans.iter().all(|span| span.len == 0);
         self.pass(1, map, |all_empty, _| {
             blank = all_empty;
             if blank {
@@ -142,22 +142,22 @@ impl PatternList {
         &self,
         mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        let copy = |section: &Section, batch: Batch<'_>| {
+        let copy = |batch: Batch<'_>| {
             (
-                matches!(section, Section::Records(_)),
                 batch.bytes.to_vec(),
                 batch.spans.to_vec(),
+                batch.extras.to_vec(),
             )
         };
-        self.pass(1, copy, |(labelled, bytes, spans), base| {
-            spans.iter().try_for_each(|&span| {
-                let label = if labelled {
-                    Records::label(&bytes, span)
-                } else {
-                    b""
-                };
-                visit(base + span.id, &bytes[span.range()], label)
-            })
+        self.pass(1, copy, |(bytes, spans, extras), base| {
+            let batch = Batch {
+                bytes: &bytes,
+                spans: &spans,
+                extras: &extras,
+            };
+            batch
+                .entries()
+                .try_for_each(|entry| visit(base + entry.id, entry.pattern, entry.label))
         })
     }
 
@@ -165,17 +165,27 @@ impl PatternList {
     fn pass<T: Send>(
         &self,
         threads: usize,
-        map: impl Fn(&Section, Batch<'_>) -> T + Sync,
+        map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) -> ControlFlow<()> + Send,
     ) -> Result<()> {
         self.check_unchanged()?;
-        let work = |(buffers, spans): &mut (Buffers, Vec<Span>), (index, job): (usize, usize)| {
+        let work = |(buffers, spans, extras): &mut (Buffers, Vec<Span>, Vec<Extra>),
+                    (index, job): (usize, usize)| {
             let section = &self.sections[index];
-            let map = |batch: Batch<'_>| (!batch.spans.is_empty()).then(|| map(section, batch));
+            let map = |batch: Batch<'_>| (!batch.spans.is_empty()).then(|| map(batch));
             spans.clear();
+            extras.clear();
             let (chunk, lines, findings) = match section {
                 Section::Literals(Literals { bytes, spans }) => {
-                    return Ok((map(Batch { bytes, spans }), spans.len() as u32, None));
+                    return Ok((
+                        map(Batch {
+                            bytes,
+                            spans,
+                            extras,
+                        }),
+                        spans.len() as u32,
+                        None,
+                    ));
                 }
                 Section::Lines(name, file) => {
                     let (chunk, lines, findings) =
@@ -183,7 +193,7 @@ impl PatternList {
                     (chunk, lines, findings)
                 }
                 Section::Records(records) => {
-                    let (chunk, lines) = records.read(job, buffers, spans)?;
+                    let (chunk, lines) = records.read(job, buffers, spans, extras)?;
                     (chunk, lines, None)
                 }
             };
@@ -191,6 +201,7 @@ impl PatternList {
                 map(Batch {
                     bytes: chunk.text(),
                     spans,
+                    extras,
                 }),
                 lines,
                 findings,
@@ -267,14 +278,10 @@ impl PatternSource for PatternList {
         map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
-        self.pass(
-            threads,
-            |_, batch| map(batch),
-            |mapped, base| {
-                in_order(mapped, base);
-                ControlFlow::Continue(())
-            },
-        )
+        self.pass(threads, map, |mapped, base| {
+            in_order(mapped, base);
+            ControlFlow::Continue(())
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::engine::Span;
+use crate::engine::{Extra, Span};
 use crate::input::{Buffers, CHUNK_SIZE, Chunk, Region};
 use crate::spool::Spool;
 use crate::{Error, Result};
@@ -34,12 +34,13 @@ impl Records {
         self.blocks.len()
     }
 
-    /// Reads a block, and its patterns into `spans`. Also returns its number of lines.
+    /// Reads a block, and its patterns into `spans` and `extras`. Also returns its number of lines.
     pub(super) fn read(
         &self,
         job: usize,
         buffers: &Buffers,
         spans: &mut Vec<Span>,
+        extras: &mut Vec<Extra>,
     ) -> Result<(Chunk, u32)> {
         let Block { range, lines } = &self.blocks[job];
         let size = (range.end - range.start) as usize;
@@ -50,15 +51,13 @@ impl Records {
             let [id, len, label_len] = header(&buffer, at);
             let start = (at + HEADER) as u32;
             spans.push(Span { start, len, id });
+            extras.push(Extra {
+                spelling: 0,
+                label: label_len,
+            });
             at += HEADER + len as usize + label_len as usize;
         }
         Ok((Chunk::new(buffer, 0..size, range.start), *lines))
-    }
-
-    /// The label of a pattern in a block. It is empty if there is none.
-    pub(super) fn label(block: &[u8], span: Span) -> &[u8] {
-        let [_, _, len] = header(block, span.start as usize - HEADER);
-        &block[span.range().end..][..len as usize]
     }
 }
 

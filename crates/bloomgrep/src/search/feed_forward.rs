@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use super::deliver::Delivery;
 use super::held::{Held, Run, Stored};
 use super::progress::Meter;
+use super::rounds::Notes;
 use super::select::{Extent, Selector};
 use super::{Options, Sink, Stats};
-use crate::engine::{Counters, FeedForward, Matcher, Scratch, SecondFilter};
+use crate::engine::{Counters, FeedForward, Scratch, SecondFilter, Survivors};
 use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
 use crate::{Result, parallel};
 
@@ -93,18 +94,20 @@ impl Batches<'_> {
             let started = Instant::now();
             let survivors = match batch.candidates {
                 0 => None,
-                _ => Some(self.screen.survivors(&self.meter, &batch.second)?),
+                _ => Some(
+                    self.screen
+                        .survivors(&self.meter, batch.second, batch.held.len())?,
+                ),
             };
-            drop(batch.second);
+            stats.patterns_checked += survivors.as_ref().map_or(0, Survivors::patterns);
             stats.sifting += started.elapsed();
             limits.age = limits.age.max(started.elapsed() * 10);
 
             let started = Instant::now();
-            self.check(batch.held, survivors.as_ref(), delivery)?;
+            self.check(batch.held, survivors, delivery)?;
             stats.checking += started.elapsed();
             stats.batches += u64::from(batch.bytes > 0);
             stats.lines_checked += batch.candidates;
-            stats.patterns_checked += survivors.map_or(0, |matcher| matcher.len() as u64);
         }
         Ok(())
     }
@@ -118,7 +121,7 @@ impl Batches<'_> {
     ) -> Result<Batch> {
         let mut batch = Batch {
             held: Held::new(self.options.framing.chunk_size),
-            second: self.screen.second_filter(),
+            second: self.screen.second_filter()?,
             bytes: 0,
             candidates: 0,
         };
@@ -231,19 +234,30 @@ impl Batches<'_> {
     fn check(
         &self,
         held: Held,
-        survivors: Option<&Matcher>,
+        survivors: Option<Survivors>,
         delivery: &mut Delivery<'_, impl Sink>,
     ) -> Result<()> {
         let (spool, parts) = held.finish()?;
-        let mut parts = parts.into_iter();
+        let (matcher, notes) = match survivors {
+            Some(Survivors::Few(matcher)) => (Some(matcher), None),
+            Some(Survivors::Many(rounds)) => (
+                None,
+                Some(Notes::take(rounds, &spool, &parts, self.options)?),
+            ),
+            None => (None, None),
+        };
+        let mut parts = parts.into_iter().enumerate();
         parallel::ordered(
             self.options.settings.threads,
             || parts.next(),
-            || (Selector::new(survivors, self.options), Vec::new()),
-            |(selector, origins), part: Part<Stored>| {
+            || (Selector::new(matcher.clone(), self.options), Vec::new()),
+            |(selector, origins), (index, part): (usize, Part<Stored>)| {
                 part.then(|stored| {
-                    let chunk = (stored.load(&spool, &selector.buffers, origins))
-                        .map_err(|error| error.at(tempfile::env::temp_dir()))?;
+                    let chunk = stored.load(&spool, &selector.buffers, origins)?;
+                    if let Some(notes) = &notes {
+                        selector.matcher = None;
+                        selector.matcher = Some(notes.matcher(index, chunk.text())?);
+                    }
                     Ok(selector.select(chunk, origins, stored.extent))
                 })
             },

@@ -47,6 +47,10 @@ impl Held {
         }
     }
 
+    pub(super) fn len(&self) -> u64 {
+        self.spool.len()
+    }
+
     pub(super) fn is_full(&self) -> bool {
         self.spool.len() >= MAX_CHUNKS * self.chunk_size as u64 || self.parts.len() >= MAX_PARTS
     }
@@ -118,7 +122,8 @@ impl Stored {
     ) -> Result<Chunk> {
         let len = self.text_len + self.runs * size_of::<Encoded>();
         let mut buffer = buffers.lease();
-        spool.read_range(self.start..self.start + len as u64, &mut buffer)?;
+        (spool.read_range(self.start..self.start + len as u64, &mut buffer))
+            .map_err(|error| error.at(tempfile::env::temp_dir()))?;
         let (words, _) = buffer[self.text_len..len].as_chunks();
         origins.clear();
         origins.extend(words.as_chunks().0.iter().map(decode));

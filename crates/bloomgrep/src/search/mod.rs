@@ -10,6 +10,7 @@ mod feed_forward;
 mod held;
 mod options;
 mod progress;
+mod rounds;
 mod select;
 mod sink;
 mod stats;
@@ -180,7 +181,7 @@ impl Searcher {
         parallel::ordered(
             options.settings.threads,
             || feed.next_group(None, options.settings.threads),
-            || Selector::new(Some(matcher), options),
+            || Selector::new(Some(matcher.clone()), options),
             |selector, group: Vec<Part<Job>>| {
                 let select = |part: Part<Job>| {
                     part.then(|job| {

@@ -204,6 +204,8 @@ impl SearcherBuilder {
         let threads = (self.threads).or_else(|| thread::available_parallelism().ok());
         self.options.settings.threads = threads.map_or(1, NonZero::get);
         self.options.settings.terminator = self.options.framing.terminator;
+        self.options.settings.joins_words = None;
+        self.options.settings.every_match = self.options.detail == Detail::Matches;
         // Where NUL is the terminator, it is no sign of a binary file.
         self.options.framing.detect_binary &= self.options.framing.terminator != 0;
         if !self.options.reports_lines() {

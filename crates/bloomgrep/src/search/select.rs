@@ -79,7 +79,7 @@ pub(super) struct Located {
 /// One thread's state for selecting lines.
 pub(super) struct Selector<'a> {
     /// `None` where no line can match.
-    matcher: Option<&'a Matcher>,
+    pub matcher: Option<Matcher>,
     options: &'a Options,
     pub buffers: Buffers,
     reports: Recycler<Report>,
@@ -88,7 +88,7 @@ pub(super) struct Selector<'a> {
 }
 
 impl<'a> Selector<'a> {
-    pub(super) fn new(matcher: Option<&'a Matcher>, options: &'a Options) -> Self {
+    pub(super) fn new(matcher: Option<Matcher>, options: &'a Options) -> Self {
         Self {
             matcher,
             options,
@@ -101,7 +101,7 @@ impl<'a> Selector<'a> {
 
     pub(super) fn select(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
         let text = chunk.text();
-        match self.matcher {
+        match &self.matcher {
             Some(matcher) if !text.is_empty() => {
                 matcher.matching_lines(text, &mut self.scratch, &mut self.matching);
             }
@@ -191,7 +191,7 @@ impl<'a> Selector<'a> {
 
         let shows_matching = !self.matching.is_empty() && (!options.invert || context.is_wanted());
         if let (Detail::Matches, Some(matcher), true) =
-            (options.detail, self.matcher, shows_matching)
+            (options.detail, &self.matcher, shows_matching)
         {
             matcher.matches_in_lines(text, false, &mut self.scratch, &mut report.matches);
             // This second look at the text would count its probes twice.

@@ -134,7 +134,8 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
             };
             let end = start + pattern.len();
             if self.core.edges.allow(self.text, start, end) && self.compare(pattern, text, window) {
-                self.sink.found(Match::new(record.id, start..end));
+                self.sink
+                    .found(Match::new(record.id, record.link, start..end));
                 if window < self.sink.horizon() {
                     return;
                 }

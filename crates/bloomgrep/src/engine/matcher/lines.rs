@@ -28,12 +28,32 @@ pub(in crate::engine) fn merge_lines(lines: &mut Vec<Range<usize>>, more: &mut V
     }
 }
 
+/// Whether `at` lies before `horizon`, after moving that past each `settled` line begun by then.
+#[inline]
+pub(in crate::engine) fn is_settled(
+    settled: &mut &[Range<usize>],
+    horizon: &mut usize,
+    at: usize,
+) -> bool {
+    while let [line, later @ ..] = settled
+        && line.start <= at
+    {
+        *horizon = line.end.max(*horizon);
+        *settled = later;
+    }
+    at < *horizon
+}
+
+/// Where wanted, a match for each selected line. Only their patterns have a meaning.
+type Witnesses = Option<Vec<Match>>;
+
 struct LineSink<'a> {
     text: &'a [u8],
     terminator: u8,
     /// Lines settled by earlier tiers, from the current position on.
     settled: &'a [Range<usize>],
     fresh: &'a mut Vec<Range<usize>>,
+    witnesses: &'a mut Witnesses,
     horizon: usize,
 }
 
@@ -44,6 +64,9 @@ impl LineSink<'_> {
         is_within_line.then(|| {
             let line = line_around(self.text, found.start, self.terminator);
             self.fresh.push(line.clone());
+            if let Some(witnesses) = self.witnesses {
+                witnesses.push(found);
+            }
             line
         })
     }
@@ -57,13 +80,7 @@ impl Sink for LineSink<'_> {
 
     #[inline]
     fn wants(&mut self, start: usize) -> bool {
-        while let [line, later @ ..] = self.settled
-            && line.start <= start
-        {
-            self.horizon = self.horizon.max(line.end);
-            self.settled = later;
-        }
-        start >= self.horizon
+        !is_settled(&mut self.settled, &mut self.horizon, start)
     }
 
     #[inline]
@@ -110,12 +127,13 @@ impl Core {
         text: &[u8],
         scratch: &mut Scratch,
         lines: &mut Vec<Range<usize>>,
+        witnesses: &mut Witnesses,
     ) {
         let (terminator, mut fresh) = (self.edges.terminator, Vec::new());
         let mut automaton = None;
         for (index, tier) in tiers.iter().enumerate() {
             if lines.iter().map(Range::len).sum::<usize>() > text.len() / 3 {
-                self.select_among_rest(&tiers[index..], text, scratch, lines);
+                self.select_among_rest(&tiers[index..], text, scratch, lines, witnesses);
                 break;
             }
             let mut sink = LineSink {
@@ -123,6 +141,7 @@ impl Core {
                 terminator,
                 settled: lines,
                 fresh: &mut fresh,
+                witnesses,
                 horizon: 0,
             };
             automaton = Check::run(
@@ -142,6 +161,7 @@ impl Core {
                 terminator,
                 settled: &[],
                 fresh: &mut fresh,
+                witnesses,
                 horizon: 0,
             };
             automaton.scan_backwards(text, 0..text.len(), self.edges, |found| {
@@ -159,6 +179,7 @@ impl Core {
         text: &[u8],
         scratch: &mut Scratch,
         lines: &mut Vec<Range<usize>>,
+        witnesses: &mut Witnesses,
     ) {
         let (mut rest, mut gaps, mut from) = (Vec::new(), Vec::new(), 0);
         for line in lines.iter().chain([&(text.len()..text.len())]) {
@@ -169,7 +190,7 @@ impl Core {
             from = line.end;
         }
         let mut found = Vec::new();
-        self.select_lines(tiers, &rest, scratch, &mut found);
+        self.select_lines(tiers, &rest, scratch, &mut found, witnesses);
         let mut gap = 0;
         for line in &mut found {
             while gaps[gap].0 <= line.start {
@@ -205,8 +226,22 @@ impl Matcher {
             merge_lines(lines, &mut found);
             tiers = &tiers[tiers.partition_point(|tier| tier.window() <= SHORT_LEN)..];
         }
-        self.core.select_lines(tiers, text, scratch, lines);
+        self.core
+            .select_lines(tiers, text, scratch, lines, &mut None);
         folded.restore(lines);
+    }
+
+    /// One match for each line that has a non-empty one. Only their patterns have a meaning.
+    pub(in crate::engine) fn witnesses(&self, text: &[u8], scratch: &mut Scratch) -> Vec<Match> {
+        let (folded, mut witnesses) = (Folded::new(text, self.core.case), Some(Vec::new()));
+        self.core.select_lines(
+            &self.core.tiers,
+            &folded.text,
+            scratch,
+            &mut Vec::new(),
+            &mut witnesses,
+        );
+        witnesses.unwrap_or_default()
     }
 
     /// Replaces `matches` with those that are not empty and lie within a line, in order.

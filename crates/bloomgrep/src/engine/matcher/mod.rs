@@ -17,37 +17,61 @@ pub use builder::MatcherBuilder;
 use check::{Check, Sink};
 pub(super) use grep_words::grep_joins_words;
 pub use iter::Matches;
-pub(super) use lines::{line_around, merge_lines};
+pub(super) use lines::{is_settled, line_around, merge_lines};
 pub use stream::Stream;
 
 use super::automaton::{Automaton, Fallback};
 use super::boundary::Edges;
 use super::screen::Tier;
 use super::unicode::Folded;
-use super::verifier::Verifier;
-use super::{Case, Scratch};
+use super::verifier::{Link, Verifier};
+use super::{Case, Entry, Scratch};
 use crate::Result;
 
 /// An occurrence of a pattern.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct Match {
     start: usize,
     len: u32,
     id: u32,
+    /// The pattern's record in the matcher that found it. The empty pattern has none.
+    link: Link,
+}
+
+impl PartialEq for Match {
+    fn eq(&self, other: &Self) -> bool {
+        (self.start, self.len, self.id) == (other.start, other.len, other.id)
+    }
+}
+
+impl Eq for Match {}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match")
+            .field("pattern", &self.pattern())
+            .field("range", &self.range())
+            .finish()
+    }
 }
 
 impl Match {
     #[inline]
-    pub(crate) fn new(id: u32, range: Range<usize>) -> Self {
+    pub(super) fn new(id: u32, link: Link, range: Range<usize>) -> Self {
         Self {
             start: range.start,
             len: (range.end - range.start) as u32,
             id,
+            link,
         }
     }
 
     pub(super) fn moved_to(self, range: Range<usize>) -> Self {
-        Self::new(self.id, range)
+        Self::new(self.id, self.link, range)
+    }
+
+    pub(super) fn link(&self) -> Link {
+        self.link
     }
 
     /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
@@ -155,6 +179,11 @@ impl Matcher {
         Matches::new(&self.core, text.as_ref(), true)
     }
 
+    /// The pattern and label behind a match of this matcher. `None` for the empty pattern.
+    pub(crate) fn entry(&self, found: &Match) -> Option<Entry<'_>> {
+        self.core.verifier.view().record(found.link)?.entry()
+    }
+
     /// Starts a search of a text that arrives in pieces.
     pub fn stream(&self) -> Stream {
         Stream::new(self.clone())
@@ -198,7 +227,7 @@ impl Core {
     fn empty_matches(&self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Match> {
         let (id, starts) = self.empty_id.map_or((0, 0..0), |id| (id, starts));
         let allowed = starts.filter(move |&at| self.edges.allow(text, at, at));
-        allowed.map(move |at| Match::new(id, at..at))
+        allowed.map(move |at| Match::new(id, 0, at..at))
     }
 }
 

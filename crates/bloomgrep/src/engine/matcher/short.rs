@@ -23,6 +23,7 @@ impl ShortTable {
         let short = || plan.tiers.iter().filter(|tier| tier.window <= SHORT_LEN);
         plan.settings.boundary == Boundary::None
             && (plan.settings.case != Case::IgnoreUnicode || plan.list.short_ones_are_utf8)
+            && plan.shares.automaton.is_none_or(|spare| spare > 8 << 20)
             && plan.corpus_bytes.is_none_or(|bytes| bytes > 1 << 20)
             && short().all(|tier| {
                 plan.list

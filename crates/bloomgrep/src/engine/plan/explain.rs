@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::list::LONG;
+use super::strategy::verifier_bytes;
+use super::tiers::screen_bytes;
 use super::{Plan, TierPlan};
 use crate::engine::screen::Sampler;
 use crate::engine::{Simd, Strategy};
@@ -35,19 +37,17 @@ impl fmt::Display for Plan {
             Size(self.caches.shared as u64),
         );
         writeln!(f, "caches: {private} for each core, {shared} shared")?;
-        writeln!(f, "screen: {}", Size(self.screen_bytes()))?;
+        writeln!(f, "screen: {}", Size(screen_bytes(&self.tiers)))?;
+        if self.shares.swapped {
+            writeln!(
+                f,
+                "roles: swapped, so every window of the corpus is recorded and filters the list"
+            )?;
+        }
         if self.strategy == Strategy::FeedForward {
-            writeln!(
-                f,
-                "second filter: {}",
-                Size(self.second_filter_bytes() as u64)
-            )?;
+            writeln!(f, "second filter: {}", Size(self.shares.second_filter))?;
         } else {
-            writeln!(
-                f,
-                "verifier: {}",
-                Size(self.resident_bytes() - self.screen_bytes())
-            )?;
+            writeln!(f, "verifier: {}", Size(verifier_bytes(&self.list)))?;
         }
         self.tiers.iter().try_for_each(|tier| tier.fmt(f))
     }
@@ -71,6 +71,9 @@ impl fmt::Display for TierPlan {
             ", {} patterns, {window}-byte window{apart}",
             self.patterns
         )?;
+        if self.filter_bytes() == 0 && self.pass_rate == 1.0 {
+            return Ok(());
+        }
         let mut filter = Size(self.first_stage_bytes as u64).to_string();
         if self.outer_bytes > 0 {
             filter = format!("{filter} then {}", Size(self.outer_bytes as u64));

@@ -24,6 +24,8 @@ pub(in crate::engine) struct ListStats {
     totals: [Total; LONG + 1],
     /// A sampled pattern's id is its ticket: it stays while the ticket's low bits are zero.
     samples: [Patterns; LONG + 1],
+    /// Labels and spellings, as the verifier holds them.
+    extra_bytes: u64,
     pub longest: usize,
     pub empty_id: Option<u32>,
     /// No pattern of up to three bytes could match part of a character.
@@ -35,6 +37,7 @@ impl ListStats {
         Self {
             totals: [Total::default(); _],
             samples: std::array::from_fn(|_| Patterns::default()),
+            extra_bytes: 0,
             longest: 0,
             empty_id: None,
             short_ones_are_utf8: true,
@@ -78,6 +81,7 @@ impl ListStats {
         }
         stats.totals[LONG].bytes += excess as u64;
         stats.longest = longest;
+        stats.extra_bytes = batch.extras.iter().map(|extra| extra.size()).sum();
         if stats.patterns_of(1..=3) > 0 {
             let mut short = batch.spans.iter().filter(|span| span.len <= 3);
             stats.short_ones_are_utf8 =
@@ -118,6 +122,7 @@ impl ListStats {
                 .for_each(|(pattern, ticket)| to.push(pattern, ticket));
         };
         self.longest = self.longest.max(batch.longest);
+        self.extra_bytes += batch.extra_bytes;
         self.short_ones_are_utf8 &= batch.short_ones_are_utf8;
         self.empty_id = self
             .empty_id
@@ -147,8 +152,13 @@ impl ListStats {
         self.totals[lengths].iter().map(|total| total.bytes).sum()
     }
 
+    pub fn patterns(&self) -> u64 {
+        self.patterns_of(0..=LONG)
+    }
+
+    /// The sum of the entries' sizes.
     pub fn bytes(&self) -> u64 {
-        self.bytes_of(0..=LONG)
+        self.bytes_of(0..=LONG) + self.extra_bytes
     }
 
     /// About `size` patterns with these lengths, each length in its share.

@@ -4,30 +4,28 @@ mod explain;
 mod list;
 mod machine;
 mod overlap;
+mod strategy;
 mod tiers;
 mod trial;
 
 use bloomgrep_filters::Kernel;
-use list::LONG;
+
 pub(super) use list::ListStats;
 use machine::Caches;
 use overlap::Overlap;
+pub(super) use strategy::Shares;
 use tiers::CostModel;
 pub(super) use tiers::TierPlan;
 
 use super::matcher::grep_joins_words;
 use super::screen::Samples;
 use super::unicode::{Folded, FoldedList};
-use super::verifier::Verifier;
+
 use super::{PatternSource, Settings, Strategy};
 use crate::Result;
 
-/// A matcher this small is not worth a third pass over the list.
-const ALWAYS_RESIDENT: u64 = 32 << 20;
 /// The length to plan for when the corpus's is unknown.
-const UNKNOWN_CORPUS_BYTES: u64 = 1 << 30;
-/// With more windows than this for each byte, feed-forward would hold back much of the corpus.
-const FEED_FORWARD_WINDOW_RATE: f64 = 0.005;
+pub(super) const UNKNOWN_CORPUS_BYTES: u64 = 1 << 30;
 
 /// What is known of the text to be searched.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +45,7 @@ pub(crate) struct Plan {
     pub(super) tiers: Vec<TierPlan>,
     pub(super) corpus_sample: Vec<u8>,
     pub(super) corpus_bytes: Option<u64>,
+    pub(super) shares: Shares,
     caches: Caches,
     strategy: Strategy,
     reason: &'static str,
@@ -68,14 +67,14 @@ impl Plan {
             joins_words,
             ..settings.clone()
         };
-        Ok(Self::choose(
+        Self::choose(
             list,
             corpus,
             settings,
             kernel,
             Caches::detect(),
             machine::available_memory,
-        ))
+        )
     }
 
     fn choose(
@@ -85,18 +84,22 @@ impl Plan {
         kernel: Kernel,
         caches: Caches,
         available_memory: impl FnOnce() -> Option<u64>,
-    ) -> Self {
+    ) -> Result<Self> {
         let corpus_bytes = corpus.bytes.unwrap_or(UNKNOWN_CORPUS_BYTES).max(1);
         // Planning must stay a small part of the job, whose size a library caller does not say.
         let job_bytes = corpus
             .bytes
             .unwrap_or(corpus.sample.len() as u64 * 2048 + list.bytes() * 64);
-        let effort = (job_bytes / 2048).min(64 << 10) as usize & !255;
+        let effort = (job_bytes.min(settings.memory.map_or(u64::MAX, |memory| memory * 2)) / 2048)
+            .min(64 << 10) as usize
+            & !255;
         let corpus_sample = thinned(
             &Folded::new(corpus.sample, settings.case).text,
             effort.max(1024),
         );
-        let model = CostModel {
+        let mut model = CostModel {
+            memory_price: 0.0,
+            needs_second_stage: false,
             overlap: Overlap::measure(&list, &corpus_sample, settings.case.fold(), effort),
             list: &list,
             caches,
@@ -109,66 +112,20 @@ impl Plan {
             kernel,
             fold: settings.case.fold(),
         };
-        let mut plan = Self {
-            tiers: trial::improve(model.best_tiers(), &model, &samples),
+        let fastest = trial::improve(model.best_tiers(), &model, &samples);
+        let choice = strategy::choose(&mut model, fastest, corpus, settings, available_memory)?;
+        Ok(Self {
             settings: settings.clone(),
             kernel,
             list,
+            tiers: choice.tiers,
             corpus_sample,
             corpus_bytes: corpus.bytes,
+            shares: choice.shares,
             caches,
-            strategy: settings.strategy,
-            reason: "it was asked for",
-        };
-        if plan.strategy == Strategy::Auto {
-            (plan.strategy, plan.reason) = plan.best_strategy(corpus, available_memory);
-        }
-        if plan.strategy == Strategy::FeedForward {
-            let limit = plan.set_apart_limit();
-            let mut room = limit.min(plan.list.bytes() / 8);
-            for tier in &mut plan.tiers {
-                tier.set_apart = tier.bytes <= room;
-                if tier.set_apart {
-                    room -= tier.bytes
-                } else {
-                    tier.add_second_stage()
-                }
-            }
-        }
-        plan
-    }
-
-    fn best_strategy(
-        &self,
-        corpus: &Corpus<'_>,
-        available_memory: impl FnOnce() -> Option<u64>,
-    ) -> (Strategy, &'static str) {
-        let large_tiers = self
-            .tiers
-            .iter()
-            .filter(|tier| tier.bytes > self.set_apart_limit());
-        if self.resident_bytes() <= ALWAYS_RESIDENT {
-            (Strategy::Resident, "the list is small")
-        } else if available_memory().is_some_and(|free| self.resident_bytes() > free / 2) {
-            (
-                Strategy::FeedForward,
-                "the list would take over half of the free memory",
-            )
-        } else if corpus.live {
-            (Strategy::Resident, "results are wanted as lines arrive")
-        } else if corpus.keeps_every_line {
-            (
-                Strategy::Resident,
-                "feed-forward would have to hold back every line",
-            )
-        } else if large_tiers.map(|tier| tier.window_rate).sum::<f64>() > FEED_FORWARD_WINDOW_RATE {
-            (Strategy::Resident, "many lines would pass the screen")
-        } else {
-            (
-                Strategy::FeedForward,
-                "the list is large and few lines should pass the screen",
-            )
-        }
+            strategy: choice.strategy,
+            reason: choice.reason,
+        })
     }
 
     pub(super) fn samples(&self) -> Samples<'_> {
@@ -186,7 +143,7 @@ impl Plan {
     }
 
     pub fn patterns(&self) -> u64 {
-        self.list.patterns_of(0..=LONG)
+        self.list.patterns()
     }
 
     /// The share of all probes that should pass stage 1.
@@ -198,28 +155,6 @@ impl Plan {
             .map(|tier| tier.sampler.density() * tier.pass_rate)
             .sum();
         if probes > 0.0 { hits / probes } else { 0.0 }
-    }
-
-    fn screen_bytes(&self) -> u64 {
-        self.tiers
-            .iter()
-            .map(|tier| {
-                (tier.first_stage_bytes + tier.outer_bytes + tier.second_stage_bytes) as u64
-            })
-            .sum()
-    }
-
-    fn resident_bytes(&self) -> u64 {
-        self.screen_bytes() + Verifier::memory_for(self.patterns(), self.list.bytes())
-    }
-
-    /// Bytes of short patterns, and again of frequent ones, that feed-forward may keep resident.
-    pub(super) fn set_apart_limit(&self) -> u64 {
-        (self.list.bytes() / 8).min(4 << 20)
-    }
-
-    pub(super) fn second_filter_bytes(&self) -> usize {
-        (self.patterns() / 2).clamp(16 << 10, 4 << 20) as usize
     }
 }
 
@@ -263,6 +198,7 @@ mod tests {
             caches,
             || Some(free),
         )
+        .unwrap()
     }
 
     #[test]

@@ -2,19 +2,25 @@
 //! the least predicted time. Costs are in nanoseconds; only their ratios matter.
 
 use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
 use bloomgrep_filters::InstructionSet;
-use bloomgrep_filters::equations::word_false_positive_rate;
+use bloomgrep_filters::equations::{blocked_false_positive_rate, word_false_positive_rate};
 
 use super::list::{LONG, ListStats};
 use super::machine::Caches;
 use super::overlap::Overlap;
 use crate::engine::kernels::Minimizer;
 use crate::engine::screen::Sampler;
+use crate::engine::source::Patterns;
 
 /// A tier may begin at the first length in use from each of these on.
 const CUTS: [usize; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 17, 19, 23, 27, 32];
-const SECOND_STAGE_BITS: u64 = 24;
+/// Below this size, weighing all of those would take longer than the scan.
+const SMALL_CORPUS: f64 = 2e6;
+const FEW_CUTS: [usize; 4] = [1, 4, 7, 16];
+/// Bits for each pattern. All but the first are for when memory is short.
+const SECOND_STAGE_BITS: [u64; 6] = [24, 17, 12, 9, 7, 5];
 const SMALLEST_FILTER: usize = 256;
 const LARGEST_FIRST_STAGE: usize = 1 << 30;
 
@@ -23,6 +29,8 @@ const HIT_COST: f64 = 4.0;
 const WINDOW_COST: f64 = 2.6;
 /// In probes of a table as large as the verifier: its reads depend on one another.
 const VERIFY_COST: f64 = 50.0;
+/// A window that passes wrongly: its line is held and searched again, or a bucket is read.
+const FALSE_WINDOW_COST: f64 = 250.0;
 const FRESH_MEMORY_COST: f64 = 0.4;
 /// What a tier costs whatever the corpus, mostly to choose its windows.
 const TIER_COST: f64 = 50_000.0;
@@ -54,9 +62,30 @@ impl TierPlan {
         self.window..=self.last_length
     }
 
+    pub(super) fn filter_bytes(&self) -> u64 {
+        (self.first_stage_bytes + self.outer_bytes + self.second_stage_bytes) as u64
+    }
+
+    /// What setting the tier apart takes from the room for that.
+    pub(super) fn apart_cost(&self) -> u64 {
+        Patterns::memory_with_matcher(self.patterns, self.bytes)
+    }
+
+    pub(super) fn drop_filters(&mut self) {
+        (
+            self.first_stage_bytes,
+            self.outer_bytes,
+            self.second_stage_bytes,
+            self.pass_rate,
+        ) = (0, 0, 0, 1.0);
+    }
+
     pub(super) fn add_second_stage(&mut self) {
-        self.second_stage_bytes =
-            ((self.patterns * SECOND_STAGE_BITS / 8) as usize).max(SMALLEST_FILTER);
+        self.second_stage_bytes = self.second_stage_of(SECOND_STAGE_BITS[0]);
+    }
+
+    fn second_stage_of(&self, bits: u64) -> usize {
+        ((self.patterns * bits / 8) as usize).max(SMALLEST_FILTER)
     }
 }
 
@@ -90,12 +119,57 @@ pub(super) struct CostModel<'a> {
     pub caches: Caches,
     pub instructions: InstructionSet,
     pub corpus_bytes: f64,
+    /// What a byte of filter adds to the cost. It is raised until the filters fit.
+    pub memory_price: f64,
+    pub needs_second_stage: bool,
 }
 
 impl CostModel<'_> {
+    /// `tiers` if their filters fit in `room`, and otherwise the fastest that do, or the smallest.
+    pub fn shrink(&mut self, mut tiers: Vec<TierPlan>, room: Option<u64>) -> Vec<TierPlan> {
+        let Some(room) = room else { return tiers };
+        if screen_bytes(&tiers) <= room {
+            return tiers;
+        }
+        // Bisect the price, as a power of two. At the highest, filters are as small as they get.
+        let (mut too_cheap, mut enough) = (-8.0, 12.0);
+        let mut at_price = |exponent: f64| {
+            self.memory_price = exponent.exp2() / room.max(1) as f64;
+            let mut tiers = self.best_tiers();
+            tiers
+                .iter_mut()
+                .for_each(|tier| tier.cost -= self.memory_price * tier.filter_bytes() as f64);
+            tiers
+        };
+        tiers = at_price(enough);
+        for _ in 0..6 {
+            let middle = (too_cheap + enough) / 2.0;
+            match at_price(middle) {
+                tried if screen_bytes(&tried) <= room => (tiers, enough) = (tried, middle),
+                _ => too_cheap = middle,
+            }
+        }
+        // Stage 2 can have any size, so it takes what is left.
+        let mut spare = room.saturating_sub(screen_bytes(&tiers)) as usize;
+        for tier in tiers.iter_mut().filter(|tier| tier.second_stage_bytes > 0) {
+            let more =
+                spare.min(tier.second_stage_of(SECOND_STAGE_BITS[0]) - tier.second_stage_bytes);
+            (tier.second_stage_bytes, spare) = (tier.second_stage_bytes + more, spare - more);
+        }
+        tiers
+    }
+
     pub fn best_tiers(&self) -> Vec<TierPlan> {
         let first_in_use = |cut| (cut..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0);
-        let mut cuts: Vec<_> = CUTS.into_iter().filter_map(first_in_use).collect();
+        let mut cuts: Vec<_> = (if self.corpus_bytes < SMALL_CORPUS {
+            &FEW_CUTS[..]
+        } else {
+            &CUTS
+        })
+        .iter()
+        .copied()
+        .filter_map(first_in_use)
+        .collect();
         cuts.dedup();
         cuts.push(LONG + 1);
         // The cheapest tiers for the lengths below each cut.
@@ -206,14 +280,15 @@ impl CostModel<'_> {
                 .map(move |doublings| (smallest << doublings).min(LARGEST_FIRST_STAGE))
         };
         let whole =
-            sizes(&[1, 2, 3, 4, 5, 7]).map(|bytes| self.priced(tier, part(bytes, 1.0), None));
+            sizes(&[0, 1, 2, 3, 4, 5, 7]).map(|bytes| self.priced(tier, part(bytes, 1.0), None));
         let inner = sizes(if smallest * 8 > self.caches.private {
             &[0, 1, 2]
         } else {
             &[]
         });
         let partitioned = inner.map(|bytes| part(bytes, 1.0)).flat_map(|inner| {
-            sizes(&[1, 2, 3]).map(move |bytes| self.priced(tier, inner, Some(part(bytes, inner.1))))
+            sizes(&[0, 1, 2, 3])
+                .map(move |bytes| self.priced(tier, inner, Some(part(bytes, inner.1))))
         });
         cheapest(whole.chain(partitioned))
     }
@@ -237,7 +312,10 @@ impl CostModel<'_> {
         let (sampler, kernel) = (tier.sampler, KernelCosts::of(self.instructions));
         let tests_whole_window =
             sampler.width() == 1 && sampler.gram_len(tier.window) == tier.window;
-        if !tests_whole_window || pass_rate > 2.0 * tier.window_rate + 0.001 {
+        if self.needs_second_stage
+            || !tests_whole_window
+            || pass_rate > 2.0 * tier.window_rate + 0.001
+        {
             tier.add_second_stage();
         }
         let fetch = self.caches.probe_cost(first_stage_bytes);
@@ -255,6 +333,22 @@ impl CostModel<'_> {
         };
         let hits = sampler.density() * pass_rate;
         let windows = (hits * sampler.width() as f64).min(1.0);
+        let mut wrongly_passed = 0.0;
+        if self.memory_price > 0.0 && tier.second_stage_bytes > 0 {
+            static RATES: LazyLock<[f64; 6]> = LazyLock::new(|| {
+                SECOND_STAGE_BITS.map(|bits| blocked_false_positive_rate(1.0, bits as f64))
+            });
+            let sizes = SECOND_STAGE_BITS.iter().zip(*RATES).map(|(&bits, rate)| {
+                (
+                    tier.second_stage_of(bits),
+                    windows * rate * FALSE_WINDOW_COST,
+                )
+            });
+            let total = |&(bytes, cost): &(usize, f64)| cost + bytes as f64 * self.memory_price;
+            (tier.second_stage_bytes, wrongly_passed) = sizes
+                .min_by(|a, b| total(a).total_cmp(&total(b)))
+                .unwrap_or_default();
+        }
         let second_fetch = self.caches.probe_cost(tier.second_stage_bytes);
         let second_stage = hits * HIT_COST + windows * (WINDOW_COST + second_fetch);
         let verify =
@@ -263,10 +357,15 @@ impl CostModel<'_> {
         let memory = (first_stage_bytes + outer_bytes) as f64 * FRESH_MEMORY_COST;
         let build = TIER_COST + keys * (2.5 + fetch + outer_fetch) + memory;
         tier.cost = first_stage + second_stage + verify + build / self.corpus_bytes;
+        tier.cost += wrongly_passed + tier.filter_bytes() as f64 * self.memory_price;
         tier
     }
 }
 
 pub(super) fn cheapest(tiers: impl Iterator<Item = TierPlan>) -> Option<TierPlan> {
     tiers.min_by(|a, b| a.cost.total_cmp(&b.cost))
+}
+
+pub(super) fn screen_bytes(tiers: &[TierPlan]) -> u64 {
+    tiers.iter().map(TierPlan::filter_bytes).sum()
 }

@@ -154,7 +154,7 @@ impl TierKeyer {
 
     fn common_grams(&self, text: &[u8], patterns: &Patterns) -> Counts {
         let mut in_list = Vec::new();
-        for batch in patterns.batches() {
+        for batch in patterns.batches().take(1) {
             let ranges = batch.spans.iter().map(|span| span.range());
             self.push_all_grams(batch.bytes, ranges, &mut in_list);
         }

@@ -1,0 +1,185 @@
+//! Picks the strategy, and shares out the memory that it may use.
+
+use super::tiers::{CostModel, TierPlan, screen_bytes};
+use super::{Corpus, ListStats};
+use crate::engine::source::Patterns;
+use crate::engine::verifier::Verifier;
+use crate::engine::{Settings, Strategy};
+use crate::{Error, Result};
+
+/// A matcher this small is not worth another pass over the list.
+const ALWAYS_RESIDENT: u64 = 32 << 20;
+/// With more windows than this for each byte, feed-forward would hold back much of the corpus.
+const FEED_FORWARD_WINDOW_RATE: f64 = 0.005;
+/// The least that a screen needs for each pattern, when a verifier stands behind it.
+const LEAST_SCREEN_BYTES: u64 = 4;
+const SMALLEST_SECOND_FILTER: u64 = 16 << 10;
+
+// Nanoseconds, as in the cost model.
+const INSERT_PATTERN_COST: f64 = 22.0;
+const SIFT_PATTERN_COST: f64 = 10.0;
+const RECORD_WINDOW_COST: f64 = 7.0;
+
+pub(super) struct Choice {
+    pub strategy: Strategy,
+    pub reason: &'static str,
+    pub tiers: Vec<TierPlan>,
+    pub shares: Shares,
+}
+
+/// Bytes of memory beside the screen and the verifier. `None` is no limit.
+#[derive(Clone, Copy, Default)]
+pub(in crate::engine) struct Shares {
+    pub automaton: Option<u64>,
+    pub second_filter: u64,
+    /// For short patterns, and again for that of frequent ones.
+    pub set_apart: u64,
+    /// For the matchers of the survivors and of the patterns set apart.
+    pub survivors: Option<u64>,
+    /// There is no screen: every window of the corpus is recorded, and the list filtered by those.
+    pub swapped: bool,
+}
+
+pub(super) fn verifier_bytes(list: &ListStats) -> u64 {
+    Verifier::memory_for(list.patterns(), list.bytes())
+}
+
+/// `tiers` are the fastest, whatever their size.
+pub(super) fn choose(
+    model: &mut CostModel<'_>,
+    tiers: Vec<TierPlan>,
+    corpus: &Corpus<'_>,
+    settings: &Settings,
+    available_memory: impl FnOnce() -> Option<u64>,
+) -> Result<Choice> {
+    let (list, verifier) = (model.list, verifier_bytes(model.list));
+    let is_small = verifier + screen_bytes(&tiers) <= ALWAYS_RESIDENT;
+    let default = || {
+        (!is_small)
+            .then(available_memory)
+            .flatten()
+            .map(|free| (free / 2).max(ALWAYS_RESIDENT))
+    };
+    let memory = settings
+        .memory
+        .or_else(|| default().filter(|_| settings.strategy != Strategy::Resident));
+    let least_resident = verifier + list.patterns() * LEAST_SCREEN_BYTES;
+    let fits = memory.is_none_or(|memory| least_resident <= memory);
+    let large_tiers = tiers
+        .iter()
+        .filter(|tier| tier.apart_cost() > set_apart(list, memory));
+    let window_rate: f64 = large_tiers.map(|tier| tier.window_rate).sum();
+    let (strategy, reason) = match settings.strategy {
+        Strategy::Resident if !fits => {
+            return Err(Error::too_little_memory(
+                "the resident strategy",
+                least_resident,
+            ));
+        }
+        Strategy::Auto if !fits => (
+            Strategy::FeedForward,
+            "the list does not fit in the memory allowed",
+        ),
+        Strategy::Auto if is_small => (Strategy::Resident, "the list is small"),
+        Strategy::Auto if corpus.live => (Strategy::Resident, "results are wanted as lines arrive"),
+        Strategy::Auto if corpus.bytes.is_some_and(|bytes| bytes < list.bytes() / 8) => {
+            (Strategy::FeedForward, "the list dwarfs the corpus")
+        }
+        Strategy::Auto if corpus.keeps_every_line => (
+            Strategy::Resident,
+            "feed-forward would have to hold back every line",
+        ),
+        Strategy::Auto if window_rate > FEED_FORWARD_WINDOW_RATE => {
+            (Strategy::Resident, "many lines would pass the screen")
+        }
+        Strategy::Auto => (
+            Strategy::FeedForward,
+            "the list is large and few lines should pass the screen",
+        ),
+        forced => (forced, "it was asked for"),
+    };
+    let (tiers, shares) = if strategy == Strategy::Resident {
+        let room = memory.map(|memory| memory - verifier);
+        let tiers = model.shrink(
+            tiers,
+            room.map(|room| (room / 2).max(least_resident - verifier)),
+        );
+        let automaton = room.map(|room| room.saturating_sub(screen_bytes(&tiers)));
+        (
+            tiers,
+            Shares {
+                automaton,
+                ..Shares::default()
+            },
+        )
+    } else {
+        let least = Patterns::memory_with_matcher(1, list.longest as u64) * 8;
+        if settings.memory.is_some_and(|memory| memory < least) {
+            return Err(Error::too_little_memory("the longest pattern", least));
+        }
+        feed_forward(model, tiers, corpus, memory)
+    };
+    Ok(Choice {
+        strategy,
+        reason,
+        tiers,
+        shares,
+    })
+}
+
+fn set_apart(list: &ListStats, memory: Option<u64>) -> u64 {
+    (verifier_bytes(list) / 3)
+        .min(16 << 20)
+        .min(memory.map_or(u64::MAX, |memory| memory / 20))
+}
+
+fn feed_forward(
+    model: &mut CostModel<'_>,
+    mut fastest: Vec<TierPlan>,
+    corpus: &Corpus<'_>,
+    memory: Option<u64>,
+) -> (Vec<TierPlan>, Shares) {
+    let list = model.list;
+    let part = |percent: u64| memory.map(|memory| memory / 100 * percent);
+    let at_most = |wanted: u64, percent| {
+        wanted
+            .min(part(percent).unwrap_or(wanted))
+            .max(SMALLEST_SECOND_FILTER)
+    };
+    let mut shares = Shares {
+        second_filter: at_most((list.patterns() / 2).min(16 << 20), 8),
+        set_apart: set_apart(list, memory),
+        ..Shares::default()
+    };
+    let mark_apart = |tiers: &mut [TierPlan]| {
+        let mut room = shares.set_apart;
+        for tier in tiers {
+            tier.set_apart = tier.apart_cost() <= room;
+            room -= if tier.set_apart { tier.apart_cost() } else { 0 };
+        }
+    };
+    model.needs_second_stage = true;
+    fastest.iter_mut().for_each(TierPlan::add_second_stage);
+    let mut tiers = model.shrink(fastest.clone(), part(72));
+    mark_apart(&mut tiers);
+    mark_apart(&mut fastest);
+
+    let patterns = list.patterns() as f64;
+    let screened = tiers.iter().map(|tier| tier.cost).sum::<f64>() * model.corpus_bytes
+        + patterns * INSERT_PATTERN_COST;
+    let windows = model.corpus_bytes * fastest.iter().filter(|tier| !tier.set_apart).count() as f64;
+    let large_filter = at_most(((windows * 3.0) as u64).min(list.bytes()), 70);
+    let more_passes = (windows * 2.0 / large_filter as f64).floor();
+    let swapped = windows * RECORD_WINDOW_COST + more_passes * patterns * SIFT_PATTERN_COST;
+    let screen_fits = part(72).is_none_or(|room| screen_bytes(&tiers) <= room);
+    if !screen_fits
+        || corpus.bytes.is_some() && verifier_bytes(list) > ALWAYS_RESIDENT && swapped < screened
+    {
+        tiers = fastest;
+        tiers.iter_mut().for_each(TierPlan::drop_filters);
+        (shares.swapped, shares.second_filter) = (true, large_filter);
+    }
+    shares.survivors =
+        memory.map(|memory| memory.saturating_sub(screen_bytes(&tiers) + shares.second_filter));
+    (tiers, shares)
+}
