@@ -31,6 +31,7 @@ struct Details {
     kind: ErrorKind,
     path: Option<PathBuf>,
     cause: io::Error,
+    wanted_memory: Option<(&'static str, u64)>,
 }
 
 impl Error {
@@ -39,6 +40,7 @@ impl Error {
             kind,
             path: None,
             cause,
+            wanted_memory: None,
         }))
     }
 
@@ -60,8 +62,14 @@ impl Error {
         Self::new(ErrorKind::Limit, io::Error::other(message.into()))
     }
 
-    pub(crate) fn too_little_memory(what: &str, bytes: u64) -> Self {
-        Self::limit(format!("{what} needs {bytes} bytes of memory"))
+    pub(crate) fn too_little_memory(what: &'static str, bytes: u64) -> Self {
+        let mut error = Self::limit(format!("{what} needs {bytes} bytes of memory"));
+        error.0.wanted_memory = Some((what, bytes));
+        error
+    }
+
+    pub(crate) fn wanted_memory(&self) -> Option<(&'static str, u64)> {
+        self.0.wanted_memory
     }
 
     pub(crate) fn unsupported(message: impl Into<String>) -> Self {

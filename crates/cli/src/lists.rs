@@ -28,6 +28,8 @@ pub struct ListOptions {
     pub pattern_encoding: Option<OsString>,
     pub encoding: Option<OsString>,
     pub raw: bool,
+    /// The cap on the whole process.
+    pub memory: Option<u64>,
     /// The locale's character set is UTF-8.
     pub utf8: bool,
     /// Patterns must match whole lines, so a blank one has a use.
@@ -126,13 +128,14 @@ impl ListOptions {
             .map(|name| name.to_string_lossy().parse::<Encoding>()))
         .transpose()
         .map_err(|error| Failure::Invalid(format!("{flag}: {error}")))?;
-        let (raw, utf8) = (self.raw, self.utf8);
+        let (raw, utf8, memory) = (self.raw, self.utf8, self.memory);
         let program = Arc::new(Program::new(Some(program.name.clone().into())));
         Ok(move |input: Input| {
             let input = match encoding {
                 Some(encoding) => input.encoding(encoding),
                 None => input,
             };
+            let input = memory.into_iter().fold(input, Input::memory);
             if raw {
                 return input.raw(true);
             }

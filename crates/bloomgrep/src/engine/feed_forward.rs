@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
@@ -19,12 +20,15 @@ use super::table::Table;
 use super::unicode::{Folded, FoldedList};
 use super::window::{WindowHasher, rehash};
 use super::{Batch, Matcher, PatternSource, Plan, Scratch, Settings};
+use crate::parallel::lock;
 use crate::{Error, Result};
 
 /// Sightings in the corpus sample that make a window frequent.
 const FREQUENT: u32 = 2;
 /// Below this, more than about one pattern in a thousand would survive by chance.
-const SECOND_FILTER_BITS_PER_WINDOW: usize = 16;
+const SECOND_FILTER_BITS_PER_WINDOW: u64 = 16;
+/// Windows that a thread gathers before it locks the second filter.
+const RECORDED_TOGETHER: usize = 4096;
 
 pub(crate) struct FeedForward {
     settings: Settings,
@@ -43,19 +47,23 @@ pub(crate) struct FeedForward {
 /// The windows that a batch of the corpus passed, under other hashes than the screen's.
 pub(crate) struct SecondFilter {
     kernel: Kernel,
-    filter: BlockedFilter<Table<Block>>,
-    distinct: usize,
-    is_empty: bool,
+    filter: Mutex<BlockedFilter<Table<Block>>>,
+    capacity: u64,
+    distinct: AtomicU64,
 }
 
 impl SecondFilter {
-    pub fn record(&mut self, windows: &[u64]) {
-        self.distinct += self.filter.insert_all(self.kernel, windows);
-        self.is_empty &= windows.is_empty();
+    /// Takes the windows out of `windows`.
+    fn record(&self, windows: &mut Vec<u64>) {
+        if !windows.is_empty() {
+            let new = lock(&self.filter).insert_all(self.kernel, windows);
+            self.distinct.fetch_add(new as u64, Relaxed);
+            windows.clear();
+        }
     }
 
     pub fn is_full(&self) -> bool {
-        self.distinct * SECOND_FILTER_BITS_PER_WINDOW >= size_of_val(self.filter.blocks()) * 8
+        self.distinct.load(Relaxed) >= self.capacity
     }
 }
 
@@ -184,18 +192,17 @@ impl FeedForward {
         })
     }
 
-    /// Replaces `lines` with the lines that may match, and `windows` with what to record for them.
+    /// Replaces `lines` with the lines that may match, and records their windows in `second`.
     pub fn candidate_lines(
         &self,
         text: &[u8],
         scratch: &mut Scratch,
         lines: &mut Vec<Range<usize>>,
-        windows: &mut Vec<u64>,
+        second: &SecondFilter,
     ) {
         let folded = Folded::new(text, self.settings.case);
         let text = &*folded.text;
         self.apart_matcher.matching_lines(text, scratch, lines);
-        windows.clear();
         let terminator = self.settings.terminator;
         let settled = if self.settings.every_match {
             Vec::new()
@@ -208,7 +215,8 @@ impl FeedForward {
             settled: &[],
             horizon: 0,
             lines: Vec::new(),
-            windows,
+            second,
+            windows: Vec::new(),
             recent: [None; _],
         };
         for tier in &self.tiers {
@@ -223,6 +231,7 @@ impl FeedForward {
             }
             merge_lines(lines, &mut candidates.lines);
         }
+        second.record(&mut candidates.windows);
         folded.restore(lines);
     }
 
@@ -232,9 +241,9 @@ impl FeedForward {
             .ok_or_else(|| Error::limit("the second filter is too large"))?;
         Ok(SecondFilter {
             kernel: self.kernel,
-            filter,
-            distinct: 0,
-            is_empty: true,
+            filter: Mutex::new(filter),
+            capacity: self.shares.second_filter * 8 / SECOND_FILTER_BITS_PER_WINDOW,
+            distinct: AtomicU64::new(0),
         })
     }
 
@@ -245,7 +254,11 @@ impl FeedForward {
         second: SecondFilter,
         text_bytes: u64,
     ) -> Result<Survivors> {
-        if second.is_empty {
+        let filter = second
+            .filter
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        if second.distinct.into_inner() == 0 {
             return Ok(Survivors::Few(self.apart_matcher.clone()));
         }
         let mut survivors = SurvivorsBuilder::new(Settings {
@@ -262,9 +275,7 @@ impl FeedForward {
                         .iter_mut()
                         .for_each(|window| *window = rehash(*window));
                     let mut hits = vec![0; keys.windows.len().div_ceil(64)];
-                    second
-                        .filter
-                        .contains_all(self.kernel, &keys.windows, &mut hits);
+                    filter.contains_all(self.kernel, &keys.windows, &mut hits);
                     for_each_bit(&hits, |index| members.push(keys.members[index]));
                 }
                 copy_members(batch, members)
@@ -276,7 +287,7 @@ impl FeedForward {
             },
         )?;
         outcome?;
-        drop(second);
+        drop(filter);
         survivors.finish(&self.corpus_sample, text_bytes)
     }
 }
@@ -288,7 +299,8 @@ struct Candidates<'a> {
     settled: &'a [Range<usize>],
     horizon: usize,
     lines: Vec<Range<usize>>,
-    windows: &'a mut Vec<u64>,
+    second: &'a SecondFilter,
+    windows: Vec<u64>,
     /// Keeps runs and periodic text from recording one window at every byte.
     recent: [Option<u64>; 64],
 }
@@ -305,6 +317,9 @@ impl Visitor for Candidates<'_> {
         }
         if self.recent[hash as usize % 64].replace(hash) != Some(hash) {
             self.windows.push(rehash(hash));
+            if self.windows.len() == RECORDED_TOGETHER {
+                self.second.record(&mut self.windows);
+            }
         }
         if self.lines.last().is_none_or(|line| line.end <= start) {
             self.lines

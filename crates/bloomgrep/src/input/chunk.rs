@@ -11,7 +11,6 @@ pub(crate) const CHUNK_SIZE: usize = 128 << 10;
 /// Keeps every position in a chunk within 32 bits.
 const MAX_LINE: usize = 2 << 30;
 
-/// A buffer that a long line grew past this is freed rather than reused.
 const MAX_KEPT_BUFFER: usize = 8 << 20;
 
 /// A NUL this near the start marks the input as binary from its first line.
@@ -27,6 +26,9 @@ pub(crate) struct Framing {
     /// A NUL marks the input as binary and, as in GNU grep, ends a line.
     pub detect_binary: bool,
     pub chunk_size: usize,
+    pub max_line: usize,
+    /// A buffer that a long line grew past this is freed rather than reused.
+    pub kept_buffer: usize,
 }
 
 impl Default for Framing {
@@ -35,6 +37,8 @@ impl Default for Framing {
             terminator: b'\n',
             detect_binary: false,
             chunk_size: CHUNK_SIZE,
+            max_line: MAX_LINE,
+            kept_buffer: MAX_KEPT_BUFFER,
         }
     }
 }
@@ -46,6 +50,17 @@ impl Framing {
         } else {
             self.terminator
         }
+    }
+
+    /// [`check_line`], with the lower limit that a memory cap sets.
+    pub(super) fn check_line(&self, len: usize, offset: u64) -> Result<()> {
+        if len > self.max_line && self.max_line < MAX_LINE {
+            let limit = self.max_line;
+            return Err(Error::limit(format!(
+                "the line at byte {offset} is longer than the {limit} bytes that the memory cap allows; raise the cap"
+            )));
+        }
+        check_line(len, offset)
     }
 
     /// The position just after the first line end in `bytes`.
@@ -71,6 +86,7 @@ pub(crate) struct Chunk {
     range: Range<usize>,
     /// Where the text starts in the input.
     pub offset: u64,
+    pub(super) kept_buffer: usize,
 }
 
 impl Chunk {
@@ -79,6 +95,7 @@ impl Chunk {
             buffer,
             range,
             offset,
+            kept_buffer: MAX_KEPT_BUFFER,
         }
     }
 
@@ -108,7 +125,7 @@ impl Chunk {
 
 impl Drop for Chunk {
     fn drop(&mut self) {
-        if self.buffer.len() > MAX_KEPT_BUFFER {
+        if self.buffer.len() > self.kept_buffer {
             *self.buffer = Vec::new();
         }
     }

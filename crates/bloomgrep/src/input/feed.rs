@@ -68,10 +68,12 @@ pub(crate) enum Job {
 
 impl Job {
     pub(crate) fn read(self, framing: &Framing, buffers: &Buffers) -> Result<Chunk> {
-        match self {
-            Self::Unread(region, range) => region.read_lines(range, framing, buffers),
-            Self::Read(chunk) => Ok(chunk),
-        }
+        let mut chunk = match self {
+            Self::Unread(region, range) => region.read_lines(range, framing, buffers)?,
+            Self::Read(chunk) => chunk,
+        };
+        chunk.kept_buffer = framing.kept_buffer;
+        Ok(chunk)
     }
 }
 

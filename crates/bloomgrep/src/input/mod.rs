@@ -143,6 +143,14 @@ impl Input {
         matches!(self.source, Source::Stdin)
     }
 
+    /// Keeps decompression to its share of a cap of `bytes` on the whole process. A
+    /// [`Searcher`](crate::Searcher) with a cap does this to its inputs; do it to those of its list.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.decoding.memory = Some(decoder_memory(bytes));
+        self
+    }
+
     /// The name used in results and errors.
     pub fn name(&self) -> &Path {
         &self.name
@@ -182,6 +190,11 @@ impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Input").field(&self.name).finish()
     }
+}
+
+/// The share of a memory cap that decompression gets.
+pub(crate) fn decoder_memory(cap: u64) -> u64 {
+    (cap / 10 * 3).min(2 << 30)
 }
 
 fn open_path(path: PathBuf) -> io::Result<Opened> {

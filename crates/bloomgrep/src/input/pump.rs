@@ -9,7 +9,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Instant;
 use std::{io, thread};
 
-use super::chunk::{check_line, room};
+use super::chunk::room;
 use super::{Buffers, Chunk, Framing, Reader, read_some};
 use crate::parallel::lock;
 use crate::{Error, Result};
@@ -87,7 +87,7 @@ impl Pump {
         let mut buffer = buffers.lease();
         let (mut filled, mut offset) = (0, 0);
         while self.wait_for_room() {
-            check_line(filled, offset)?;
+            framing.check_line(filled, offset)?;
             // Leave space for the carried part, so that buffers settle at one size.
             let step = framing.chunk_size - filled.min(framing.chunk_size / 2);
             let space = room(&mut buffer, filled..filled + step)?;

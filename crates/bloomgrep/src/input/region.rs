@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
-use super::chunk::{check_line, room};
+use super::chunk::room;
 use super::{Buffers, Chunk, Framing};
 use crate::{Error, Result};
 
@@ -109,9 +109,9 @@ impl Region {
             if at_end {
                 break filled;
             }
-            check_line(filled - last_owned, from + last_owned as u64)?;
+            framing.check_line(filled - last_owned, from + last_owned as u64)?;
             searched = filled;
-            step = (step * 4).min(MAX_STEP);
+            step = (step * 4).min(MAX_STEP).min(framing.max_line / 8);
             let more = room(&mut buffer, filled..filled + step)?;
             let read = self.read_at(from + filled as u64, more)?;
             at_end = read < step;

@@ -26,6 +26,8 @@ pub(crate) struct Survey {
     pub bytes: Option<u64>,
     /// None of the sampled inputs has to be decoded.
     pub exact: bool,
+    /// No input can need a decompressor.
+    pub is_plain: bool,
     /// One of them is a pipe, a terminal or the like.
     pub live: bool,
 }
@@ -40,11 +42,14 @@ impl Survey {
         let stride = total.div_ceil(PLACES).max(PLACE_SIZE);
         let mut sample = Vec::new();
         let (mut ahead, mut encoded) = (0, 0);
+        let mut is_plain = !live && inputs.len() < MAX_INPUTS;
         for (input, extent) in inputs.iter().zip(extents) {
             let Some(extent) = extent else { continue };
             let len = extent.end - extent.start;
             let starts: Vec<_> = (ahead..len).step_by(stride as usize).collect();
             let covered = starts.len() as u64 * stride;
+            is_plain &= input.decoding.memory.is_none()
+                || append(input, extent.clone(), &[], &mut sample) != Some(false);
             // An input that cannot be read is reported when its turn comes.
             if !starts.is_empty() && append(input, extent, &starts, &mut sample) == Some(false) {
                 encoded += covered;
@@ -58,6 +63,7 @@ impl Survey {
             sample,
             bytes,
             exact: encoded == 0,
+            is_plain,
             live,
         }
     }

@@ -37,7 +37,6 @@ struct Limits {
 
 struct Batch {
     held: Held,
-    second: SecondFilter,
     bytes: u64,
     candidates: u64,
 }
@@ -45,7 +44,7 @@ struct Batch {
 #[derive(Default)]
 struct Worker {
     buffers: Buffers,
-    cuts: Recycler<Cut>,
+    runs: Recycler<Vec<Run>>,
     scratch: Scratch,
     candidates: Vec<Range<usize>>,
 }
@@ -53,16 +52,10 @@ struct Worker {
 /// What the screen left of a chunk.
 struct Thinned {
     chunk: Chunk,
-    cut: Lease<Cut>,
+    runs: Lease<Vec<Run>>,
     extent: Extent,
     candidates: u64,
     counters: Counters,
-}
-
-#[derive(Default)]
-struct Cut {
-    runs: Vec<Run>,
-    windows: Vec<u64>,
 }
 
 impl Batches<'_> {
@@ -85,7 +78,8 @@ impl Batches<'_> {
         while !feed.is_exhausted() && !delivery.is_stopped() {
             let started = Instant::now();
             self.meter.scanned(stats.bytes());
-            let batch = self.gather(feed, &limits, stats)?;
+            let second = self.screen.second_filter()?;
+            let batch = self.gather(feed, &second, &limits, stats)?;
             stats.screening += started.elapsed();
             if batch.bytes >= limits.bytes {
                 limits.bytes = limits.bytes.saturating_mul(2);
@@ -96,7 +90,7 @@ impl Batches<'_> {
                 0 => None,
                 _ => Some(
                     self.screen
-                        .survivors(&self.meter, batch.second, batch.held.len())?,
+                        .survivors(&self.meter, second, batch.held.len())?,
                 ),
             };
             stats.patterns_checked += survivors.as_ref().map_or(0, Survivors::patterns);
@@ -116,12 +110,13 @@ impl Batches<'_> {
     fn gather(
         &self,
         feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
+        second: &SecondFilter,
         limits: &Limits,
         stats: &mut Stats,
     ) -> Result<Batch> {
         let mut batch = Batch {
-            held: Held::new(self.options.framing.chunk_size),
-            second: self.screen.second_filter()?,
+            held: Held::new(self.options),
+
             bytes: 0,
             candidates: 0,
         };
@@ -146,7 +141,7 @@ impl Batches<'_> {
             }
             let may_select = batch.candidates > 0 || self.options.invert;
             let due = may_select && batch.bytes >= limits.bytes;
-            if due || batch.held.is_full() || batch.second.is_full() {
+            if due || batch.held.is_full() || second.is_full() {
                 full.store(true, Ordering::Relaxed);
             }
             ControlFlow::Continue(())
@@ -154,7 +149,7 @@ impl Batches<'_> {
         let work = |worker: &mut Worker, group: Vec<Part<Job>>| -> Vec<_> {
             group
                 .into_iter()
-                .map(|part| part.then(|job| self.thin(worker, job)))
+                .map(|part| part.then(|job| self.thin(worker, job, second)))
                 .collect()
         };
         let consume = |group: Vec<_>| group.into_iter().try_for_each(&mut consume);
@@ -163,14 +158,13 @@ impl Batches<'_> {
         outcome.map(|()| batch)
     }
 
-    fn thin(&self, worker: &mut Worker, job: Job) -> Result<Thinned> {
+    fn thin(&self, worker: &mut Worker, job: Job, second: &SecondFilter) -> Result<Thinned> {
         let framing = &self.options.framing;
         let mut chunk = job.read(framing, &worker.buffers)?;
         let extent = Extent::measure(&mut chunk, self.options);
         let text = chunk.text();
-        let mut cut = worker.cuts.lease();
-        let Cut { runs, windows } = &mut *cut;
-        (self.screen).candidate_lines(text, &mut worker.scratch, &mut worker.candidates, windows);
+        let mut runs = worker.runs.lease();
+        (self.screen).candidate_lines(text, &mut worker.scratch, &mut worker.candidates, second);
 
         runs.clear();
         if self.options.keeps_every_line() {
@@ -203,7 +197,7 @@ impl Batches<'_> {
         }
         Ok(Thinned {
             chunk,
-            cut,
+            runs,
             extent,
             candidates: worker.candidates.len() as u64,
             counters: worker.scratch.take_counters(),
@@ -222,12 +216,12 @@ impl Batches<'_> {
         let Some(thinned) = thinned else {
             return Ok(());
         };
-        batch.second.record(&thinned.cut.windows);
+
         batch.bytes += thinned.extent.bytes;
         batch.candidates += thinned.candidates;
         stats.add_scanned(&thinned.extent, thinned.counters);
         self.meter.scanned(stats.bytes());
-        (batch.held).keep(&thinned.chunk, &thinned.cut.runs, &thinned.extent)
+        (batch.held).keep(&thinned.chunk, &thinned.runs, &thinned.extent)
     }
 
     /// Runs the resident search over the held lines.

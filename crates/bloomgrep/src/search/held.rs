@@ -2,16 +2,11 @@
 
 use std::ops::Range;
 
+use super::Options;
 use super::select::{Extent, Origin};
 use crate::Result;
 use crate::input::{Buffers, Chunk, Content, Part, Region};
 use crate::spool::Spool;
-
-/// A batch ends once it holds this many chunks' worth of bytes: 256 MiB by default.
-const MAX_CHUNKS: u64 = 2048;
-
-/// A batch ends at this many parts, since each keeps a little memory.
-const MAX_PARTS: usize = 1 << 15;
 
 /// Adjacent lines to keep from a chunk.
 pub(super) struct Run {
@@ -35,15 +30,20 @@ pub(super) struct Held {
     /// The encoded origins of the last part, which may still grow.
     origins: Vec<u8>,
     chunk_size: usize,
+    max_bytes: u64,
+    max_parts: usize,
 }
 
 impl Held {
-    pub(super) fn new(chunk_size: usize) -> Self {
+    pub(super) fn new(options: &Options) -> Self {
+        let chunk_size = options.framing.chunk_size;
         Self {
             spool: Spool::default(),
             parts: Vec::new(),
             origins: Vec::new(),
             chunk_size,
+            max_bytes: options.held_chunks * chunk_size as u64,
+            max_parts: options.held_parts,
         }
     }
 
@@ -52,7 +52,7 @@ impl Held {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.spool.len() >= MAX_CHUNKS * self.chunk_size as u64 || self.parts.len() >= MAX_PARTS
+        self.spool.len() >= self.max_bytes || self.parts.len() >= self.max_parts
     }
 
     /// Makes room for `part`, whose lines are then added with [`keep`](Self::keep).

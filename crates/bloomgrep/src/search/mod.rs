@@ -4,6 +4,7 @@
 //! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
 //! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
 
+mod budget;
 mod context;
 mod deliver;
 mod feed_forward;
@@ -67,6 +68,9 @@ pub struct Searcher {
 }
 
 impl Searcher {
+    /// The smallest [memory cap](SearcherBuilder::memory), in bytes.
+    pub const LEAST_MEMORY: u64 = budget::LEAST;
+
     /// A builder with the default options.
     pub fn builder() -> SearcherBuilder {
         SearcherBuilder::default()
@@ -91,22 +95,22 @@ impl Searcher {
         I: IntoIterator<Item = Input, IntoIter: Send>,
     {
         let started = Instant::now();
-        let mut inputs = inputs.into_iter().fuse();
+        let mut inputs = self.prepare(inputs)?;
         let survey = Survey::take(&mut inputs);
-        let plan = self.plan(&survey)?;
-        let mut stats = Stats::new(&plan, self.options.counts_lines(), started.elapsed());
+        let (plan, options) = self.plan(&survey)?;
+        let mut stats = Stats::new(&plan, options.counts_lines(), started.elapsed());
 
         let meter = self.meter(&survey);
         let skipper = Skipper::default();
         let inputs = survey.inputs.into_iter().chain(inputs);
-        let mut feed = Feed::new(inputs, self.options.framing, &skipper);
-        let mut delivery = Delivery::new(sink, &self.options, &skipper);
+        let mut feed = Feed::new(inputs, options.framing, &skipper);
+        let mut delivery = Delivery::new(sink, &options, &skipper);
         if plan.strategy() == Strategy::FeedForward {
             let screen = FeedForward::build(&meter, &plan)?;
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
                 meter,
-                options: &self.options,
+                options: &options,
                 screen: &screen,
                 skipper: &skipper,
             };
@@ -114,7 +118,14 @@ impl Searcher {
         } else {
             let matcher = Matcher::from_plan(&meter, &plan)?;
             stats.built = started.elapsed();
-            self.scan(&matcher, meter, &mut feed, &mut delivery, &mut stats);
+            Self::scan(
+                &options,
+                &matcher,
+                meter,
+                &mut feed,
+                &mut delivery,
+                &mut stats,
+            );
         }
         stats.finished = started.elapsed();
         Ok(stats)
@@ -125,9 +136,8 @@ impl Searcher {
     /// # Errors
     /// If the list cannot be read, or the CPU lacks the kernel asked for.
     pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String> {
-        Ok(self
-            .plan(&Survey::take(&mut inputs.into_iter()))?
-            .to_string())
+        let (plan, _) = self.plan(&Survey::take(&mut self.prepare(inputs)?))?;
+        Ok(plan.to_string())
     }
 
     /// Whether the list holds anything, if only the empty pattern.
@@ -157,26 +167,45 @@ impl Searcher {
         }
     }
 
-    fn plan(&self, survey: &Survey) -> Result<Plan> {
+    fn prepare<I: IntoIterator<Item = Input>>(
+        &self,
+        inputs: I,
+    ) -> Result<impl Iterator<Item = Input> + use<I>> {
+        let cap = self.options.memory;
+        cap.map_or(Ok(()), budget::check)?;
+        Ok(inputs
+            .into_iter()
+            .fuse()
+            .map(move |input| cap.into_iter().fold(input, Input::memory)))
+    }
+
+    /// The plan, and the options as cut down to the memory cap.
+    fn plan(&self, survey: &Survey) -> Result<(Plan, Options)> {
         let corpus = Corpus {
             sample: &survey.sample,
             bytes: survey.bytes,
             live: survey.live,
             keeps_every_line: self.options.keeps_every_line(),
         };
-        Plan::new(&self.meter(survey), &corpus, &self.options.settings)
+        let mut options = budget::fit(&self.options, survey);
+        let plan = Plan::new(&self.meter(survey), &corpus, &options.settings)
+            .map_err(|error| budget::restate(error, &self.options, survey))?;
+        // What a small list leaves unused lets lines be longer.
+        let max_line = self.options.framing.max_line as u64;
+        options.framing.max_line =
+            max_line.min(options.framing.max_line as u64 + plan.spare_memory() / 3) as usize;
+        Ok((plan, options))
     }
 
     /// The resident strategy: one pass, with results as they come.
     fn scan(
-        &self,
+        options: &Options,
         matcher: &Matcher,
         meter: Meter<'_>,
         feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
         delivery: &mut Delivery<'_, impl Sink>,
         stats: &mut Stats,
     ) {
-        let options = &self.options;
         meter.scanned(0);
         parallel::ordered(
             options.settings.threads,

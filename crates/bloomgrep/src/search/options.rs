@@ -26,6 +26,11 @@ pub enum Detail {
 
 #[derive(Clone, Default)]
 pub(super) struct Options {
+    pub memory: Option<u64>,
+    /// A feed-forward batch ends once it holds this many chunks' worth of bytes.
+    pub held_chunks: u64,
+    /// It also ends at this many parts, since each keeps a little memory.
+    pub held_parts: usize,
     pub settings: Settings,
     pub framing: Framing,
     pub detail: Detail,
@@ -181,6 +186,14 @@ impl SearcherBuilder {
         self
     }
 
+    /// Caps the peak memory of a small program that runs the search, and changes no result.
+    ///
+    /// A search is refused if the cap is under 16 MiB, and so is a line too long to hold.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.options.memory = Some(bytes.min(1 << 56));
+        self
+    }
+
     /// Forces a kernel. By default it is the best that the CPU has.
     pub fn simd(mut self, simd: Simd) -> Self {
         self.options.settings.simd = simd;
@@ -203,6 +216,7 @@ impl SearcherBuilder {
     pub fn build(mut self, list: PatternList) -> Searcher {
         let threads = (self.threads).or_else(|| thread::available_parallelism().ok());
         self.options.settings.threads = threads.map_or(1, NonZero::get);
+        (self.options.held_chunks, self.options.held_parts) = (2048, 1 << 15);
         self.options.settings.terminator = self.options.framing.terminator;
         self.options.settings.joins_words = None;
         self.options.settings.every_match = self.options.detail == Detail::Matches;

@@ -53,6 +53,14 @@ pub fn threads(args: &mut Args, value: OsString) -> Outcome {
     Ok(())
 }
 
+pub fn memory(args: &mut Args, value: OsString) -> Outcome {
+    let cap = crate::resources::memory_cap(&value.to_string_lossy());
+    args.resources.memory =
+        Some(cap.map_err(|expected| unexpected("--memory", &value, &expected))?);
+    args.lists.memory = args.resources.memory;
+    Ok(())
+}
+
 pub fn unexpected(option: &str, value: &OsStr, expected: &str) -> Failure {
     let value = value.display();
     Failure::Invalid(format!(

@@ -124,7 +124,10 @@ impl Matcher {
             joins_words: settings.joins_words == Some(true),
             first_bytes: OnceLock::new(),
             tiers: screen.finish(),
-            fallback: Fallback::new(verifier.view(), plan.shares.automaton),
+            fallback: Fallback::new(
+                verifier.view(),
+                plan.shares.automaton.map(|spare| spare / 2),
+            ),
             verifier,
             empty_id: plan.list.empty_id,
             len: plan.patterns() as usize,

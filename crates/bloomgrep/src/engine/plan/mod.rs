@@ -146,6 +146,11 @@ impl Plan {
         self.list.patterns()
     }
 
+    /// What a resident matcher leaves of its memory, unless it needs the automaton.
+    pub fn spare_memory(&self) -> u64 {
+        self.shares.automaton.unwrap_or(0)
+    }
+
     /// The share of all probes that should pass stage 1.
     pub fn predicted_pass_rate(&self) -> f64 {
         let probes: f64 = self.tiers.iter().map(|tier| tier.sampler.density()).sum();

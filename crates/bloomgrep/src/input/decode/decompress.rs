@@ -16,6 +16,7 @@ pub(super) struct Members {
     format: Compression,
     /// `None` after the end or a failure.
     member: Option<Member>,
+    memory: u64,
 }
 
 enum Member {
@@ -28,8 +29,9 @@ enum Member {
 }
 
 impl Members {
-    pub(super) fn new(bytes: Peek, format: Compression) -> Self {
+    pub(super) fn new(bytes: Peek, format: Compression, memory: Option<u64>) -> Self {
         Self {
+            memory: memory.unwrap_or(u64::MAX),
             format,
             member: Some(Member::Between(bytes)),
         }
@@ -51,12 +53,23 @@ impl Members {
             Compression::Gzip => Member::Gzip(Box::new(flate2::bufread::GzDecoder::new(bytes))),
             Compression::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(bytes)?.single_frame();
-                decoder.window_log_max(ZSTD_WINDOW_LOG)?;
+                decoder.window_log_max(ZSTD_WINDOW_LOG.min(self.memory.max(1024).ilog2()))?;
                 Member::Zstd(decoder)
             }
-            Compression::Xz => Member::Xz(liblzma::bufread::XzDecoder::new(bytes)),
+            Compression::Xz => {
+                let stream = liblzma::stream::Stream::new_stream_decoder(self.memory, 0)?;
+                Member::Xz(liblzma::bufread::XzDecoder::new_stream(bytes, stream))
+            }
             Compression::Bzip2 => Member::Bzip2(bzip2::bufread::BzDecoder::new(bytes)),
             Compression::Lz4 | Compression::Lz4Legacy => {
+                // The decoder holds a block both ways. The frame's sixth byte gives its size.
+                let block = match bytes.at_least(6)?.get(5) {
+                    Some(code) if self.format == Compression::Lz4 => 1 << (8 + 2 * (code >> 4 & 7)),
+                    _ => 8 << 20,
+                };
+                if 2 * block > self.memory {
+                    return Err(self.too_large());
+                }
                 Member::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(bytes)))
             }
             Compression::Skippable => {
@@ -74,6 +87,11 @@ impl Members {
 
     fn damaged(&self, how: &str) -> io::Error {
         Error::malformed(format!("{} data {how}", self.format.name())).into()
+    }
+
+    fn too_large(&self) -> io::Error {
+        let (format, memory) = (self.format.name(), self.memory);
+        Error::limit(format!("{format} data needs more than the {memory} bytes that the memory cap leaves for decompressing; raise the cap")).into()
     }
 
     fn cut(&self) -> io::Error {
@@ -99,6 +117,9 @@ impl Read for Members {
             match read {
                 Err(cause) if bytes.failed => return Err(cause),
                 Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => return Err(self.cut()),
+                Err(cause) if self.memory < u64::MAX && cause.to_string().contains("memory") => {
+                    return Err(self.too_large());
+                }
                 Err(cause) => return Err(self.damaged(&format!("is corrupt ({cause})"))),
                 // This decoder takes the end of the file for the end of a frame.
                 Ok(_) if self.format == Compression::Lz4 && bytes.ended => return Err(self.cut()),

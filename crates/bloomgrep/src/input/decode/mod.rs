@@ -33,6 +33,8 @@ pub(super) struct Decoding {
     pub raw: bool,
     /// For text with no byte-order mark.
     pub encoding: Option<Encoding>,
+    /// What decompressors may take.
+    pub memory: Option<u64>,
 }
 
 impl Decoding {
@@ -83,7 +85,7 @@ impl Decoding {
         let (mut bytes, mark) = if self.raw {
             (Peek::new(reader), None)
         } else {
-            let mut bytes = unpack(reader)?;
+            let mut bytes = unpack(reader, self.memory)?;
             let mark = bytes.sniff(Mark::sniff).map_err(Error::io)?;
             (bytes, mark)
         };
@@ -101,10 +103,10 @@ impl Decoding {
 /// The bytes of `reader` with all compression undone. Waits for its first bytes.
 #[cfg_attr(not(test), expect(dead_code, reason = "for formats that are not text"))]
 pub(crate) fn decompressed(reader: Reader) -> Result<impl Read + Send> {
-    unpack(reader)
+    unpack(reader, None)
 }
 
-fn unpack(reader: Reader) -> Result<Peek> {
+fn unpack(reader: Reader, mut memory: Option<u64>) -> Result<Peek> {
     let mut bytes = Peek::new(reader);
     let mut depth = 0;
     while let Some(format) = bytes.sniff(Compression::sniff).map_err(Error::io)? {
@@ -113,18 +115,19 @@ fn unpack(reader: Reader) -> Result<Peek> {
             let message = format!("compressed more than the limit of {MAX_NESTING} times over");
             return Err(Error::limit(message));
         }
-        bytes = Peek::new(decompressor(bytes, format)?);
+        bytes = Peek::new(decompressor(bytes, format, memory)?);
+        memory = memory.map(|memory| memory / 4);
     }
     Ok(bytes)
 }
 
 #[cfg(feature = "compression")]
-fn decompressor(bytes: Peek, format: Compression) -> Result<Reader> {
-    Ok(Box::new(decompress::Members::new(bytes, format)))
+fn decompressor(bytes: Peek, format: Compression, memory: Option<u64>) -> Result<Reader> {
+    Ok(Box::new(decompress::Members::new(bytes, format, memory)))
 }
 
 #[cfg(not(feature = "compression"))]
-fn decompressor(_: Peek, format: Compression) -> Result<Reader> {
+fn decompressor(_: Peek, format: Compression, _: Option<u64>) -> Result<Reader> {
     let name = format.name();
     let message = format!("compressed with {name}, and this build has no decompressors");
     Err(Error::unsupported(message))
