@@ -299,7 +299,9 @@ impl Automaton {
             .map(move |output| {
                 Match::new(output.id, output.link, start..start + output.len as usize)
             })
-            .filter(move |found| edges.may_end(text, found.end()))
+            .filter(move |found| {
+                edges.may_end(text, found.end()) && edges.may_span(text, start, found.end())
+            })
     }
 
     /// Offers the matches that start in `starts`, last start first and longest first. `found`

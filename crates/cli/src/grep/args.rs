@@ -4,6 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
+use std::num::NonZero;
 
 use bloomgrep::{Boundary, Case, Detail, PatternList, Searcher};
 
@@ -69,6 +70,9 @@ pub struct Args {
 
     pub ignore_case: bool,
     pub whole_words: bool,
+    pub indicators: bool,
+    pub field: Option<NonZero<u32>>,
+    pub delimiter: Option<u8>,
     pub invert: bool,
     pub max_count: Option<u64>,
     pub binary_files: BinaryFiles,
@@ -118,6 +122,7 @@ impl Args {
             program.say(None, &format!("warning: {warning}"));
         }
         parsed?;
+        args.check_boundary()?;
         if args.lists.patterns.is_empty() && args.mode == Mode::Search {
             if args.walk.operands.is_empty() {
                 return Err(Failure::Usage(None));
@@ -127,6 +132,40 @@ impl Args {
                 .push(Patterns::Text(args.walk.operands.remove(0)));
         }
         Ok(args)
+    }
+
+    /// `-x` overrides `-w`, as in GNU grep. No other two boundaries go together.
+    fn check_boundary(&self) -> Result<(), Failure> {
+        let given = [
+            (self.field.is_some(), "--field"),
+            (self.indicators, "--boundary"),
+            (self.lists.whole_lines, "-x"),
+            (self.whole_words && !self.lists.whole_lines, "-w"),
+        ];
+        let mut given = given.iter().filter(|(is_given, _)| *is_given);
+        if let (Some((_, first)), Some((_, second))) = (given.next(), given.next()) {
+            return Err(Failure::Invalid(format!(
+                "{first} cannot be combined with {second}: each says where a match must start and end"
+            )));
+        }
+        if self.delimiter.is_some() && self.field.is_none() {
+            return Err(Failure::Invalid("--delimiter needs --field".into()));
+        }
+        Ok(())
+    }
+
+    fn boundary(&self) -> Boundary {
+        match self.field {
+            Some(number) => Boundary::Field {
+                number,
+                delimiter: self.delimiter.unwrap_or(b'\t'),
+            },
+            None if self.indicators => Boundary::Indicator,
+            None if self.lists.whole_lines => Boundary::Line,
+            None if self.whole_words && self.lists.utf8 => Boundary::UnicodeWord,
+            None if self.whole_words => Boundary::Word,
+            None => Boundary::None,
+        }
     }
 
     /// Settles what depends on where standard output leads.
@@ -168,12 +207,6 @@ impl Args {
             true => Case::IgnoreAscii,
             false => Case::Sensitive,
         };
-        let boundary = match (self.lists.whole_lines, self.whole_words) {
-            (true, _) => Boundary::Line,
-            (_, true) if self.lists.utf8 => Boundary::UnicodeWord,
-            (_, true) => Boundary::Word,
-            _ => Boundary::None,
-        };
         let detail = match self.output() {
             Output::Nothing | Output::Name(_) => Detail::Presence,
             Output::Count => Detail::Count,
@@ -186,7 +219,7 @@ impl Args {
         };
         (self.resources.apply(Searcher::builder()))
             .case(case)
-            .boundary(boundary)
+            .boundary(self.boundary())
             .invert(self.invert)
             .words_like_grep(true)
             .utf8(self.lists.utf8)

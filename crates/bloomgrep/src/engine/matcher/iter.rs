@@ -3,7 +3,7 @@
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::{Core, Match, Sink, with_scratch};
+use super::{Core, Match, Sink, line_around, with_scratch};
 use crate::engine::Scratch;
 use crate::engine::automaton::Automaton;
 use crate::engine::boundary::Edges;
@@ -113,8 +113,13 @@ impl Cursor {
             return false;
         }
         // A scan reads up to a pattern's length past its segment, which must not dominate.
-        let starts =
-            self.next..(self.next + self.segment.max(2 * core.longest).max(1)).min(text.len() + 1);
+        let mut end = self.next + self.segment.max(2 * core.longest).max(1);
+        // Keys are found from the start of their line, so a line is never split.
+        if core.edges.has_keys() && end <= text.len() {
+            end = line_around(text, end - 1, core.edges.terminator).end;
+            end += usize::from(end == text.len());
+        }
+        let starts = self.next..end.min(text.len() + 1);
         self.next = starts.end;
         if !selection.within_lines {
             matches.extend(core.empty_matches(text, starts.clone()));

@@ -226,7 +226,17 @@ impl Core {
 
     fn empty_matches(&self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Match> {
         let (id, starts) = self.empty_id.map_or((0, 0..0), |id| (id, starts));
-        let allowed = starts.filter(move |&at| self.edges.allow(text, at, at));
+        let (keyed, anywhere) = match self.edges.has_keys() && !starts.is_empty() {
+            true => (Some(self.edges.keys(text, starts.clone())), 0..0),
+            false => (None, starts.clone()),
+        };
+        let places = keyed
+            .into_iter()
+            .flatten()
+            .map(|key| key.start)
+            .chain(anywhere);
+        let allowed =
+            places.filter(move |at| starts.contains(at) && self.edges.allow(text, *at, *at));
         allowed.map(move |at| Match::new(id, 0, at..at))
     }
 }

@@ -1,7 +1,7 @@
 //! A search of a text that arrives in pieces.
 
 use super::{Match, Matcher, Matches};
-use crate::engine::Case;
+use crate::engine::{Boundary, Case};
 
 /// Finds every occurrence, overlapping ones too, whatever the pieces that the text comes in.
 ///
@@ -21,7 +21,10 @@ use crate::engine::Case;
 #[derive(Clone, Debug)]
 pub struct Stream {
     matcher: Matcher,
+    /// The end of the text so far, after `delimiters` delimiters.
     tail: Vec<u8>,
+    /// They stand for the fields of the tail's first line that have been dropped.
+    delimiters: usize,
     tail_offset: usize,
     /// Matches that end before this offset have been reported.
     first_open_end: usize,
@@ -32,6 +35,7 @@ impl Stream {
         Self {
             matcher,
             tail: Vec::new(),
+            delimiters: 0,
             tail_offset: 0,
             first_open_end: 0,
         }
@@ -44,12 +48,21 @@ impl Stream {
         text.extend_from_slice(&self.tail);
         text.extend_from_slice(piece);
         // A boundary is known only once the bytes after the match have come.
-        let open_end = (self.tail_offset + text.len() + 1).saturating_sub(reach);
+        let len = text.len() - self.delimiters;
+        let open_end = (self.tail_offset + len + 1).saturating_sub(reach);
         self.report(&text, open_end, found);
         self.first_open_end = open_end;
-        let dropped = text.len().saturating_sub(longest + 2 * reach);
+        let dropped = len.saturating_sub(longest + 2 * reach);
+        let (past, kept) = text.split_at(self.delimiters + dropped);
         self.tail.clear();
-        self.tail.extend_from_slice(&text[dropped..]);
+        let edges = self.matcher.core.edges;
+        if let Boundary::Field { number, delimiter } = edges.boundary {
+            let line = memchr::memrchr(edges.terminator, past).map_or(past, |end| &past[end..]);
+            let delimiters = memchr::memchr_iter(delimiter, line).take(number.get() as usize);
+            self.delimiters = delimiters.count();
+            self.tail.resize(self.delimiters, delimiter);
+        }
+        self.tail.extend_from_slice(kept);
         self.tail_offset += dropped;
     }
 
@@ -68,9 +81,9 @@ impl Stream {
         let core = &self.matcher.core;
         let first_start = self.first_open_end.saturating_sub(self.longest()) - self.tail_offset;
         Matches::new(core, text, true)
-            .starting_at(first_start)
+            .starting_at(self.delimiters + first_start)
             .map(|local| Match {
-                start: local.start + self.tail_offset,
+                start: local.start - self.delimiters + self.tail_offset,
                 ..local
             })
             .filter(|found| (self.first_open_end..open_end).contains(&found.end()))

@@ -59,6 +59,7 @@ impl Plan {
         settings: &Settings,
     ) -> Result<Self> {
         let kernel = settings.simd.kernel()?;
+        settings.boundary.check(settings)?;
         let list = ListStats::gather(&FoldedList(list, settings.case), settings.threads)?;
         let joins_words = settings
             .joins_words
