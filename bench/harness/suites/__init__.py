@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import grep, hostile, main, scaling
+from . import grep, hostile, main, memory, scaling
 
 
 class Suite(Protocol):
@@ -15,4 +15,10 @@ class Suite(Protocol):
     def run(self, context: Context, rows: Sequence[str], report: Report) -> None: ...
 
 
-SUITES: dict[str, Suite] = {"main": main, "hostile": hostile, "scaling": scaling, "grep": grep}
+SUITES: dict[str, Suite] = {
+    "main": main,
+    "hostile": hostile,
+    "scaling": scaling,
+    "memory": memory,
+    "grep": grep,
+}

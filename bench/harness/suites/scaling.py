@@ -50,7 +50,7 @@ class Runs:
         _, corpus = self._context.files(WORKLOADS["random-2m"])
         with tempfile.TemporaryDirectory(dir=self._context.data) as folder:
             longer = Path(folder, "random-long.txt")
-            _lengthen(corpus, longer)
+            lengthen(corpus, longer)
             warm(longer)
             return self._run("random-2m", longer)
 
@@ -63,7 +63,7 @@ class Runs:
         return run
 
 
-def _lengthen(corpus: Path, longer: Path) -> None:
+def lengthen(corpus: Path, longer: Path) -> None:
     """Write the corpus, then copies with the alphabet rotated.
 
     Plain copies would bring a filter no new false positives. Rotated ones are new random
