@@ -75,6 +75,31 @@ pub(crate) fn ordered<J, S, T: Send>(
     });
 }
 
+/// [`ordered`] for steps that can fail. The first failure in job order ends it.
+pub(crate) fn try_ordered<J, S: Default, T: Send>(
+    threads: usize,
+    mut jobs: impl Iterator<Item = J> + Send,
+    work: impl Fn(&mut S, J) -> crate::Result<T> + Sync,
+    mut consume: impl FnMut(T) -> crate::Result<()> + Send,
+) -> crate::Result<()> {
+    let mut outcome = Ok(());
+    ordered(
+        threads,
+        || jobs.next(),
+        S::default,
+        work,
+        |result| {
+            outcome = result.and_then(&mut consume);
+            if outcome.is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        },
+    );
+    outcome
+}
+
 /// Locks past poisoning: the panic itself reaches the caller when its thread is joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

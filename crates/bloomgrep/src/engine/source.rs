@@ -209,7 +209,11 @@ impl Patterns {
 
     /// Memory for the patterns and, at the same time, a matcher of them with a modest screen.
     pub fn memory_with_matcher(count: u64, bytes: u64) -> u64 {
-        Self::memory(count, bytes) + Verifier::memory_for(count, bytes) + count * 8
+        Self::memory(count, bytes) + Self::memory_of_matcher(count, bytes)
+    }
+
+    pub fn memory_of_matcher(count: u64, bytes: u64) -> u64 {
+        Verifier::memory_for(count, bytes) + count * 8
     }
 
     /// Appends `other`, adding `id_base` to its ids.

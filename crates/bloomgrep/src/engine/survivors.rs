@@ -4,104 +4,132 @@
 
 use std::ops::Range;
 
-use super::source::Patterns;
-use super::{Boundary, Corpus, Entry, Extra, Matcher, Scratch, Settings};
-use crate::Result;
+use super::source::{BatchBuffer, Patterns};
+use super::{Batch, Boundary, Corpus, Entry, Extra, Matcher, PatternSource, Scratch, Settings};
 use crate::input::Region;
 use crate::spool::Spool;
+use crate::{Result, parallel};
 
 pub(crate) enum Survivors {
     Few(Matcher),
     Many(Rounds),
 }
 
+/// A stretch of the spool that holds whole entries, and is read as one batch.
+type Block = Range<u64>;
+
+const BLOCK_BYTES: u64 = 64 << 10;
+
 pub(crate) struct Rounds {
     settings: Settings,
     corpus_sample: Vec<u8>,
     text_bytes: u64,
     store: Region,
-    slices: Vec<Range<u64>>,
+    slices: Vec<Slice>,
     patterns: u64,
     empty_id: Option<u32>,
 }
 
-/// Gathers survivors, and moves them to a spool each time they would fill a matcher.
+/// As many survivors as one matcher can hold.
+#[derive(Default)]
+struct Slice {
+    blocks: Vec<Block>,
+    memory: u64,
+}
+
+/// Gathers survivors in a spool, so that only their matcher takes memory.
 pub(super) struct SurvivorsBuilder {
     settings: Settings,
-    current: Patterns,
-    current_cost: u64,
     spool: Spool,
-    slices: Vec<Range<u64>>,
+    full: Vec<Slice>,
+    current: Slice,
     patterns: u64,
     empty_id: Option<u32>,
 }
 
 impl SurvivorsBuilder {
-    /// `settings.memory` is what one matcher and its building may take.
+    /// `settings.memory` is what one matcher may take.
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            current: Patterns::default(),
-            current_cost: 0,
             spool: Spool::default(),
-            slices: Vec::new(),
+            full: Vec::new(),
+            current: Slice::default(),
             patterns: 0,
             empty_id: None,
         }
     }
 
     pub fn append(&mut self, patterns: &Patterns, id_base: u32) -> Result<()> {
+        let mut bytes = Vec::new();
         for entry in patterns.entries() {
             let entry = Entry {
                 id: entry.id + id_base,
                 ..entry
             };
-            let cost = Patterns::memory_with_matcher(1, entry.size());
-            if self.current_cost > 0
+            let memory = Patterns::memory_of_matcher(1, entry.size());
+            if self.current.memory > 0
                 && self
                     .settings
                     .memory
-                    .is_some_and(|memory| self.current_cost + cost > memory)
+                    .is_some_and(|most| self.current.memory + memory > most)
             {
-                self.end_slice()?;
+                self.full.push(std::mem::take(&mut self.current));
             }
             if entry.pattern.is_empty() {
                 self.empty_id.get_or_insert(entry.id);
             }
-            self.current.push_entry(entry);
-            self.current_cost += cost;
+            let start = self.spool.len();
+            bytes.clear();
+            encode(entry, &mut bytes);
+            self.spool.append(&bytes)?;
+            match self.current.blocks.last_mut() {
+                Some(block) if start - block.start < BLOCK_BYTES => block.end = self.spool.len(),
+                _ => self.current.blocks.push(start..self.spool.len()),
+            }
+            self.current.memory += memory;
             self.patterns += 1;
         }
         Ok(())
     }
 
-    fn end_slice(&mut self) -> Result<()> {
-        let (start, mut bytes) = (self.spool.len(), Vec::new());
-        for entry in std::mem::take(&mut self.current).entries() {
-            bytes.clear();
-            encode(entry, &mut bytes);
-            self.spool.append(&bytes)?;
-        }
-        self.slices.push(start..self.spool.len());
-        self.current_cost = 0;
-        Ok(())
-    }
-
     pub fn finish(mut self, corpus_sample: &[u8], text_bytes: u64) -> Result<Survivors> {
-        if self.slices.is_empty() {
-            return matcher(&self.current, corpus_sample, text_bytes, &self.settings)
-                .map(Survivors::Few);
-        }
-        self.end_slice()?;
-        Ok(Survivors::Many(Rounds {
+        self.full.push(self.current);
+        let rounds = Rounds {
             settings: self.settings,
             corpus_sample: corpus_sample.to_vec(),
             text_bytes,
             store: self.spool.finish()?,
-            slices: self.slices,
+            slices: self.full,
             patterns: self.patterns,
             empty_id: self.empty_id,
-        }))
+        };
+        match &rounds.slices[..] {
+            [only] => rounds.build(only, &rounds.settings).map(Survivors::Few),
+            _ => Ok(Survivors::Many(rounds)),
+        }
+    }
+}
+
+struct StoredSlice<'a>(&'a Region, &'a Slice);
+
+impl PatternSource for StoredSlice<'_> {
+    fn for_each_batch<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        let work = |(): &mut (), block: &Block| {
+            let (mut bytes, mut batch) = (Vec::new(), BatchBuffer::default());
+            self.0.read_range(block.clone(), &mut bytes)?;
+            decode(&bytes).for_each(|entry| batch.push(entry));
+            Ok(map(batch.batch()))
+        };
+        parallel::try_ordered(threads, self.1.blocks.iter(), work, |mapped| {
+            in_order(mapped, 0);
+            Ok(())
+        })
     }
 }
 
@@ -150,22 +178,34 @@ impl Rounds {
             settings.boundary = Boundary::None;
         }
         self.slices.iter().map(move |slice| {
-            let (mut bytes, mut patterns) = (Vec::new(), Patterns::default());
-            self.store.read_range(slice.clone(), &mut bytes)?;
-            decode(&bytes, &mut patterns);
-            drop(bytes);
-            let matcher = matcher(&patterns, &self.corpus_sample, self.text_bytes, &settings)?;
             Ok(Round {
-                matcher,
+                matcher: self.build(slice, &settings)?,
                 every_match,
             })
         })
     }
 
+    fn build(&self, slice: &Slice, settings: &Settings) -> Result<Matcher> {
+        let memory = settings.memory.map(|memory| memory.max(slice.memory));
+        let corpus = Corpus {
+            sample: &self.corpus_sample,
+            bytes: Some(self.text_bytes),
+            ..Corpus::default()
+        };
+        Matcher::resident(
+            &StoredSlice(&self.store, slice),
+            &corpus,
+            &Settings {
+                memory,
+                ..settings.clone()
+            },
+        )
+    }
+
     /// A matcher that is exact on `text`, from all that the rounds noted for it.
     pub fn matcher_for(&self, text: &[u8], notes: &[u8]) -> Result<Matcher> {
         let mut patterns = Patterns::default();
-        decode(notes, &mut patterns);
+        decode(notes).for_each(|entry| patterns.push_entry(entry));
         if let Some(id) = self.empty_id {
             patterns.push(b"", id);
         }
@@ -214,12 +254,12 @@ fn encode(entry: Entry<'_>, bytes: &mut Vec<u8>) {
         .for_each(|part| bytes.extend_from_slice(part));
 }
 
-fn decode(mut bytes: &[u8], patterns: &mut Patterns) {
-    while let Some((header, rest)) = bytes.split_first_chunk::<16>()
-        && let [len, spelling, label, id] = bytemuck::cast::<_, [u32; 4]>(*header)
-        && let Some(entry) = Entry::split(rest, len, Extra { spelling, label }, id)
-    {
-        patterns.push_entry(entry);
+fn decode(mut bytes: &[u8]) -> impl Iterator<Item = Entry<'_>> {
+    std::iter::from_fn(move || {
+        let (header, rest) = bytes.split_first_chunk::<16>()?;
+        let [len, spelling, label, id] = bytemuck::cast::<_, [u32; 4]>(*header);
+        let entry = Entry::split(rest, len, Extra { spelling, label }, id)?;
         bytes = &rest[entry.parts().map(<[u8]>::len).iter().sum()..];
-    }
+        Some(entry)
+    })
 }

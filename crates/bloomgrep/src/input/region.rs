@@ -109,7 +109,10 @@ impl Region {
             if at_end {
                 break filled;
             }
-            framing.check_line(filled - last_owned, from + last_owned as u64)?;
+            framing.check_line(
+                filled - last_owned,
+                from + framing.last_end(&buffer[..last_owned]).unwrap_or(0) as u64,
+            )?;
             searched = filled;
             step = (step * 4).min(MAX_STEP).min(framing.max_line / 8);
             let more = room(&mut buffer, filled..filled + step)?;

@@ -107,6 +107,7 @@ impl Searcher {
         let mut delivery = Delivery::new(sink, &options, &skipper);
         if plan.strategy() == Strategy::FeedForward {
             let screen = FeedForward::build(&meter, &plan)?;
+            drop(plan);
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
                 meter,

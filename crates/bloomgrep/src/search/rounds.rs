@@ -1,6 +1,6 @@
 //! For survivors too many to hold at once: which of them each held part needs.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use super::Options;
 use super::held::Stored;
@@ -29,7 +29,7 @@ impl Notes {
         let (mut spool, mut latest) = (Spool::default(), vec![0..0; parts.len()]);
         for round in rounds.matchers() {
             let round = round?;
-            let mut jobs = parts
+            let jobs = parts
                 .iter()
                 .enumerate()
                 .filter_map(|(index, part)| Some((index, part.lines()?)));
@@ -40,8 +40,7 @@ impl Notes {
                     round.note(stored.load(text, buffers, origins)?.text(), scratch),
                 ))
             };
-            let mut keep = |noted: Result<(usize, Vec<u8>)>| {
-                let (index, notes) = noted?;
+            let keep = |(index, notes): (usize, Vec<u8>)| {
                 if !notes.is_empty() {
                     let (start, trailer): (_, Trailer) =
                         (spool.len(), [latest[index].start, latest[index].end]);
@@ -51,22 +50,7 @@ impl Notes {
                 }
                 Ok(())
             };
-            let mut outcome: Result<()> = Ok(());
-            parallel::ordered(
-                options.settings.threads,
-                || jobs.next(),
-                Default::default,
-                work,
-                |noted| {
-                    outcome = keep(noted);
-                    if outcome.is_ok() {
-                        ControlFlow::Continue(())
-                    } else {
-                        ControlFlow::Break(())
-                    }
-                },
-            );
-            outcome?;
+            parallel::try_ordered(options.settings.threads, jobs, work, keep)?;
         }
         Ok(Self {
             rounds,

@@ -44,13 +44,16 @@ impl ListStats {
         }
     }
 
-    pub fn gather(list: &impl PatternSource, threads: usize) -> Result<Self> {
+    pub fn gather(list: &impl PatternSource, threads: usize, memory: Option<u64>) -> Result<Self> {
+        let samples = memory.map_or(SAMPLES_PER_LENGTH, |memory| {
+            (memory >> 15).clamp(64, SAMPLES_PER_LENGTH as u64) as usize
+        });
         let masks = [const { AtomicU32::new(0) }; LONG + 1];
         let mut stats = Self::empty();
         list.for_each_batch(
             threads,
             |batch| Self::of_batch(batch, masks.each_ref().map(|mask| mask.load(Relaxed))),
-            |batch, id_base| stats.add(&batch, id_base, &masks),
+            |batch, id_base| stats.add(&batch, id_base, &masks, samples),
         )?;
         Ok(stats)
     }
@@ -115,7 +118,7 @@ impl ListStats {
         }
     }
 
-    fn add(&mut self, batch: &Self, id_base: u32, masks: &[AtomicU32; LONG + 1]) {
+    fn add(&mut self, batch: &Self, id_base: u32, masks: &[AtomicU32; LONG + 1], most: usize) {
         let thin = |from: &Patterns, mask: u32, to: &mut Patterns| {
             from.iter()
                 .filter(|(_, ticket)| ticket & mask == 0)
@@ -134,7 +137,7 @@ impl ListStats {
             self.totals[len].bytes += batch.totals[len].bytes;
             let sample = &mut self.samples[len];
             thin(&batch.samples[len], mask.load(Relaxed), sample);
-            while sample.len() > SAMPLES_PER_LENGTH && mask.load(Relaxed) < u32::MAX {
+            while sample.len() > most && mask.load(Relaxed) < u32::MAX {
                 mask.store(mask.load(Relaxed) * 2 + 1, Relaxed);
                 thin(&std::mem::take(sample), mask.load(Relaxed), sample);
             }

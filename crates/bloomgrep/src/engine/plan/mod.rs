@@ -60,7 +60,11 @@ impl Plan {
     ) -> Result<Self> {
         let kernel = settings.simd.kernel()?;
         settings.boundary.check(settings)?;
-        let list = ListStats::gather(&FoldedList(list, settings.case), settings.threads)?;
+        let list = ListStats::gather(
+            &FoldedList(list, settings.case),
+            settings.threads,
+            settings.memory,
+        )?;
         let joins_words = settings
             .joins_words
             .or_else(|| Some(grep_joins_words(&list, settings)));
@@ -190,7 +194,7 @@ mod tests {
             list.push(&(0..len).map(|_| rng.u8(..)).collect::<Vec<_>>(), 1);
         }
         let (list, caches) = (
-            ListStats::gather(&list, 1).unwrap(),
+            ListStats::gather(&list, 1, None).unwrap(),
             Caches {
                 private,
                 shared: 32 << 20,
