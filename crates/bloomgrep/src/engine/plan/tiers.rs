@@ -16,9 +16,9 @@ use crate::engine::source::Patterns;
 
 /// A tier may begin at the first length in use from each of these on.
 const CUTS: [usize; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 17, 19, 23, 27, 32];
-/// Below this size, weighing all of those would take longer than the scan.
+/// Below this size, and for a short list, weighing all of those would take longer than the scan.
 const SMALL_CORPUS: f64 = 2e6;
-const FEW_CUTS: [usize; 4] = [1, 4, 7, 16];
+const FEW_CUTS: [usize; 6] = [1, 2, 3, 4, 7, 16];
 /// Bits for each pattern. All but the first are for when memory is short.
 const SECOND_STAGE_BITS: [u64; 6] = [24, 17, 12, 9, 7, 5];
 const SMALLEST_FILTER: usize = 256;
@@ -161,15 +161,16 @@ impl CostModel<'_> {
 
     pub fn best_tiers(&self) -> Vec<TierPlan> {
         let first_in_use = |cut| (cut..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0);
-        let mut cuts: Vec<_> = (if self.corpus_bytes < SMALL_CORPUS {
-            &FEW_CUTS[..]
-        } else {
-            &CUTS
-        })
-        .iter()
-        .copied()
-        .filter_map(first_in_use)
-        .collect();
+        let mut cuts: Vec<_> =
+            (if self.corpus_bytes < SMALL_CORPUS && self.list.patterns() < 10_000 {
+                &FEW_CUTS[..]
+            } else {
+                &CUTS
+            })
+            .iter()
+            .copied()
+            .filter_map(first_in_use)
+            .collect();
         cuts.dedup();
         cuts.push(LONG + 1);
         // The cheapest tiers for the lengths below each cut.
@@ -353,6 +354,9 @@ impl CostModel<'_> {
         let second_stage = hits * HIT_COST + windows * (WINDOW_COST + second_fetch);
         let verify =
             tier.window_rate * VERIFY_COST * self.caches.probe_cost(tier.bytes as usize * 3);
+        // A window too short to tell the patterns apart leads to a crowded bucket.
+        let crowd = tier.patterns as f64 * self.overlap.collision.powi(tier.window as i32);
+        let verify = verify * crowd.max(1.0);
         let keys = tier.patterns as f64 * sampler.keys_per_pattern() as f64;
         let memory = (first_stage_bytes + outer_bytes) as f64 * FRESH_MEMORY_COST;
         let build = TIER_COST + keys * (2.5 + fetch + outer_fetch) + memory;
