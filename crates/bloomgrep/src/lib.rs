@@ -18,5 +18,6 @@ pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
 pub use note::{Note, NoteKind};
 pub use search::{
-    Detail, Flow, Line, Phase, Progress, Searcher, SearcherBuilder, Sink, Stats, Summary,
+    Detail, Flow, Line, Pattern, Phase, Progress, Report, Searcher, SearcherBuilder, Sink, Stats,
+    Summary,
 };

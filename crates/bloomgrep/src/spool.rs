@@ -16,16 +16,28 @@ pub(crate) struct Spool {
     /// Never has a name, so nothing is left behind however the process ends.
     file: Option<File>,
     len: u64,
+    /// In place of [`MEMORY_LIMIT`].
+    limit: Option<usize>,
 }
 
 impl Spool {
+    /// A spool that keeps at most `bytes` in memory.
+    pub(crate) fn with_buffer(bytes: usize) -> Self {
+        Self {
+            tail: Vec::with_capacity(bytes),
+            limit: Some(bytes),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn len(&self) -> u64 {
         self.len
     }
 
+    #[inline]
     pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        if self.tail.len() + bytes.len() <= MEMORY_LIMIT {
+        if self.tail.len() + bytes.len() <= self.limit.unwrap_or(MEMORY_LIMIT) {
             self.tail.extend_from_slice(bytes);
             return Ok(());
         }

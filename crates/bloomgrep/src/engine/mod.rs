@@ -18,6 +18,7 @@ mod window;
 pub use boundary::Boundary;
 pub(crate) use feed_forward::{FeedForward, SecondFilter};
 pub(crate) use kernels::split_lines;
+pub(crate) use matcher::Occurrences;
 pub use matcher::{Match, Matcher, MatcherBuilder, Matches, Stream};
 pub(crate) use plan::{Corpus, Plan};
 pub(crate) use screen::{Counters, Scratch};

@@ -229,13 +229,15 @@ pub(crate) struct Round {
 impl Round {
     /// The patterns of this round that `text` needs, for [`Rounds::matcher_for`].
     pub fn note(&self, text: &[u8], scratch: &mut Scratch) -> Vec<u8> {
-        let (mut matches, mut notes) = (Vec::new(), Vec::new());
+        let mut notes = Vec::new();
         if self.every_match {
-            self.matcher
-                .matches_in_lines(text, true, scratch, &mut matches);
-        } else {
-            matches = self.matcher.witnesses(text, scratch);
+            let occurrences = self.matcher.occurrences(text, scratch);
+            for (entry, _) in occurrences.entries(&self.matcher) {
+                encode(entry, &mut notes);
+            }
+            return notes;
         }
+        let mut matches = self.matcher.witnesses(text, scratch);
         matches.sort_unstable_by_key(|found| found.link());
         matches.dedup_by_key(|found| found.link());
         for entry in matches.iter().filter_map(|found| self.matcher.entry(found)) {

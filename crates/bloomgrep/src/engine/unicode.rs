@@ -167,6 +167,20 @@ impl<'a> Folded<'a> {
     }
 }
 
+impl Case {
+    /// Bytes that two patterns share exactly if they are equal, or equal but for an ignored case.
+    #[inline]
+    pub(crate) fn key<'a>(self, pattern: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        if self == Self::Sensitive {
+            return pattern;
+        }
+        buffer.clear();
+        buffer.extend_from_slice(&Folded::new(pattern, self).text);
+        buffer.make_ascii_uppercase();
+        buffer
+    }
+}
+
 /// A list's patterns as the tiers must see them. Folding twice changes nothing.
 pub(super) struct FoldedList<'a, S>(pub &'a S, pub Case);
 

@@ -137,7 +137,6 @@ impl PatternList {
 
     /// Visits each pattern's id, bytes and label (empty if it has none), in list order.
     /// Repeated patterns are visited each time.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no output has labels yet"))]
     pub(crate) fn for_each_entry(
         &self,
         mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()> + Send,
@@ -157,7 +156,7 @@ impl PatternList {
             };
             batch
                 .entries()
-                .try_for_each(|entry| visit(base + entry.id, entry.pattern, entry.label))
+                .try_for_each(|entry| visit(base + entry.id, entry.listed(), entry.label))
         })
     }
 

@@ -90,6 +90,8 @@ impl Backlog {
             start: saved.start,
             binary: saved.binary,
             ascii: false,
+            matcher: None,
+            empty: None,
         })
     }
 

@@ -4,11 +4,13 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::context::Backlog;
-use super::select::{Extent, Report, Selection};
+use super::report::Tally;
+use super::select::{Extent, Picks, Selection};
 use super::{Detail, Flow, Line, Options, Sink, Summary};
-use crate::Error;
+use crate::engine::Matcher;
 use crate::input::{Content, Part, Skipper};
 use crate::parallel::OnPanic;
+use crate::{Error, PatternList, Result};
 
 pub(super) struct Delivery<'a, S> {
     sink: &'a mut S,
@@ -17,6 +19,8 @@ pub(super) struct Delivery<'a, S> {
     /// `None` between inputs, and for the rest of one that ended early.
     current: Option<Progress>,
     stopped: bool,
+    /// For a report. An error stops the search.
+    tally: Result<Option<Tally>>,
 }
 
 #[derive(Default)]
@@ -31,13 +35,31 @@ struct Progress {
 }
 
 impl<'a, S: Sink> Delivery<'a, S> {
-    pub(super) fn new(sink: &'a mut S, options: &'a Options, skipper: &'a Skipper) -> Self {
-        Self {
+    pub(super) fn new(sink: &'a mut S, options: &'a Options, skipper: &'a Skipper) -> Result<Self> {
+        let tally = match options.detail {
+            Detail::Report(_) if options.invert || options.max_count.is_some() => {
+                return Err(Error::unsupported(
+                    "a report cannot be inverted or have a maximum count",
+                ));
+            }
+            Detail::Report(report) => Some(Tally::new(report, &options.settings)),
+            _ => None,
+        };
+        Ok(Self {
             sink,
             options,
             skipper,
             current: None,
             stopped: false,
+            tally: Ok(tally),
+        })
+    }
+
+    /// Gives the report, if one was asked for.
+    pub(super) fn finish(self, list: &PatternList) -> Result<()> {
+        match self.tally? {
+            Some(tally) if !self.stopped => tally.finish(list, self.sink),
+            _ => Ok(()),
         }
     }
 
@@ -92,14 +114,26 @@ impl<'a, S: Sink> Delivery<'a, S> {
         let Some(progress) = &mut self.current else {
             return Flow::Continue;
         };
+        if let (Ok(Some(tally)), Some(matcher)) = (&mut self.tally, &selection.matcher)
+            && let Err(error) = tally.add(matcher, &selection.occurrences)
+        {
+            self.tally = Err(error);
+            return Flow::Stop;
+        }
         let lines_before = progress.seen.lines;
         progress.seen.extend(&selection.extent);
         let limit = self.options.limit().unwrap_or(u64::MAX);
         match &selection.report {
             None => progress.selected = limit.min(progress.selected + selection.selected),
             Some((chunk, report)) => {
-                let flow =
-                    progress.report(chunk.text(), report, lines_before, self.options, self.sink);
+                let flow = progress.report(
+                    chunk.text(),
+                    report,
+                    selection.matcher.as_ref(),
+                    lines_before,
+                    self.options,
+                    self.sink,
+                );
                 if flow != Flow::Continue {
                     return flow;
                 }
@@ -147,7 +181,8 @@ impl Progress {
     fn report(
         &mut self,
         chunk: &[u8],
-        report: &Report,
+        report: &Picks,
+        matcher: Option<&Matcher>,
         lines_before: u64,
         options: &Options,
         sink: &mut impl Sink,
@@ -162,6 +197,8 @@ impl Progress {
             let within = later.iter().take_while(|m| m.start() < located.range.end);
             let matches;
             (matches, later) = later.split_at(within.count());
+            let matcher =
+                matcher.filter(|_| located.selected && !options.invert && self.selected < limit);
             let line = Line {
                 text: text.strip_suffix(&terminator).unwrap_or(text),
                 number: (options.line_numbers).then_some(lines_before + located.line + 1),
@@ -170,6 +207,10 @@ impl Progress {
                 ascii: report.ascii,
                 matches,
                 start: located.range.start,
+                matcher,
+                empty: matcher
+                    .filter(|_| matches.is_empty())
+                    .and_then(|matcher| matcher.empty_match(text)),
             };
             if self.is_done(limit) || (line.binary && options.skip_binary) {
                 break;

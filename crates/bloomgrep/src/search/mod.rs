@@ -11,6 +11,7 @@ mod feed_forward;
 mod held;
 mod options;
 mod progress;
+mod report;
 mod rounds;
 mod select;
 mod sink;
@@ -26,6 +27,7 @@ use options::Options;
 pub use options::{Detail, SearcherBuilder};
 use progress::{Meter, Observer};
 pub use progress::{Phase, Progress};
+pub use report::{Pattern, Report};
 use select::{Extent, Origin, Selector};
 pub use sink::{Flow, Line, Sink, Summary};
 pub use stats::Stats;
@@ -104,7 +106,7 @@ impl Searcher {
         let skipper = Skipper::default();
         let inputs = survey.inputs.into_iter().chain(inputs);
         let mut feed = Feed::new(inputs, options.framing, &skipper);
-        let mut delivery = Delivery::new(sink, &options, &skipper);
+        let mut delivery = Delivery::new(sink, &options, &skipper)?;
         if plan.strategy() == Strategy::FeedForward {
             let screen = FeedForward::build(&meter, &plan)?;
             drop(plan);
@@ -128,6 +130,7 @@ impl Searcher {
                 &mut stats,
             );
         }
+        delivery.finish(&self.list)?;
         stats.finished = started.elapsed();
         Ok(stats)
     }

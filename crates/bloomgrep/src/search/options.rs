@@ -3,8 +3,8 @@
 use std::num::NonZero;
 use std::thread;
 
-use super::Searcher;
 use super::context::Context;
+use super::{Report, Searcher};
 use crate::PatternList;
 use crate::engine::{Boundary, Case, Settings, Simd, Strategy};
 use crate::input::Framing;
@@ -22,6 +22,10 @@ pub enum Detail {
     Lines,
     /// Each selected line, with its matches.
     Matches,
+    /// How often each distinct pattern occurs in all the inputs together, overlapping occurrences
+    /// included: see [`Sink::pattern`](crate::Sink::pattern). The search cannot be inverted or
+    /// have a maximum count.
+    Report(Report),
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +38,7 @@ pub(super) struct Options {
     pub settings: Settings,
     pub framing: Framing,
     pub detail: Detail,
+    pub overlapping: bool,
     pub invert: bool,
     pub line_numbers: bool,
     pub line_stats: bool,
@@ -54,6 +59,7 @@ impl Options {
             Detail::Presence => self.skip_binary,
             Detail::Count => self.max_count.is_some(),
             Detail::Lines | Detail::Matches => true,
+            Detail::Report(_) => false,
         }
     }
 
@@ -110,6 +116,13 @@ impl SearcherBuilder {
     /// How much to report. By default, each selected line.
     pub fn detail(mut self, detail: Detail) -> Self {
         self.options.detail = detail;
+        self
+    }
+
+    /// Makes [`Detail::Matches`] give every occurrence, ordered by start and then by end, and not
+    /// only the leftmost-longest ones.
+    pub fn overlapping(mut self, overlapping: bool) -> Self {
+        self.options.overlapping = overlapping;
         self
     }
 
@@ -218,8 +231,11 @@ impl SearcherBuilder {
         self.options.settings.threads = threads.map_or(1, NonZero::get);
         (self.options.held_chunks, self.options.held_parts) = (2048, 1 << 15);
         self.options.settings.terminator = self.options.framing.terminator;
-        self.options.settings.joins_words = None;
-        self.options.settings.every_match = self.options.detail == Detail::Matches;
+        self.options.settings.every_match =
+            matches!(self.options.detail, Detail::Matches | Detail::Report(_));
+        if self.options.overlapping || matches!(self.options.detail, Detail::Report(_)) {
+            self.options.settings.joins_words = Some(false);
+        }
         // Where NUL is the terminator, it is no sign of a binary file.
         self.options.framing.detect_binary &= self.options.framing.terminator != 0;
         if !self.options.reports_lines() {

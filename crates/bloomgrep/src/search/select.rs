@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Detail, Options};
-use crate::engine::{Counters, Match, Matcher, Scratch};
+use crate::engine::{Counters, Match, Matcher, Occurrences, Scratch};
 use crate::input::{Buffers, Chunk, Lease, Recycler};
 
 /// The stretch of input that a chunk stands for. A thinned chunk holds only some of it.
@@ -55,11 +55,15 @@ pub(super) struct Selection {
     /// The number of selected lines, if there is no report.
     pub selected: u64,
     /// Present if lines are located, and some are selected or may be context.
-    pub report: Option<(Chunk, Lease<Report>)>,
+    pub report: Option<(Chunk, Lease<Picks>)>,
+    /// What knows the patterns behind the matches and the occurrences.
+    pub matcher: Option<Matcher>,
+    /// Counted for [`Detail::Report`], in place of selecting lines.
+    pub occurrences: Occurrences,
 }
 
 #[derive(Default)]
-pub(super) struct Report {
+pub(super) struct Picks {
     pub lines: Vec<Located>,
     pub matches: Vec<Match>,
     /// The chunk was tested, and is ASCII.
@@ -82,7 +86,7 @@ pub(super) struct Selector<'a> {
     pub matcher: Option<Matcher>,
     options: &'a Options,
     pub buffers: Buffers,
-    reports: Recycler<Report>,
+    reports: Recycler<Picks>,
     scratch: Scratch,
     matching: Vec<Range<usize>>,
 }
@@ -101,6 +105,9 @@ impl<'a> Selector<'a> {
 
     pub(super) fn select(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
         let text = chunk.text();
+        if let Detail::Report(_) = self.options.detail {
+            return self.count(text, origins, extent);
+        }
         match &self.matcher {
             Some(matcher) if !text.is_empty() => {
                 matcher.matching_lines(text, &mut self.scratch, &mut self.matching);
@@ -123,11 +130,33 @@ impl<'a> Selector<'a> {
             extent,
             counters,
             selected,
+            matcher: (self.matcher.as_ref())
+                .filter(|_| options.detail == Detail::Matches)
+                .cloned(),
             report,
+            occurrences: Occurrences::default(),
         }
     }
 
-    fn report(&mut self, text: &[u8], origins: &[Origin]) -> Lease<Report> {
+    fn count(&mut self, mut text: &[u8], origins: &[Origin], extent: Extent) -> Selection {
+        if let Some(offset) = extent.binary_from.filter(|_| self.options.skip_binary) {
+            text = lines_before(offset, text, origins, self.options.framing.terminator);
+        }
+        let occurrences = match &self.matcher {
+            Some(matcher) => matcher.occurrences(text, &mut self.scratch),
+            None => Occurrences::default(),
+        };
+        Selection {
+            extent,
+            counters: self.scratch.take_counters(),
+            selected: occurrences.total(),
+            report: None,
+            matcher: self.matcher.clone(),
+            occurrences,
+        }
+    }
+
+    fn report(&mut self, text: &[u8], origins: &[Origin]) -> Lease<Picks> {
         let options = self.options;
         let mut report = self.reports.lease();
         report.lines.clear();
@@ -193,12 +222,27 @@ impl<'a> Selector<'a> {
         if let (Detail::Matches, Some(matcher), true) =
             (options.detail, &self.matcher, shows_matching)
         {
-            matcher.matches_in_lines(text, false, &mut self.scratch, &mut report.matches);
+            matcher.matches_in_lines(
+                text,
+                options.overlapping,
+                &mut self.scratch,
+                &mut report.matches,
+            );
             // This second look at the text would count its probes twice.
             self.scratch.take_counters();
         }
         report
     }
+}
+
+/// The lines of a chunk that end by `offset` in the input.
+fn lines_before<'a>(offset: u64, text: &'a [u8], origins: &[Origin], terminator: u8) -> &'a [u8] {
+    let (earlier, later) = origins.split_at(origins.partition_point(|run| run.offset <= offset));
+    let run_end = later.first().map_or(text.len(), |run| run.start);
+    let end = earlier.last().map_or(0, |run| {
+        (run.start as u64 + (offset - run.offset)).min(run_end as u64) as usize
+    });
+    &text[..memchr::memrchr(terminator, &text[..end]).map_or(0, |at| at + 1)]
 }
 
 fn each_line(

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::Pattern;
 use crate::Error;
-use crate::engine::Match;
+use crate::engine::{Entry, Match, Matcher};
 
 /// What a [`Sink`] wants next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,13 @@ pub trait Sink: Send {
     /// An input could not be opened.
     fn open_failed(&mut self, error: &Error) -> Flow;
 
+    /// A distinct pattern occurs `count` times. Called only for
+    /// [`Detail::Report`](crate::Detail::Report), after the last input and in list order. The empty
+    /// pattern counts once for each line that it selects.
+    fn pattern(&mut self, _pattern: &Pattern<'_>, _count: u64) -> Flow {
+        Flow::Continue
+    }
+
     /// The search may now wait for a stream, so buffered output should go out.
     fn flush(&mut self) -> Flow {
         Flow::Continue
@@ -63,6 +71,10 @@ pub struct Line<'a> {
     pub(super) matches: &'a [Match],
     /// Where `text` starts in the text that `matches` refer to.
     pub(super) start: usize,
+    /// What found the matches, if the line is selected for them.
+    pub(super) matcher: Option<&'a Matcher>,
+    /// Where the empty pattern matches in `text`, if nothing else does.
+    pub(super) empty: Option<Match>,
 }
 
 impl<'a> Line<'a> {
@@ -93,12 +105,28 @@ impl<'a> Line<'a> {
         self.ascii || self.text.is_ascii()
     }
 
-    /// The leftmost-longest matches that are not empty, for
+    /// The leftmost-longest or [`overlapping`](crate::SearcherBuilder::overlapping) matches that
+    /// are not empty, for
     /// [`Detail::Matches`](crate::Detail::Matches): each pattern's index in the list, from 0, and
     /// its place in [`text`](Self::text).
     pub fn matches(&self) -> impl Iterator<Item = (usize, Range<usize>)> + 'a {
         let start = self.start;
         (self.matches.iter()).map(move |m| (m.pattern(), m.start() - start..m.end() - start))
+    }
+
+    /// Why the line was selected: its [`matches`](Self::matches), each with its pattern and label.
+    /// A line that only the empty pattern selects gives that, once and with no label. A line of
+    /// context gives nothing.
+    pub fn patterns(&self) -> impl Iterator<Item = (Pattern<'a>, Range<usize>)> + 'a {
+        let (start, matcher) = (self.start, self.matcher);
+        let listed = self.matches.iter().filter_map(move |found| {
+            let range = found.start() - start..found.end() - start;
+            Some((Pattern(matcher?.entry(found)?), range))
+        });
+        listed.chain(self.empty.map(|found| {
+            let id = found.pattern() as u32 + 1;
+            (Pattern(Entry::new(b"", id)), found.range())
+        }))
     }
 }
 
@@ -118,6 +146,7 @@ impl<'a> Summary<'a> {
     }
 
     /// The number of lines selected. At most 1 for [`Detail::Presence`](crate::Detail::Presence).
+    /// For [`Detail::Report`](crate::Detail::Report), the number of occurrences.
     pub fn selected(&self) -> u64 {
         self.selected
     }

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::IsTerminal;
 use std::num::NonZero;
 
-use bloomgrep::{Boundary, Case, Detail, PatternList, Searcher};
+use bloomgrep::{Boundary, Case, Detail, PatternList, Report, Searcher};
 
 use super::format::Role;
 use super::identity;
@@ -34,6 +34,9 @@ pub enum Output {
     Name(Listing),
     Count,
     Matches,
+    Json,
+    /// Nothing until all inputs are read.
+    Report(Report),
     Lines,
 }
 
@@ -81,6 +84,9 @@ pub struct Args {
     pub count: bool,
     pub listing: Option<Listing>,
     pub only_matching: bool,
+    pub json: bool,
+    pub overlapping: bool,
+    pub report: Option<Report>,
     pub quiet: bool,
     /// Nobody will see the output.
     pub discarded: bool,
@@ -122,6 +128,9 @@ impl Args {
             program.say(None, &format!("warning: {warning}"));
         }
         parsed?;
+        if args.mode == Mode::Search {
+            args.check_reports()?;
+        }
         args.check_boundary()?;
         if args.lists.patterns.is_empty() && args.mode == Mode::Search {
             if args.walk.operands.is_empty() {
@@ -168,6 +177,39 @@ impl Args {
         }
     }
 
+    /// Whether the output says which patterns matched, in a form that any bytes fit.
+    fn names_patterns(&self) -> bool {
+        self.json || self.report.is_some()
+    }
+
+    fn check_reports(&self) -> Result<(), Failure> {
+        if !self.names_patterns() {
+            return match self.overlapping && !self.only_matching {
+                true => Err(Failure::Invalid("--overlapping needs -o or --json".into())),
+                false => Ok(()),
+            };
+        }
+        let is_report = self.report.is_some();
+        let has_context = [self.before, self.after]
+            .iter()
+            .any(|side| side.or(self.around) > Some(0));
+        let conflicts = [
+            (self.invert, "-v"),
+            (self.count, "-c"),
+            (self.listing == Some(Listing::Matching), "-l"),
+            (self.listing == Some(Listing::Others), "-L"),
+            (has_context, "context (-A, -B or -C)"),
+            (is_report && self.max_count.is_some(), "-m"),
+        ];
+        let ours = if is_report { "--report" } else { "--json" };
+        match conflicts.iter().find(|(given, _)| *given) {
+            Some((_, other)) => Err(Failure::Invalid(format!(
+                "{ours} cannot be used with {other}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// Settles what depends on where standard output leads.
     pub fn aim_at(&mut self, out: &File) {
         if self.color == Color::Auto {
@@ -192,10 +234,14 @@ impl Args {
     }
 
     pub fn output(&self) -> Output {
+        if let Some(report) = self.report {
+            return Output::Report(report);
+        }
         match self.listing {
             _ if self.quiet || self.discarded => Output::Nothing,
             Some(listing) => Output::Name(listing),
             None if self.count => Output::Count,
+            None if self.json => Output::Json,
             None if self.only_matching => Output::Matches,
             None => Output::Lines,
         }
@@ -210,9 +256,15 @@ impl Args {
         let detail = match self.output() {
             Output::Nothing | Output::Name(_) => Detail::Presence,
             Output::Count => Detail::Count,
-            Output::Matches => Detail::Matches,
+            Output::Matches | Output::Json => Detail::Matches,
+            Output::Report(report) => Detail::Report(report),
             Output::Lines if self.color == Color::Always => Detail::Matches,
             Output::Lines => Detail::Lines,
+        };
+        let detects_binary = match self.binary_files {
+            BinaryFiles::Binary => !self.names_patterns(),
+            BinaryFiles::Text => false,
+            BinaryFiles::WithoutMatch => true,
         };
         let lines = |side: Option<u64>| {
             usize::try_from(side.or(self.around).unwrap_or(0)).unwrap_or(usize::MAX)
@@ -221,16 +273,17 @@ impl Args {
             .case(case)
             .boundary(self.boundary())
             .invert(self.invert)
-            .words_like_grep(true)
+            .words_like_grep(!self.json)
+            .overlapping(self.overlapping)
             .utf8(self.lists.utf8)
             .crlf(!self.lists.raw)
             .terminator(self.terminator())
             .context(lines(self.before), lines(self.after))
             .max_count(self.max_count)
             .detail(detail)
-            .line_numbers(self.line_numbers)
+            .line_numbers(self.line_numbers || self.json)
             .line_stats(self.stats)
-            .detect_binary(self.binary_files != BinaryFiles::Text)
+            .detect_binary(detects_binary)
             .skip_binary(self.binary_files == BinaryFiles::WithoutMatch)
             .build(list)
     }

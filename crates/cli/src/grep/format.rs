@@ -5,10 +5,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use bloomgrep::Line;
+use bloomgrep::{Line, Pattern, Report};
 
 use super::args::{Args, BinaryFiles};
 use super::colors::{Palette, Style};
+use super::json::{self, Json};
 use crate::locale;
 use crate::progress::Results;
 
@@ -24,6 +25,7 @@ pub struct Format<'a> {
     args: &'a Args,
     out: BufWriter<Results>,
     palette: Palette,
+    json: Json,
     file_names: bool,
     line_buffered: bool,
     checks_encoding: bool,
@@ -42,6 +44,7 @@ impl<'a> Format<'a> {
             line_buffered: args.line_buffered || out.is_terminal(),
             out: BufWriter::with_capacity(BUFFER_SIZE, Results(out)),
             palette,
+            json: Json::default(),
             file_names: args.file_names.unwrap_or_else(|| args.walk.shows_names()),
             checks_encoding: args.lists.utf8 && args.binary_files != BinaryFiles::Text,
             name: Vec::new(),
@@ -53,6 +56,9 @@ impl<'a> Format<'a> {
     pub fn begin(&mut self, name: &Path, size: Option<u64>) {
         name.as_os_str().as_bytes().clone_into(&mut self.name);
         self.withheld = false;
+        if self.args.json {
+            self.json.begin(&self.name);
+        }
         if self.args.initial_tab {
             let largest = size.map_or(i64::MAX as u64, |size| {
                 size + u64::from(self.args.line_numbers)
@@ -114,6 +120,34 @@ impl<'a> Format<'a> {
             self.end_line(self.args.terminator())?;
         }
         Ok(())
+    }
+
+    /// Each match as a JSON object.
+    pub fn json(&mut self, line: &Line<'_>) -> io::Result<()> {
+        let mut text = line.text();
+        if !self.args.lists.raw && !self.args.null_data {
+            text = text.strip_suffix(b"\r").unwrap_or(text);
+        }
+        self.json.matches(&mut self.out, line, text)?;
+        if self.line_buffered {
+            self.out.flush()?;
+        }
+        Ok(())
+    }
+
+    /// A row of a report.
+    pub fn pattern(&mut self, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
+        if self.args.json {
+            json::count(&mut self.out, pattern, count)?;
+            return self.end_line(b'\n');
+        }
+        if self.args.report == Some(Report::Counts) {
+            self.out
+                .write_all(itoa::Buffer::new().format(count).as_bytes())?;
+            self.out.write_all(b"\t")?;
+        }
+        self.out.write_all(pattern.bytes())?;
+        self.end_line(self.args.terminator())
     }
 
     pub fn group_separator(&mut self) -> io::Result<()> {

@@ -37,7 +37,10 @@ pub struct Identities {
 
 impl Identities {
     pub fn new(args: &Args, out: &File) -> Self {
-        let prints_lines = matches!(args.output(), Output::Lines | Output::Matches);
+        let prints_lines = matches!(
+            args.output(),
+            Output::Lines | Output::Matches | Output::Json
+        );
         let unbounded = prints_lines && args.max_count.is_none_or(|count| count > 1);
         Self {
             needs_sizes: args.initial_tab,

@@ -4,6 +4,7 @@ mod args;
 mod colors;
 mod format;
 mod identity;
+mod json;
 mod manual;
 mod options;
 mod parse;

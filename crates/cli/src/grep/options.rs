@@ -172,6 +172,11 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         long("colour", Parse(COLOR, values::color), ""),
         long("line-buffered", Flag(|a| a.line_buffered = true), "write each line at once"),
     ]),
+    ("Which pattern", &[
+        long("json", Flag(|a| a.json = true), "print each match as JSON, with pattern and label").ours(),
+        long("overlapping", Flag(|a| a.overlapping = true), "with -o or --json, print every occurrence").ours(),
+        long("report", Choose(choice("WHAT", &["counts", "found", "missing"]), values::report), "list patterns: counts, found or missing").ours(),
+    ]),
     ("Line prefixes", &[
         both('n', "line-number", Flag(|a| a.line_numbers = true), "begin lines with their number"),
         both('b', "byte-offset", Flag(|a| a.byte_offsets = true), "begin lines with their offset in bytes"),

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use bloomgrep::{Error, Flow, Line, Sink, Summary};
+use bloomgrep::{Error, Flow, Line, Pattern, Report, Sink, Summary};
 
 use super::args::{Args, BinaryFiles, Listing, Output};
 use super::format::{Format, Role};
@@ -48,7 +48,7 @@ impl<'a> Printer<'a> {
             identities,
             format,
             output: args.output(),
-            separates_groups: args.before.or(args.after).or(args.around).is_some(),
+            separates_groups: args.before.or(args.after).or(args.around).is_some() && !args.json,
             after_group: false,
             current: Current::default(),
             selected: false,
@@ -63,7 +63,10 @@ impl<'a> Printer<'a> {
             .take()
             .map_or_else(|| self.format.flush(), Err)?;
         Ok(match (self.selected, self.input_failed) {
-            (true, _) if self.args.quiet => Status::Success,
+            // A file that was not read may hold what seems to be missing.
+            (true, _) if self.args.quiet && self.args.report != Some(Report::Missing) => {
+                Status::Success
+            }
             (_, true) => Status::Trouble,
             (true, false) => Status::Success,
             (false, false) => Status::NothingSelected,
@@ -80,6 +83,7 @@ impl<'a> Printer<'a> {
         }
         match self.output {
             Output::Matches => self.format.matches(line, role),
+            Output::Json => self.format.json(line),
             _ => self.format.line(line, role),
         }
     }
@@ -147,7 +151,9 @@ impl Sink for Printer<'_> {
     }
 
     fn end(&mut self, summary: &Summary<'_>) -> Flow {
-        let (name, found) = (Some(summary.name()), summary.selected() > 0);
+        let name = Some(summary.name());
+        // A report's exit status comes from its rows.
+        let found = summary.selected() > 0 && self.args.report.is_none();
         self.selected |= found;
         if self.args.quiet && found {
             return Flow::Stop;
@@ -172,6 +178,18 @@ impl Sink for Printer<'_> {
             self.fail(name, &process::describe(&error));
         }
         self.after(written)
+    }
+
+    fn pattern(&mut self, pattern: &Pattern<'_>, count: u64) -> Flow {
+        self.selected |= count > 0 || self.args.report == Some(Report::Missing);
+        match (self.args.quiet, self.selected) {
+            (true, true) => Flow::Stop,
+            (true, false) => Flow::Continue,
+            (false, _) => {
+                let written = self.format.pattern(pattern, count);
+                self.after(written)
+            }
+        }
     }
 
     fn open_failed(&mut self, error: &Error) -> Flow {

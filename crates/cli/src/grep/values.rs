@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::num::{IntErrorKind, NonZero};
 
+use bloomgrep::Report;
+
 use super::args::{Args, BinaryFiles, Color, Mode};
 use super::walk::{Devices, Directories};
 use crate::process::Failure;
@@ -100,6 +102,14 @@ pub fn matcher(_: &mut Args, value: OsString) -> Outcome {
         }
         _ => Err(invalid(&format!("invalid matcher {}", value.display()))),
     }
+}
+
+pub fn report(args: &mut Args, value: &str) {
+    args.report = Some(match value {
+        "found" => Report::Found,
+        "missing" => Report::Missing,
+        _ => Report::Counts,
+    });
 }
 
 pub fn dereference(args: &mut Args) {

@@ -14,6 +14,8 @@ const FIRST_SEGMENT: usize = 2 << 10;
 const LONGEST_SEGMENT: usize = 128 << 10;
 /// Segments stop growing, and shrink again, around this many matches.
 const MATCHES_PER_SEGMENT: usize = 1 << 18;
+/// Overlapping matches have no bound for each byte, so a segment with more is given up and cut.
+const MOST_OVERLAPPING: usize = 1 << 15;
 
 /// Which matches to give.
 #[derive(Clone, Copy)]
@@ -28,6 +30,8 @@ struct Collector<'a> {
     starts: Range<usize>,
     terminator: Option<u8>,
     matches: &'a mut Vec<Match>,
+    /// The scan is given up at this many matches.
+    limit: usize,
 }
 
 impl Collector<'_> {
@@ -63,11 +67,20 @@ impl Collector<'_> {
     }
 }
 
-fn leftmost_longest(found: &Match) -> (usize, u32, u32) {
-    (found.start, !found.len, found.id)
+fn leftmost_longest(found: &Match) -> (usize, u32, u32, usize) {
+    (found.start, !found.len, found.id, found.link)
 }
 
 impl Sink for Collector<'_> {
+    #[inline]
+    fn horizon(&self) -> usize {
+        if self.matches.len() < self.limit {
+            0
+        } else {
+            usize::MAX
+        }
+    }
+
     #[inline]
     fn found(&mut self, found: Match) {
         if self.wanted(found) {
@@ -78,7 +91,11 @@ impl Sink for Collector<'_> {
     #[inline]
     fn found_backwards(&mut self, found: Match) -> usize {
         self.found(found);
-        found.start + 1
+        if self.matches.len() < self.limit {
+            found.start + 1
+        } else {
+            0
+        }
     }
 }
 
@@ -87,6 +104,8 @@ pub(super) struct Cursor {
     /// The first start that has not been searched.
     next: usize,
     segment: usize,
+    /// The longest segment that is likely to stay within the limit of matches.
+    ceiling: usize,
     previous_end: Option<usize>,
 }
 
@@ -95,6 +114,7 @@ impl Cursor {
         Self {
             next,
             segment: segment.min(LONGEST_SEGMENT),
+            ceiling: usize::MAX,
             previous_end: None,
         }
     }
@@ -113,13 +133,17 @@ impl Cursor {
             return false;
         }
         // A scan reads up to a pattern's length past its segment, which must not dominate.
-        let mut end = self.next + self.segment.max(2 * core.longest).max(1);
+        let mut end = self.next + self.segment.max(2 * core.longest).clamp(1, self.ceiling);
         // Keys are found from the start of their line, so a line is never split.
         if core.edges.has_keys() && end <= text.len() {
             end = line_around(text, end - 1, core.edges.terminator).end;
             end += usize::from(end == text.len());
         }
         let starts = self.next..end.min(text.len() + 1);
+        let limit = match selection.overlapping && starts.len() > 1 && !core.edges.has_keys() {
+            true => MOST_OVERLAPPING.max(core.longest),
+            false => usize::MAX,
+        };
         self.next = starts.end;
         if !selection.within_lines {
             matches.extend(core.empty_matches(text, starts.clone()));
@@ -130,9 +154,18 @@ impl Cursor {
             terminator: (selection.within_lines && core.spans_lines())
                 .then_some(core.edges.terminator),
             matches,
+            limit,
         };
         if selection.overlapping {
-            core.scan(text, starts, scratch, &mut collector);
+            core.scan(text, starts.clone(), scratch, &mut collector);
+            if matches.len() >= limit {
+                (self.next, self.ceiling) = (starts.start, starts.len().div_ceil(4));
+                matches.clear();
+                return true;
+            }
+            if matches.len() < limit / 4 {
+                self.ceiling = self.ceiling.saturating_mul(2);
+            }
         } else if let Some(automaton) = core.scan_tiers(text, starts, scratch, &mut collector) {
             collector.follow_longest(automaton, core.edges);
         }
@@ -142,7 +175,7 @@ impl Cursor {
             (self.segment * 2).clamp(FIRST_SEGMENT, LONGEST_SEGMENT)
         };
         if selection.overlapping {
-            matches.sort_by_key(|found| (found.start, found.len, found.id));
+            matches.sort_by_key(|found| (found.start, found.len, found.id, found.link));
             matches.dedup_by_key(|found| (found.start, found.len));
         } else {
             matches.sort_by_key(leftmost_longest);

@@ -104,7 +104,7 @@ impl Core {
         })
     }
 
-    fn lines_with_empty_match(&self, text: &[u8], lines: &mut Vec<Range<usize>>) {
+    pub(super) fn lines_with_empty_match(&self, text: &[u8], lines: &mut Vec<Range<usize>>) {
         let mut start = 0;
         while start < text.len() {
             let line = line_around(text, start, self.edges.terminator);

@@ -5,6 +5,7 @@ mod check;
 mod grep_words;
 mod iter;
 mod lines;
+mod occurrences;
 mod short;
 mod stream;
 
@@ -18,6 +19,7 @@ use check::{Check, Sink};
 pub(super) use grep_words::grep_joins_words;
 pub use iter::Matches;
 pub(super) use lines::{is_settled, line_around, merge_lines};
+pub(crate) use occurrences::Occurrences;
 pub use stream::Stream;
 
 use super::automaton::{Automaton, Fallback};

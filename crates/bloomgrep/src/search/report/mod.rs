@@ -1,0 +1,158 @@
+//! Reports: how often each distinct pattern occurs, in bounded memory.
+//!
+//! During the search, counts are summed by pattern in a small table, which is emptied onto a tape
+//! whenever it fills. Afterwards `join` gives each pattern of the list its total.
+
+mod join;
+mod table;
+mod tape;
+
+use std::ops::ControlFlow;
+
+use super::{Flow, Sink};
+use crate::engine::{Entry, Matcher, Occurrences, Settings};
+use crate::{Case, PatternList, Result};
+use join::{Join, Source, Visit};
+use table::Table;
+use tape::{Tape, TapeWriter};
+
+/// More memory than this hardly makes a report faster.
+const MOST_MEMORY: u64 = 64 << 20;
+
+/// Which patterns [`Detail::Report`](crate::Detail::Report) gives to [`Sink::pattern`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Report {
+    /// All of them.
+    Counts,
+    /// Those that occur.
+    Found,
+    /// Those that do not.
+    Missing,
+}
+
+/// A pattern as it first appears in the list.
+#[derive(Clone, Copy, Debug)]
+pub struct Pattern<'a>(pub(super) Entry<'a>);
+
+impl<'a> Pattern<'a> {
+    /// The line of its first appearance, from 1 on through the whole list. The names on one line
+    /// of a hosts file share an id.
+    pub fn id(&self) -> u64 {
+        self.0.id.into()
+    }
+
+    /// The pattern in the list's own spelling.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.0.listed()
+    }
+
+    /// Its label, unless that is absent or empty.
+    pub fn label(&self) -> Option<&'a [u8]> {
+        Some(self.0.label).filter(|label| !label.is_empty())
+    }
+}
+
+/// The counts of a search so far.
+pub(super) struct Tally {
+    report: Report,
+    case: Case,
+    memory: usize,
+    recent: Table,
+    earlier: TapeWriter,
+    key: Vec<u8>,
+}
+
+impl Tally {
+    pub(super) fn new(report: Report, settings: &Settings) -> Self {
+        let memory = settings.memory.unwrap_or(u64::MAX).min(MOST_MEMORY) as usize;
+        Self {
+            report,
+            case: settings.case,
+            memory,
+            recent: Table::new(memory / 10),
+            earlier: TapeWriter::new(memory),
+            key: Vec::new(),
+        }
+    }
+
+    pub(super) fn add(&mut self, matcher: &Matcher, occurrences: &Occurrences) -> Result<()> {
+        for (pattern, count) in occurrences.patterns(matcher) {
+            let key = self.case.key(pattern, &mut self.key);
+            loop {
+                if let Some(total) = self.recent.entry(key) {
+                    *total += count;
+                    break;
+                }
+                Self::set_aside(&mut self.recent, &mut self.earlier)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn set_aside(table: &mut Table, tape: &mut TapeWriter) -> Result<()> {
+        (table.iter()).try_for_each(|(key, count)| tape.record(key, count))?;
+        table.clear();
+        Ok(())
+    }
+
+    /// Gives `sink` the patterns that the report asks for.
+    pub(super) fn finish(mut self, list: &PatternList, sink: &mut impl Sink) -> Result<()> {
+        Self::set_aside(&mut self.recent, &mut self.earlier)?;
+        drop(self.recent);
+        let (report, case) = (self.report, self.case);
+        let source = CountsThenList {
+            counts: self.earlier.finish()?,
+            list,
+            case,
+        };
+        let mut answers = Join::new(self.memory, report != Report::Found).run(&source)?;
+        let mut key = Vec::new();
+        each_entry(list, |entry| {
+            let count = answers.next(|| case.key(entry.pattern, &mut key))?;
+            let wanted = count.filter(|&count| report != Report::Missing || count == 0);
+            Ok(wanted.is_none_or(|count| sink.pattern(&Pattern(entry), count) != Flow::Stop))
+        })?;
+        Ok(())
+    }
+}
+
+struct CountsThenList<'a> {
+    counts: Tape,
+    list: &'a PatternList,
+    case: Case,
+}
+
+impl Source for CountsThenList<'_> {
+    fn memory(&self) -> u64 {
+        // The number of patterns is not known here. A poor guess only costs another split.
+        self.counts.memory() + 3 * self.list.bytes()
+    }
+
+    fn each(&self, visit: &mut Visit<'_>) -> Result<bool> {
+        let mut key = Vec::new();
+        Ok(self.counts.each(visit)?
+            && each_entry(self.list, |entry| {
+                visit(self.case.key(entry.pattern, &mut key), 0)
+            })?)
+    }
+}
+
+/// Visits the list while `visit` gives true, and says whether it always did.
+fn each_entry(
+    list: &PatternList,
+    mut visit: impl FnMut(Entry<'_>) -> Result<bool> + Send,
+) -> Result<bool> {
+    let mut outcome = Ok(true);
+    list.for_each_entry(|id, pattern, label| {
+        outcome = visit(Entry {
+            label,
+            ..Entry::new(pattern, id)
+        });
+        match outcome {
+            Ok(true) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        }
+    })?;
+    outcome
+}

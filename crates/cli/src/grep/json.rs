@@ -1,0 +1,80 @@
+//! JSON Lines: one object for each match, or for each pattern of a report.
+
+use std::io::{self, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use bloomgrep::{Line, Pattern};
+
+/// Keeps the fields that several objects share, so that they are escaped once.
+#[derive(Default)]
+pub struct Json {
+    path: Vec<u8>,
+    text: Vec<u8>,
+}
+
+impl Json {
+    pub fn begin(&mut self, path: &[u8]) {
+        self.path.clear();
+        field(&mut self.path, "path", path).expect("a Vec takes every write");
+    }
+
+    /// `text` is the line as it is to be shown.
+    pub fn matches(
+        &mut self,
+        out: &mut impl Write,
+        line: &Line<'_>,
+        text: &[u8],
+    ) -> io::Result<()> {
+        self.text.clear();
+        field(&mut self.text, "text", text)?;
+        for (pattern, range) in line.patterns() {
+            out.write_all(b"{")?;
+            out.write_all(&self.path)?;
+            number(out, ",\"line\":", line.number().unwrap_or_default())?;
+            number(out, ",\"offset\":", line.offset() + range.start as u64)?;
+            out.write_all(b",")?;
+            pattern_fields(out, &pattern)?;
+            out.write_all(b",")?;
+            out.write_all(&self.text)?;
+            out.write_all(b"}\n")?;
+        }
+        Ok(())
+    }
+}
+
+/// A row of a report, without its line end.
+pub fn count(out: &mut impl Write, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
+    out.write_all(b"{")?;
+    pattern_fields(out, pattern)?;
+    number(out, ",\"count\":", count)?;
+    out.write_all(b"}")
+}
+
+fn pattern_fields(out: &mut impl Write, pattern: &Pattern<'_>) -> io::Result<()> {
+    number(out, "\"pattern_id\":", pattern.id())?;
+    out.write_all(b",")?;
+    field(out, "pattern", pattern.bytes())?;
+    out.write_all(b",")?;
+    match pattern.label() {
+        Some(label) => field(out, "label", label),
+        None => out.write_all(b"\"label\":null"),
+    }
+}
+
+fn number(out: &mut impl Write, before: &str, value: u64) -> io::Result<()> {
+    out.write_all(before.as_bytes())?;
+    out.write_all(itoa::Buffer::new().format(value).as_bytes())
+}
+
+/// Bytes that are not UTF-8 show as U+FFFD, and a twin of the field then has the exact ones.
+fn field(out: &mut impl Write, name: &str, bytes: &[u8]) -> io::Result<()> {
+    out.write_all(b"\"")?;
+    out.write_all(name.as_bytes())?;
+    out.write_all(b"\":")?;
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(serde_json::to_writer(out, text)?);
+    }
+    serde_json::to_writer(&mut *out, &*String::from_utf8_lossy(bytes))?;
+    write!(out, ",\"{name}_base64\":\"{}\"", STANDARD.encode(bytes))
+}
