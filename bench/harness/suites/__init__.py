@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import grep, hostile, main, memory, scaling
+from . import boundaries, grep, hostile, main, memory, scaling
 
 
 class Suite(Protocol):
@@ -21,4 +21,5 @@ SUITES: dict[str, Suite] = {
     "scaling": scaling,
     "memory": memory,
     "grep": grep,
+    "boundaries": boundaries,
 }

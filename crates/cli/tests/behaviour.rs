@@ -177,3 +177,49 @@ fn stats_and_explain_describe_the_search() {
         );
     }
 }
+
+#[test]
+fn fields_and_indicators() {
+    let folder = Folder::new();
+    folder.write("table", "a,b\r\nb,a\nb\nc,,b\nc,B,d\n");
+    folder.write("log", "www.t.me/xy\ntt.me\nt.me.uk\n");
+    let second = ["--field=2", "--delimiter=,", "table"];
+    let cases: [(&[&str], &[&str], &str); 6] = [
+        (&["-n", "-eb"], &second, "1:a,b\\r\n"),
+        (&["--raw", "-eb"], &second, ""),
+        (&["-oi", "-eb"], &second, "b\nB\n"),
+        (&["-vc", "-eb"], &second, "4\n"),
+        (&["-e", ""], &second, "c,,b\n"),
+        (
+            &["-o", "-et.me", "-et.me/x"],
+            &["--boundary=indicator", "log"],
+            "t.me\n",
+        ),
+    ];
+    for strategy in STRATEGIES {
+        for (options, input, expected) in cases {
+            let args = [&[strategy], options, input].concat();
+            let mut command = folder.command(BLOOMGREP, &args);
+            let outcome = run(std::os::unix::process::CommandExt::arg0(
+                &mut command,
+                "bloomgrep",
+            ));
+            assert_eq!(outcome.stdout, expected, "{args:?}");
+        }
+    }
+    for (options, message) in [
+        ("--field=0", "invalid argument '0' for '--field'"),
+        ("--field=1 --delimiter=ab", "expected one byte"),
+        ("--delimiter=,", "--delimiter needs --field"),
+        ("--field=1 -x", "--field cannot be combined with -x"),
+        (
+            "-w --boundary=indicator",
+            "--boundary cannot be combined with -w",
+        ),
+    ] {
+        let args: Vec<_> = options.split(' ').chain(["a", "table"]).collect();
+        let outcome = run(&mut folder.command(BLOOMGREP, &args));
+        assert_eq!(outcome.status, Some(2));
+        assert!(outcome.stderr.contains(message), "{outcome:?}");
+    }
+}

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::boundary::Edges;
 use super::verifier::{Link, View};
-use super::{Case, Match};
+use super::{Boundary, Case, Match};
 
 /// Records this deep in a bucket, and patterns this long, can make verification super-linear.
 pub(super) const SAFE_DEPTH: usize = 8;
@@ -257,8 +257,33 @@ impl Automaton {
         self.dense[state as usize * self.class_count + usize::from(class)]
     }
 
+    /// If matches are fields, the start and state of each line's. Asking every other field for
+    /// its number would read a long line again and again.
+    fn field_states(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        edges: Edges,
+    ) -> Option<Vec<(usize, u32)>> {
+        matches!(edges.boundary, Boundary::Field { .. }).then(|| {
+            let step = |state, &byte: &u8| self.next(state, self.classes[usize::from(byte)]);
+            let keys = edges
+                .keys(text, starts.clone())
+                .filter(|key| starts.contains(&key.start));
+            keys.map(|key| (key.start, text[key].iter().rfold(0, step)))
+                .collect()
+        })
+    }
+
     /// The state at each start, for [`matches_at`](Self::matches_at).
-    pub fn states_at(&self, text: &[u8], starts: Range<usize>) -> Vec<u32> {
+    pub fn states_at(&self, text: &[u8], starts: Range<usize>, edges: Edges) -> Vec<u32> {
+        if let Some(fields) = self.field_states(text, starts.clone(), edges) {
+            let mut states = vec![0; starts.len()];
+            fields
+                .into_iter()
+                .for_each(|(at, state)| states[at - starts.start] = state);
+            return states;
+        }
         let text = &text[starts.start..text.len().min(starts.end + self.longest)];
         let step = |state, at: usize| self.next(state, self.classes[usize::from(text[at])]);
         let mut states = vec![0; text.len()];
@@ -314,6 +339,17 @@ impl Automaton {
         edges: Edges,
         mut found: impl FnMut(Match) -> usize,
     ) {
+        if let Some(fields) = self.field_states(text, starts.clone(), edges) {
+            let mut wanted_below = usize::MAX;
+            for (at, state) in fields.into_iter().rev() {
+                for occurrence in self.matches_at(state, text, at, edges) {
+                    if at < wanted_below {
+                        wanted_below = found(occurrence);
+                    }
+                }
+            }
+            return;
+        }
         let mut state = 0;
         let mut at = text.len().min(starts.end + self.longest);
         while at > starts.start {

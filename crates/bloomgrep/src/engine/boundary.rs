@@ -86,7 +86,8 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-fn is_name_byte(byte: u8) -> bool {
+/// A byte that no indicator may touch.
+pub(super) fn is_name_byte(byte: u8) -> bool {
     is_word_byte(byte) || byte == b'-'
 }
 

@@ -10,10 +10,11 @@ use std::sync::{Mutex, PoisonError};
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
+use super::boundary::Edges;
 use super::kernels::for_each_bit;
 use super::matcher::{is_settled, line_around, merge_lines};
 use super::plan::{Shares, TierPlan, UNKNOWN_CORPUS_BYTES};
-use super::screen::{Counts, Keyer, Keys, ScreenBuilder, Tier, Visitor};
+use super::screen::{Counts, Keyer, Keys, Sampler, ScreenBuilder, Tier, Visitor};
 use super::source::Patterns;
 use super::survivors::{self, Survivors, SurvivorsBuilder};
 use super::table::Table;
@@ -38,7 +39,7 @@ pub(crate) struct FeedForward {
     keyer: Keyer,
     tiers: Vec<Tier>,
     /// In place of `tiers` when roles are swapped.
-    unscreened: Vec<WindowHasher>,
+    unscreened: Vec<(Sampler, WindowHasher)>,
     /// Short and frequent patterns, whose windows would pass too many lines. They are resident.
     apart: Patterns,
     apart_matcher: Matcher,
@@ -77,6 +78,10 @@ impl FrequentWindows {
     fn new(plan: &Plan, tiers: &[TierPlan]) -> Self {
         let text = &plan.corpus_sample;
         let count = |tier: &TierPlan| {
+            // A line whose key is frequent and listed matches, and would be held anyway.
+            if tier.sampler == Sampler::Keys {
+                return None;
+            }
             let mut windows = Vec::new();
             let starts = 0..(text.len() + 1).saturating_sub(tier.window);
             WindowHasher::new(tier.window, plan.settings.case.fold()).hash_all(
@@ -185,7 +190,7 @@ impl FeedForward {
             unscreened: tiers
                 .iter()
                 .filter(|_| swapped)
-                .map(|tier| WindowHasher::new(tier.window, fold))
+                .map(|tier| (tier.sampler, WindowHasher::new(tier.window, fold)))
                 .collect(),
             keyer,
             tiers: screen.finish(),
@@ -203,7 +208,7 @@ impl FeedForward {
         let folded = Folded::new(text, self.settings.case);
         let text = &*folded.text;
         self.apart_matcher.matching_lines(text, scratch, lines);
-        let terminator = self.settings.terminator;
+        let (terminator, edges) = (self.settings.terminator, Edges::new(&self.settings));
         let settled = if self.settings.every_match {
             Vec::new()
         } else {
@@ -221,13 +226,21 @@ impl FeedForward {
         };
         for tier in &self.tiers {
             (candidates.settled, candidates.horizon) = (&settled, 0);
-            tier.scan(text, 0..text.len(), scratch, &mut candidates);
+            tier.scan(text, 0..text.len(), edges, scratch, &mut candidates);
             merge_lines(lines, &mut candidates.lines);
         }
-        for hasher in &self.unscreened {
+        for (sampler, hasher) in &self.unscreened {
             (candidates.settled, candidates.horizon) = (&settled, 0);
-            for start in 0..(text.len() + 1).saturating_sub(hasher.len()) {
-                candidates.window(start, hasher.hash(&text[start..]));
+            if *sampler == Sampler::Keys {
+                for key in edges.keys(text, 0..text.len()) {
+                    candidates.window(key.start, hasher.hash_key(text, key, terminator == b'\n'));
+                }
+            } else {
+                for start in 0..(text.len() + 1).saturating_sub(hasher.len()) {
+                    if !sampler.is_anchored() || edges.may_start(text, start) {
+                        candidates.window(start, hasher.hash(&text[start..]));
+                    }
+                }
             }
             merge_lines(lines, &mut candidates.lines);
         }

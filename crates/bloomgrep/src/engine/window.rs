@@ -1,5 +1,7 @@
 //! A window is the part of a pattern by which stage 2 and the verifier know it.
 
+use std::ops::Range;
+
 use super::kernels::padded;
 
 /// Hashes windows of one length to 64 bits, the same on every machine.
@@ -63,6 +65,32 @@ impl WindowHasher {
             _ => pair(&bytes[..len], 8, &SEEDS) ^ pair(&bytes[len - 16..len], 8, &SEEDS[2..]),
         };
         mix(content ^ len as u64, SEEDS[3])
+    }
+
+    /// Hashes a whole key, of any length. `has_no_lf` spares a search for one.
+    ///
+    /// A pattern may run on over several lines, and the CR of a CRLF may or may not be part of
+    /// it. So the hash stops at the first LF, and leaves out the CRs before that.
+    #[inline(always)]
+    pub fn hash_key(self, bytes: &[u8], key: Range<usize>, has_no_lf: bool) -> u64 {
+        let (mut rest, mut len) = (&bytes[key.start..], key.len());
+        if !has_no_lf {
+            len = memchr::memchr(b'\n', &rest[..len]).unwrap_or(len);
+        }
+        while len > 0 && rest[len - 1] == b'\r' {
+            len -= 1;
+        }
+        let piece = |len, bytes| Self { len, ..self }.hash(bytes);
+        let mut hash = 0;
+        while len > Self::MAX_LEN {
+            hash = rehash(hash ^ piece(Self::MAX_LEN, rest));
+            (rest, len) = (&rest[Self::MAX_LEN..], len - Self::MAX_LEN);
+        }
+        if len == 0 {
+            SEEDS[0]
+        } else {
+            hash ^ piece(len, rest)
+        }
     }
 
     /// Appends the hash of the window at each of `starts`.

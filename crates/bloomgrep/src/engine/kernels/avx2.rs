@@ -270,3 +270,16 @@ pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
         push_set_bits(half, index * 32, positions, count)
     })
 }
+
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn hash_marked(
+    block: &[u8],
+    marks: &[u64],
+    gram: Gram,
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    let count = list_set_bits(marks, positions);
+    hash_grams(block, &positions[..count], gram, hashes);
+    count
+}

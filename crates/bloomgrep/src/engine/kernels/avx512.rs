@@ -273,3 +273,17 @@ pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
     }
     count
 }
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
+pub(super) fn hash_marked(
+    block: &[u8],
+    marks: &[u64],
+    gram: Gram,
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    unrolled!(
+        gram.words(),
+        hash_selected(block, marks, false, gram, positions, hashes)
+    )
+}

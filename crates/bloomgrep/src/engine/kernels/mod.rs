@@ -13,10 +13,13 @@ mod shapes;
 #[cfg(test)]
 mod tests;
 
+use std::sync::LazyLock;
+
 use bloomgrep_filters::Kernel;
 pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
 
 use super::Span;
+use super::boundary::is_name_byte;
 
 /// The most window starts in a block.
 pub(crate) const BLOCK: usize = 4096;
@@ -74,6 +77,39 @@ pub(crate) fn hash_minimizers(
         kernel,
         avx512,
         hash_minimizers(block, len, shape, gram, positions, hashes)
+    )
+}
+
+/// Finds every position that does not follow a byte of a name, and hashes the gram there.
+/// Returns their number. `after_name` tells of the byte before the block.
+pub(crate) fn hash_name_starts(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (after_name, gram): (bool, Gram),
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    static NAME_BYTES: LazyLock<ByteTables> = LazyLock::new(|| {
+        let mut tables = ByteTables::new(1, 1, 0);
+        let bytes = (0..128).filter(|&byte| is_name_byte(byte));
+        bytes.for_each(|byte| tables.insert(byte.into()));
+        tables
+    });
+    let mut marks = [0; BLOCK / 64];
+    let marks = &mut marks[..len.div_ceil(64)];
+    match_bytes(kernel, block, len, &NAME_BYTES, marks);
+    let mut carry = u64::from(after_name);
+    for mark in marks.iter_mut() {
+        (*mark, carry) = (!(*mark << 1 | carry), *mark >> 63);
+    }
+    if let Some(last) = marks.last_mut() {
+        *last &= u64::MAX >> (len.next_multiple_of(64) - len);
+    }
+    dispatch!(
+        kernel,
+        avx512,
+        hash_marked(block, marks, gram, positions, hashes)
     )
 }
 

@@ -33,6 +33,32 @@ fn strides_hash_the_last_of_each_group() {
 }
 
 #[test]
+fn name_starts_follow_every_byte_outside_a_name() {
+    for (mut rng, text) in texts() {
+        let (len, after_name, gram) = (text.len() - PADDING, rng.bool(), any_gram(&mut rng));
+        let follows_name = |at: usize| {
+            at.checked_sub(1)
+                .map_or(after_name, |at| is_name_byte(text[at]))
+        };
+        let starts = (0..len).filter(|&at| !follows_name(at));
+        let expected = starts.map(|at| (at as u32, gram.hash(&text[at..])));
+        for kernel in Kernel::available() {
+            let (mut positions, mut hashes): (Probes, Probes) = ([0; _], [0; _]);
+            let count = hash_name_starts(
+                kernel,
+                &text,
+                len,
+                (after_name, gram),
+                &mut positions,
+                &mut hashes,
+            );
+            let found = positions.into_iter().zip(hashes).take(count);
+            assert!(found.eq(expected.clone()), "{kernel:?}");
+        }
+    }
+}
+
+#[test]
 fn a_scan_probes_the_minimizer_of_every_window() {
     for (mut rng, text) in texts() {
         let (len, width, gram) = (text.len() - PADDING, rng.usize(2..=16), any_gram(&mut rng));

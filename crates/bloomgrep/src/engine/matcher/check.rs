@@ -75,7 +75,7 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
             spare,
             automaton,
         };
-        tier.scan(text, windows, scratch, &mut check);
+        tier.scan(text, windows, core.edges, scratch, &mut check);
         check.automaton
     }
 

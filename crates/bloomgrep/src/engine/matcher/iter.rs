@@ -44,7 +44,7 @@ impl Collector<'_> {
     /// Adds those of the automaton's matches that a leftmost-longest search can reach. It may
     /// have one at every byte, and most lie inside others.
     fn follow_longest(&mut self, automaton: &Automaton, edges: Edges) {
-        let states = automaton.states_at(self.text, self.starts.clone());
+        let states = automaton.states_at(self.text, self.starts.clone(), edges);
         let mut others = std::mem::take(self.matches);
         others.sort_by_key(leftmost_longest);
         let mut others = others.into_iter().peekable();

@@ -66,11 +66,14 @@ impl fmt::Display for TierPlan {
         } else {
             ""
         };
-        writeln!(
-            f,
-            ", {} patterns, {window}-byte window{apart}",
-            self.patterns
-        )?;
+        match self.sampler {
+            Sampler::Keys => writeln!(f, ", {} patterns, hashed whole{apart}", self.patterns)?,
+            _ => writeln!(
+                f,
+                ", {} patterns, {window}-byte window{apart}",
+                self.patterns
+            )?,
+        }
         if self.filter_bytes() == 0 && self.pass_rate == 1.0 {
             return Ok(());
         }
@@ -82,6 +85,11 @@ impl fmt::Display for TierPlan {
             Sampler::Bytes(lanes) => {
                 write!(f, "  stage 1: direct tables for {lanes} of its bytes")?
             }
+            Sampler::Keys => write!(f, "  stage 1: {filter}, one key for each line")?,
+            Sampler::NameStarts => write!(
+                f,
+                "  stage 1: {filter}, {gram}-byte grams where names start"
+            )?,
             Sampler::Stride(stride) => write!(
                 f,
                 "  stage 1: {filter}, {gram}-byte grams at stride {stride}"

@@ -12,7 +12,7 @@ use bloomgrep_filters::Kernel;
 
 pub(super) use list::ListStats;
 use machine::Caches;
-use overlap::Overlap;
+use overlap::{NameStarts, Overlap};
 pub(super) use strategy::Shares;
 use tiers::CostModel;
 pub(super) use tiers::TierPlan;
@@ -21,7 +21,7 @@ use super::matcher::grep_joins_words;
 use super::screen::Samples;
 use super::unicode::{Folded, FoldedList};
 
-use super::{PatternSource, Settings, Strategy};
+use super::{Boundary, PatternSource, Settings, Strategy};
 use crate::Result;
 
 /// The length to plan for when the corpus's is unknown.
@@ -106,6 +106,10 @@ impl Plan {
             memory_price: 0.0,
             needs_second_stage: false,
             overlap: Overlap::measure(&list, &corpus_sample, settings.case.fold(), effort),
+            boundary: settings.boundary,
+            name_starts: (settings.boundary == Boundary::Indicator)
+                .then(|| NameStarts::measure(&list, &corpus_sample, settings.case.fold(), effort))
+                .flatten(),
             list: &list,
             caches,
             instructions: kernel.instruction_set(),

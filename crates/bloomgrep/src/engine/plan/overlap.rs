@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::list::{LONG, ListStats};
+use crate::engine::boundary::is_name_byte;
 use crate::engine::screen::Counts;
 use crate::engine::source::Patterns;
 use crate::engine::window::WindowHasher;
@@ -133,6 +134,70 @@ impl Overlap {
             rate += seen.max(grams * self.collision.powi(len as i32));
         }
         rate / (1.0 + rate)
+    }
+}
+
+/// The overlap between the starts of the patterns and those of the corpus's names.
+pub(super) struct NameStarts {
+    overlap: Overlap,
+    /// For each class, the shortest start that tells nearly all of its patterns apart.
+    distinct_from: [usize; CLASSES.len()],
+}
+
+impl NameStarts {
+    /// `None` without a sample, or where names start so often that probing them saves nothing.
+    pub fn measure(list: &ListStats, text: &[u8], fold: u8, effort: usize) -> Option<Self> {
+        let starts: Vec<_> = (1..text.len())
+            .filter(|&at| !is_name_byte(text[at - 1]))
+            .collect();
+        if starts.len() * 3 >= text.len() {
+            return None;
+        }
+        let samples = CLASSES.map(|class| list.sample_of(class, (effort / 16).max(16)));
+        let mut overlap = Overlap {
+            collision: collision(&samples, text, fold),
+            measured: Default::default(),
+        };
+        let mut distinct_from = [1; _];
+        for (step, len) in MEASURED_LENGTHS.into_iter().enumerate() {
+            let (hasher, mut hashes) = (WindowHasher::new(len, fold), Vec::new());
+            let fitting = starts
+                .iter()
+                .copied()
+                .filter(|start| start + len <= text.len());
+            hasher.hash_all(text, fitting, &mut hashes);
+            let in_text = Counts::of(hashes.iter().map(|&hash| hash as u32));
+            for (class, sample) in samples.iter().enumerate() {
+                let patterns = sample.iter().filter(|(pattern, _)| pattern.len() >= len);
+                hashes = patterns.map(|(pattern, _)| hasher.hash(pattern)).collect();
+                let in_list = Counts::of(hashes.iter().map(|&hash| hash as u32));
+                let shared = hashes.iter().filter(|&&hash| in_list.get(hash as u32) > 2);
+                if shared.count() * 50 > hashes.len() {
+                    distinct_from[class] = MEASURED_LENGTHS
+                        .get(step + 1)
+                        .map_or(usize::MAX, |&len| len);
+                }
+                overlap.measured[class][step] = coverage(&mut hashes, &in_text, text.len());
+            }
+        }
+        Some(Self {
+            overlap,
+            distinct_from,
+        })
+    }
+
+    /// The share of corpus positions where a name starts with the first `len` bytes of a pattern
+    /// with these lengths. `None` if the patterns would crowd on a shared head, as URLs do.
+    pub fn rate(
+        &self,
+        list: &ListStats,
+        lengths: RangeInclusive<usize>,
+        len: usize,
+    ) -> Option<f64> {
+        let is_crowded = CLASSES.iter().zip(self.distinct_from).any(|(class, from)| {
+            len < from && class.start() <= lengths.end() && lengths.start() <= class.end()
+        });
+        (!is_crowded).then(|| self.overlap.rate(list, lengths, 1, len))
     }
 }
 

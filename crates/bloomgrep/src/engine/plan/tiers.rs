@@ -9,7 +9,8 @@ use bloomgrep_filters::equations::{blocked_false_positive_rate, word_false_posit
 
 use super::list::{LONG, ListStats};
 use super::machine::Caches;
-use super::overlap::Overlap;
+use super::overlap::{NameStarts, Overlap};
+use crate::engine::Boundary;
 use crate::engine::kernels::Minimizer;
 use crate::engine::screen::Sampler;
 use crate::engine::source::Patterns;
@@ -31,6 +32,9 @@ const WINDOW_COST: f64 = 2.6;
 const VERIFY_COST: f64 = 50.0;
 /// A window that passes wrongly: its line is held and searched again, or a bucket is read.
 const FALSE_WINDOW_COST: f64 = 250.0;
+/// Finding and hashing a line's key: for each byte, and for each line.
+const KEY_BYTE_COST: f64 = 0.05;
+const KEY_COST: f64 = 8.0;
 const FRESH_MEMORY_COST: f64 = 0.4;
 /// What a tier costs whatever the corpus, mostly to choose its windows.
 const TIER_COST: f64 = 50_000.0;
@@ -116,6 +120,9 @@ impl KernelCosts {
 pub(super) struct CostModel<'a> {
     pub list: &'a ListStats,
     pub overlap: Overlap,
+    pub boundary: Boundary,
+    /// Present if probing only where names start is an option.
+    pub name_starts: Option<NameStarts>,
     pub caches: Caches,
     pub instructions: InstructionSet,
     pub corpus_bytes: f64,
@@ -160,6 +167,31 @@ impl CostModel<'_> {
     }
 
     pub fn best_tiers(&self) -> Vec<TierPlan> {
+        match self.boundary {
+            Boundary::Field { .. } => self.key_tier().into_iter().collect(),
+            // A few patterns are found sooner than every line is hashed. But keys never crowd
+            // and never hit inside a line, which the samples may not show, so they get the doubt.
+            Boundary::Line => {
+                let tiers = self.tiers_by_length();
+                let cost: f64 = tiers.iter().map(|tier| tier.cost).sum();
+                let keys = self.key_tier().filter(|tier| tier.cost < 2.0 * cost);
+                keys.map_or(tiers, |tier| vec![tier])
+            }
+            _ => self.tiers_by_length(),
+        }
+    }
+
+    /// One tier for all lengths.
+    fn key_tier(&self) -> Option<TierPlan> {
+        let shortest = (1..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0)?;
+        let mut tier = self.blank(shortest..=LONG);
+        tier.sampler = Sampler::Keys;
+        // The samples are too small to tell how many keys are listed.
+        tier.window_rate = tier.window_rate.min(tier.sampler.density() / 2.0);
+        self.sized(&tier, self.true_hit_rate(&tier))
+    }
+
+    fn tiers_by_length(&self) -> Vec<TierPlan> {
         let first_in_use = |cut| (cut..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0);
         let mut cuts: Vec<_> =
             (if self.corpus_bytes < SMALL_CORPUS && self.list.patterns() < 10_000 {
@@ -190,10 +222,9 @@ impl CostModel<'_> {
         best.pop().unwrap_or_default().1
     }
 
-    /// A tier for these lengths with each sampler that fits.
-    pub fn options(&self, lengths: RangeInclusive<usize>) -> impl Iterator<Item = TierPlan> {
+    fn blank(&self, lengths: RangeInclusive<usize>) -> TierPlan {
         let window = *lengths.start();
-        let blank = TierPlan {
+        TierPlan {
             window,
             last_length: *lengths.end(),
             patterns: self.list.patterns_of(lengths.clone()),
@@ -206,7 +237,22 @@ impl CostModel<'_> {
             window_rate: self.overlap.rate(self.list, lengths, 1, window),
             set_apart: false,
             cost: 0.0,
-        };
+        }
+    }
+
+    /// A tier for these lengths with each sampler that fits.
+    pub fn options(&self, lengths: RangeInclusive<usize>) -> impl Iterator<Item = TierPlan> {
+        let blank = self.blank(lengths.clone());
+        let window = blank.window;
+        let at_starts = self.name_starts.as_ref().and_then(|starts| {
+            let rate = starts.rate(self.list, lengths, window)?;
+            let tier = TierPlan {
+                sampler: Sampler::NameStarts,
+                window_rate: blank.window_rate.max(rate),
+                ..blank.clone()
+            };
+            self.sized(&tier, self.true_hit_rate(&tier))
+        });
         let widths = 1..=window.min(16);
         let tables = (1..=window.min(4)).map(Sampler::Bytes);
         let minimizers = widths
@@ -217,13 +263,14 @@ impl CostModel<'_> {
         let samplers = tables
             .chain(widths.map(Sampler::Stride))
             .chain(minimizers.map(Sampler::Minimizer));
-        samplers.filter_map(move |sampler| {
+        let anywhere = samplers.filter_map(move |sampler| {
             let tier = TierPlan {
                 sampler,
                 ..blank.clone()
             };
             self.sized(&tier, self.true_hit_rate(&tier))
-        })
+        });
+        anywhere.chain(at_starts)
     }
 
     /// The share of probes that meet a gram which some pattern really has.
@@ -239,6 +286,12 @@ impl CostModel<'_> {
             // A gram that a pattern picked is likely to be picked in the corpus too.
             Sampler::Minimizer(shape) => (rate * 0.6 / shape.density()).min(1.0),
             Sampler::Stride(_) => rate,
+            Sampler::Keys => tier.window_rate / tier.sampler.density(),
+            Sampler::NameStarts => {
+                let starts = self.name_starts.as_ref();
+                let seen = starts.and_then(|starts| starts.rate(self.list, tier.lengths(), len));
+                (seen.map_or(1.0, |seen| seen.max(rate)) / tier.sampler.density()).min(1.0)
+            }
             Sampler::Bytes(lanes) => {
                 let groups = tier.patterns.min(8) as f64;
                 // Halves of different patterns' bytes combine, so a group passes more than its own.
@@ -311,8 +364,9 @@ impl CostModel<'_> {
             ..tier.clone()
         };
         let (sampler, kernel) = (tier.sampler, KernelCosts::of(self.instructions));
-        let tests_whole_window =
-            sampler.width() == 1 && sampler.gram_len(tier.window) == tier.window;
+        let tests_whole_window = sampler != Sampler::Keys
+            && sampler.width() == 1
+            && sampler.gram_len(tier.window) == tier.window;
         if self.needs_second_stage
             || !tests_whole_window
             || pass_rate > 2.0 * tier.window_rate + 0.001
@@ -328,6 +382,10 @@ impl CostModel<'_> {
             Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
             Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + probe),
             Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + probe),
+            Sampler::Keys => KEY_BYTE_COST + sampler.density() * (KEY_COST + probe),
+            Sampler::NameStarts => {
+                kernel.lane_per_byte * 4.0 + sampler.density() * (kernel.sparse_probe + probe)
+            }
             Sampler::Minimizer(_) => {
                 kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + probe)
             }

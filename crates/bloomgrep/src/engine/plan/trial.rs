@@ -6,8 +6,9 @@
 use std::ops::RangeInclusive;
 
 use super::tiers::{CostModel, TierPlan, cheapest};
-use crate::engine::Scratch;
+use crate::engine::boundary::Edges;
 use crate::engine::screen::{Sampler, Samples, Tier, TierKeyer, Visitor};
+use crate::engine::{Scratch, Settings};
 
 /// Nanoseconds a byte above which a tier is worth a trial.
 const SLOW: f64 = 2.0;
@@ -23,7 +24,7 @@ pub(super) fn improve(
     };
     let is_slow =
         |tier: &TierPlan| tier.cost > SLOW && tier.bytes > tier.patterns * tier.window as u64;
-    if !tiers.iter().any(is_slow) || samples.corpus.len() < 4096 {
+    if first.sampler == Sampler::Keys || !tiers.iter().any(is_slow) || samples.corpus.len() < 4096 {
         return tiers;
     }
     let all = first.window..=*last.lengths().end();
@@ -82,6 +83,7 @@ fn measure(tier: TierPlan, model: &CostModel<'_>, samples: &Samples<'_>) -> Opti
     screen.scan(
         samples.corpus,
         0..samples.corpus.len(),
+        Edges::new(&Settings::default()),
         &mut scratch,
         &mut Ignore,
     );

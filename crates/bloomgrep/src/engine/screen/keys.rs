@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bloomgrep_filters::Kernel;
 
-use super::{Counts, Sampler};
+use super::{Counts, Sampler, key_gram};
 use crate::engine::Batch;
 use crate::engine::kernels::{self, ByteTables, Gram};
 use crate::engine::plan::{ListStats, TierPlan};
@@ -136,7 +136,7 @@ impl TierKeyer {
             common: None,
             step: if is_small { 1 } else { width.max(3) as u32 },
         };
-        if tier.bytes > tier.patterns * tier.window as u64 {
+        if !tier.sampler.is_anchored() && tier.bytes > tier.patterns * tier.window as u64 {
             keyer.common = Some(
                 keyer.common_grams(
                     samples.corpus,
@@ -197,7 +197,9 @@ impl TierKeyer {
     /// The stage 1 keys of the windows at `starts`.
     fn grams_of_windows(&self, bytes: &[u8], starts: &[u32]) -> Vec<u32> {
         match self.sampler {
-            Sampler::Bytes(_) | Sampler::Stride(1) => self.grams_at(bytes, starts),
+            Sampler::Bytes(_) | Sampler::Stride(1) | Sampler::NameStarts | Sampler::Keys => {
+                self.grams_at(bytes, starts)
+            }
             Sampler::Stride(stride) => {
                 let mut positions = Vec::with_capacity(starts.len() * stride);
                 for &start in starts {
@@ -214,9 +216,14 @@ impl TierKeyer {
     }
 
     pub fn keys(&self, batch: Batch<'_>, members: Vec<u32>, with_grams: bool) -> Keys {
+        let most_room = if self.sampler.is_anchored() {
+            0
+        } else {
+            MAX_OFFSET
+        };
         let middle = |&member: &u32| {
             let span = batch.spans[member as usize];
-            span.start + (span.len - self.window).min(MAX_OFFSET).div_ceil(2)
+            span.start + (span.len - self.window).min(most_room).div_ceil(2)
         };
         let starts = members.iter().map(middle).collect();
         let mut keys = Keys {
@@ -224,6 +231,17 @@ impl TierKeyer {
             starts,
             ..Keys::default()
         };
+        if self.sampler == Sampler::Keys {
+            let spans = keys
+                .members
+                .iter()
+                .map(|&member| batch.spans[member as usize]);
+            keys.windows
+                .extend(spans.map(|span| self.hasher.hash_key(batch.bytes, span.range(), false)));
+            keys.grams
+                .extend(keys.windows.iter().map(|&hash| key_gram(hash)));
+            return keys;
+        }
         if with_grams || self.common.is_some() {
             keys.grams = self.grams_of_windows(batch.bytes, &keys.starts);
         }

@@ -5,6 +5,7 @@
 
 mod counts;
 mod keys;
+mod lines;
 mod scan;
 
 use std::sync::Mutex;
@@ -31,16 +32,27 @@ pub(super) enum Sampler {
     Stride(usize),
     /// Positions picked by content. A pattern inserts one gram.
     Minimizer(Minimizer),
+    /// Positions where an indicator may start. A pattern's window is its start.
+    /// Only for [`Boundary::Indicator`](crate::Boundary::Indicator).
+    NameStarts,
+    /// Each line's key. A pattern's window is all of it, however long.
+    /// Only for boundaries that [have keys](super::boundary::Edges::has_keys).
+    Keys,
 }
 
 impl Sampler {
     /// How many windows share one probe.
     pub fn width(self) -> usize {
         match self {
-            Self::Bytes(_) => 1,
+            Self::Bytes(_) | Self::NameStarts | Self::Keys => 1,
             Self::Stride(stride) => stride,
             Self::Minimizer(shape) => shape.width(),
         }
+    }
+
+    /// Whether windows start where their patterns do. Such a tier serves only its kind of boundary.
+    pub fn is_anchored(self) -> bool {
+        matches!(self, Self::NameStarts | Self::Keys)
     }
 
     pub fn keys_per_pattern(self) -> usize {
@@ -55,6 +67,9 @@ impl Sampler {
     pub fn density(self) -> f64 {
         match self {
             Self::Minimizer(shape) => shape.density(),
+            // As in a typical log or table.
+            Self::NameStarts => 1.0 / 6.0,
+            Self::Keys => 1.0 / 64.0,
             _ => 1.0 / self.width() as f64,
         }
     }
@@ -73,6 +88,12 @@ impl Sampler {
 fn outer_hash(gram: u32) -> u32 {
     let product = gram.wrapping_mul(0xc2b2_ae35);
     product ^ product >> 15
+}
+
+/// What stage 1 holds for a whole key.
+#[inline]
+fn key_gram(hash: u64) -> u32 {
+    (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
 enum FirstStage {

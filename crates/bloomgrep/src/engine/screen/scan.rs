@@ -3,6 +3,7 @@
 use std::ops::{AddAssign, Range};
 
 use super::{FirstStage, Sampler, Tier, outer_hash};
+use crate::engine::boundary::{Edges, is_name_byte};
 use crate::engine::kernels::{self, BLOCK, PADDING, Probes, for_each_bit};
 
 /// Windows gathered before stage 2 runs, so that its cache misses overlap.
@@ -35,22 +36,22 @@ struct BlockBuffers {
 }
 
 #[derive(Default)]
-struct Pending {
+pub(super) struct Pending {
     /// The windows behind each inner hit whose outer word is on its way, and its outer hash.
     claims: Vec<Range<usize>>,
     claim_hashes: Vec<u32>,
     /// Windows waiting for stage 2.
-    starts: Vec<usize>,
+    pub starts: Vec<usize>,
     queued_to: usize,
-    hashes: Vec<u64>,
+    pub hashes: Vec<u64>,
     hits: Vec<u64>,
 }
 
 /// One thread's working memory.
 pub(crate) struct Scratch {
     block: Box<BlockBuffers>,
-    pending: Pending,
-    counters: Counters,
+    pub(super) pending: Pending,
+    pub(super) counters: Counters,
 }
 
 impl Default for Scratch {
@@ -93,17 +94,22 @@ impl Tier {
         &self,
         text: &[u8],
         starts: Range<usize>,
+        edges: Edges,
         scratch: &mut Scratch,
         visitor: &mut impl Visitor,
     ) {
+        if self.sampler == Sampler::Keys {
+            return self.scan_keys(text, starts, edges, scratch, visitor);
+        }
+        let probes_everywhere = matches!(self.sampler, Sampler::Bytes(_) | Sampler::Stride(1));
         let end = starts.end.min((text.len() + 1).saturating_sub(self.window));
         let mut base = starts.start.max(visitor.horizon());
         scratch.pending.queued_to = 0;
         while base < end {
             let len = (end - base).min(BLOCK);
-            let probes = self.first_stage(&text[base..], len, &mut scratch.block);
+            let probes = self.first_stage(text, base, len, &mut scratch.block);
             scratch.counters.probes += probes as u64;
-            if self.second.is_none() && self.outer.is_none() && self.sampler.width() == 1 {
+            if self.second.is_none() && self.outer.is_none() && probes_everywhere {
                 self.visit_hits(text, base..base + len, scratch, visitor);
             } else {
                 self.settle_claims(scratch);
@@ -118,8 +124,16 @@ impl Tier {
         self.second_stage(text, scratch, visitor);
     }
 
-    /// Fills `buffers.hits` for the windows that start in `text[..len]`. Returns the number of probes.
-    fn first_stage(&self, text: &[u8], len: usize, buffers: &mut BlockBuffers) -> usize {
+    /// Fills `buffers.hits` for the windows that start in `len` bytes from `base`. Returns the
+    /// number of probes.
+    fn first_stage(
+        &self,
+        text: &[u8],
+        base: usize,
+        len: usize,
+        buffers: &mut BlockBuffers,
+    ) -> usize {
+        let (before, text) = text.split_at(base);
         let BlockBuffers {
             hashes,
             positions,
@@ -145,6 +159,10 @@ impl Tier {
         let count = match self.sampler {
             Sampler::Minimizer(shape) => {
                 kernels::hash_minimizers(kernel, block, len, (shape, gram), positions, hashes)
+            }
+            Sampler::NameStarts => {
+                let after_name = before.last().is_some_and(|&byte| is_name_byte(byte));
+                kernels::hash_name_starts(kernel, block, len, (after_name, gram), positions, hashes)
             }
             other => kernels::hash_strided(kernel, block, len, (other.width(), gram), hashes),
         };
@@ -198,7 +216,7 @@ impl Tier {
         let hit_probes =
             kernels::list_set_bits(self.kernel, &hits[..probes.div_ceil(64)], hit_probes);
         let width = self.sampler.width();
-        let has_positions = matches!(self.sampler, Sampler::Minimizer(_));
+        let has_positions = matches!(self.sampler, Sampler::Minimizer(_) | Sampler::NameStarts);
         let claims = hit_probes.iter().map(|&probe| {
             let probe = probe as usize;
             let end = if has_positions {
@@ -246,6 +264,13 @@ impl Tier {
     }
 
     fn second_stage(&self, text: &[u8], scratch: &mut Scratch, visitor: &mut impl Visitor) {
+        let Pending { starts, hashes, .. } = &mut scratch.pending;
+        self.hasher.hash_all(text, starts.iter().copied(), hashes);
+        self.test_windows(scratch, visitor);
+    }
+
+    /// Stage 2, for waiting windows that have been hashed.
+    pub(super) fn test_windows(&self, scratch: &mut Scratch, visitor: &mut impl Visitor) {
         let Pending {
             starts,
             hashes,
@@ -255,7 +280,6 @@ impl Tier {
         let (tested, Some(&last)) = (starts.len(), starts.last()) else {
             return;
         };
-        self.hasher.hash_all(text, starts.iter().copied(), hashes);
         let mut passed = tested;
         if let Some(filter) = &self.second {
             hits.resize(tested.div_ceil(64), 0);
