@@ -5,6 +5,7 @@
 
 mod engine;
 mod error;
+mod index;
 mod input;
 mod list;
 mod note;
@@ -14,6 +15,7 @@ mod spool;
 
 pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};
 pub use error::{Error, ErrorKind, Result};
+pub use index::Index;
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
 pub use note::{Note, NoteKind};

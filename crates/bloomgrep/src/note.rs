@@ -31,6 +31,10 @@ pub enum NoteKind {
     Header,
     /// A table's rows do not divide into columns in one clear way.
     Columns,
+    /// A search cannot use an index's filters, and reads its patterns as a list.
+    IndexAsList,
+    /// An index was built to ignore case or with a boundary, and a search does not ask for that.
+    IndexOptions,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

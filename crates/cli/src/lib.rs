@@ -1,11 +1,13 @@
 //! The code of the command-line programs. This is not a public API.
 //!
-//! `grep` is the `bloomgrep` program. The other modules are for any program to share.
+//! `grep` is the `bloomgrep` program, and `kit` is `bloomkit`. They share the other modules.
 #![doc(hidden)]
 
 pub mod grep;
+pub mod kit;
 mod lists;
 mod locale;
+mod matching;
 mod process;
 mod progress;
 mod resources;

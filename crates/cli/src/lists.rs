@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
 use bloomgrep::{
-    Column, Encoding, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
+    Column, Encoding, Index, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
 };
 
 use crate::process::{Failure, Program};
@@ -15,6 +15,7 @@ pub const FORMATS: &[&str] = &["lines", "hex", "csv", "tsv", "hosts"];
 pub enum Patterns {
     Text(OsString),
     File(OsString),
+    Index(OsString),
 }
 
 #[derive(Default)]
@@ -45,6 +46,13 @@ impl ListOptions {
         for patterns in &self.patterns {
             match patterns {
                 Patterns::File(path) => list.add_list(decode(operand(path)), &options)?,
+                Patterns::Index(path) => {
+                    let program = Program::new(Some(program.name.clone().into()));
+                    list.add_index(
+                        &Index::open(path)?
+                            .on_note(move |note| program.say(None, &note.to_string())),
+                    );
+                }
                 Patterns::Text(text) => self.add_text(text.as_bytes(), &options, &mut list)?,
             }
         }

@@ -1,6 +1,8 @@
 //! The options that change speed and memory, never results.
 
-use bloomgrep::{Searcher, SearcherBuilder, Simd, Strategy};
+use std::thread;
+
+use bloomgrep::{MatcherBuilder, Searcher, SearcherBuilder, Simd, Strategy};
 
 pub const STRATEGIES: &[&str] = &["auto", "resident", "feed-forward"];
 pub const KERNELS: &[&str] = &["auto", "avx512", "avx2", "portable"];
@@ -22,6 +24,22 @@ impl Resources {
             .threads(self.threads)
             .strategy(self.strategy)
             .simd(self.simd)
+    }
+
+    pub fn apply_to_matcher(&self, builder: MatcherBuilder) -> MatcherBuilder {
+        (self
+            .memory
+            .into_iter()
+            .fold(builder, MatcherBuilder::memory))
+        .threads(self.thread_count())
+        .simd(self.simd)
+    }
+
+    pub fn thread_count(&self) -> usize {
+        match self.threads {
+            0 => thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::boundary::Edges;
-use super::verifier::{Link, View};
+use super::verifier::{Link, Verifier};
 use super::{Boundary, Case, Match};
 
 /// Records this deep in a bucket, and patterns this long, can make verification super-linear.
@@ -29,13 +29,13 @@ pub(super) struct Fallback {
 }
 
 impl Fallback {
-    pub fn new(verifier: View<'_>, memory: Option<u64>) -> Self {
+    pub fn new(record_bytes: usize, memory: Option<u64>) -> Self {
         Self {
             memory: memory
                 .and_then(|memory| memory.try_into().ok())
                 .unwrap_or(usize::MAX),
-            takes_all: verifier.bytes() <= WHOLE_LIST_BYTES,
-            patience: AtomicU64::new(verifier.bytes() as u64 * PATIENCE),
+            takes_all: record_bytes <= WHOLE_LIST_BYTES,
+            patience: AtomicU64::new(record_bytes as u64 * PATIENCE),
             automaton: OnceLock::new(),
         }
     }
@@ -48,7 +48,7 @@ impl Fallback {
     pub fn overspent(
         &self,
         work: u64,
-        verifier: View<'_>,
+        verifiers: &[Verifier],
         case: Case,
         edges: Edges,
     ) -> Option<&Automaton> {
@@ -60,7 +60,7 @@ impl Fallback {
             return None;
         }
         self.patience.store(0, Relaxed);
-        let build = || Automaton::new(verifier, self.takes_all, case, edges, self.memory);
+        let build = || Automaton::new(verifiers, self.takes_all, case, edges, self.memory);
         self.automaton.get_or_init(build).as_ref()
     }
 }
@@ -110,15 +110,15 @@ pub(super) struct Automaton {
 impl Automaton {
     /// `None` if it would take more than `memory`.
     fn new(
-        verifier: View<'_>,
+        verifiers: &[Verifier],
         takes_all: bool,
         case: Case,
         edges: Edges,
         memory: usize,
     ) -> Option<Self> {
-        let records = verifier
-            .buckets()
-            .flat_map(|link| verifier.bucket(link).enumerate());
+        let records = verifiers
+            .iter()
+            .flat_map(|verifier| verifier.view().by_bucket());
         let patterns: Vec<Member<'_>> = records
             .filter(|(depth, record)| {
                 takes_all || *depth >= SAFE_DEPTH || record.pattern.len() > SAFE_LEN

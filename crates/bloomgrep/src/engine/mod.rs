@@ -24,5 +24,6 @@ pub(crate) use plan::{Corpus, Plan};
 pub(crate) use screen::{Counters, Scratch};
 pub(crate) use settings::Settings;
 pub use settings::{Case, Simd, Strategy};
-pub(crate) use source::{Batch, Entry, Extra, PatternSource, Span};
+pub(crate) use source::{Batch, BatchBuffer, Entry, Extra, PatternSource, Patterns, Span};
 pub(crate) use survivors::{Rounds, Survivors};
+pub(crate) use verifier::saved_entries;

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::verifier::Verifier;
-use crate::{Result, parallel};
+use crate::{Error, Result, parallel};
 
 /// One pattern of a [`Batch`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +119,7 @@ impl<'a> Batch<'a> {
 
 /// A [`Batch`] that owns its memory.
 #[derive(Clone, Default)]
-pub(super) struct BatchBuffer {
+pub(crate) struct BatchBuffer {
     bytes: Vec<u8>,
     spans: Vec<Span>,
     extras: Vec<Extra>,
@@ -165,7 +165,7 @@ pub(crate) trait PatternSource: Sync {
 
 /// Patterns held in memory, with their ids.
 #[derive(Clone, Default)]
-pub(super) struct Patterns {
+pub(crate) struct Patterns {
     batches: Vec<BatchBuffer>,
 }
 
@@ -173,6 +173,20 @@ impl Patterns {
     const BATCH_BYTES: usize = 128 << 10;
     /// The longest pattern, which keeps every position in a batch within 32 bits.
     pub const MAX_LEN: usize = 1 << 31;
+
+    /// Gives `patterns` the ids from 1 on.
+    pub fn numbered(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        let mut list = Self::default();
+        for (index, pattern) in patterns.into_iter().enumerate() {
+            let id = u32::try_from(index + 1)
+                .map_err(|_| Error::limit("more than 4,294,967,295 patterns"))?;
+            if pattern.as_ref().len() > Self::MAX_LEN {
+                return Err(Error::limit(format!("pattern {id} is longer than 2 GiB")));
+            }
+            list.push(pattern.as_ref(), id);
+        }
+        Ok(list)
+    }
 
     pub fn push(&mut self, pattern: &[u8], id: u32) {
         self.push_entry(Entry::new(pattern, id));

@@ -1,10 +1,12 @@
-//! Large zeroed arrays.
+//! Large arrays: zeroed, or mapped from an index.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
+use std::sync::Arc;
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
+use memmap2::{Mmap, MmapMut};
 
+use crate::index::format::{Section, senseless};
 use crate::{Error, Result};
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -17,9 +19,16 @@ pub(super) enum Table<T> {
         start: usize,
         len: usize,
     },
+    /// Only ever read.
+    Mapped(Arc<Mmap>, Range<usize>),
 }
 
 impl<T: Pod> Table<T> {
+    pub fn mapped(map: &Arc<Mmap>, section: Section) -> Result<Self> {
+        bytemuck::try_cast_slice::<u8, T>(&map[section.range()]).map_err(|_| senseless())?;
+        Ok(Self::Mapped(map.clone(), section.range()))
+    }
+
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < HUGE_PAGE / 8 {
@@ -50,6 +59,7 @@ impl<T: Pod> Deref for Table<T> {
         match self {
             Self::Heap(items) => items,
             Self::Pages { map, start, len } => bytemuck::cast_slice(&map[*start..][..*len]),
+            Self::Mapped(map, range) => bytemuck::cast_slice(&map[range.clone()]),
         }
     }
 }
@@ -60,6 +70,7 @@ impl<T: Pod> DerefMut for Table<T> {
         match self {
             Self::Heap(items) => items,
             Self::Pages { map, start, len } => bytemuck::cast_slice_mut(&mut map[*start..][..*len]),
+            Self::Mapped(..) => unreachable!("only new tables are filled"),
         }
     }
 }

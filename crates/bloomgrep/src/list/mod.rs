@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use crate::engine::{Batch, Extra, PatternSource, Span};
+use crate::index::{Entries, Index, Saved};
 use crate::input::{Buffers, CHUNK_SIZE, Input};
 use crate::{Error, Result, parallel};
 use lines::{Findings, Lines};
@@ -36,6 +37,7 @@ enum Section {
     Literals(Literals),
     Lines(PathBuf, Lines),
     Records(Records),
+    Index(Entries, Option<Saved>),
 }
 
 #[derive(Default)]
@@ -110,12 +112,37 @@ impl PatternList {
         Ok(())
     }
 
+    /// Adds the patterns of an index, with their labels. In a list that was empty they keep
+    /// their ids; otherwise the ids so far are added to theirs.
+    ///
+    /// A search whose whole list is one index uses it in place, if its options allow.
+    pub fn add_index(&mut self, index: &Index) {
+        let snapshot = index.snapshot();
+        self.add_entries(
+            Entries::all(snapshot.clone()),
+            Some(Saved::new(index, snapshot)),
+        );
+    }
+
+    pub(crate) fn add_entries(&mut self, entries: Entries, saved: Option<Saved>) {
+        self.sections.push(Section::Index(entries, saved));
+    }
+
+    /// The index that is the whole list, if one is.
+    pub(crate) fn saved(&self) -> Option<&Saved> {
+        match &self.sections[..] {
+            [Section::Index(_, saved)] => saved.as_ref(),
+            _ => None,
+        }
+    }
+
     /// The size of the list's text.
     pub(crate) fn bytes(&self) -> u64 {
         let size = |section: &Section| match section {
             Section::Literals(literals) => literals.size() as u64,
             Section::Lines(_, lines) => lines.len(),
             Section::Records(records) => records.size(),
+            Section::Index(entries, _) => entries.size(),
         };
         self.sections.iter().map(size).sum()
     }
@@ -186,6 +213,15 @@ impl PatternList {
                         None,
                     ));
                 }
+                Section::Index(entries, _) => {
+                    let batch = entries.read(job, &mut buffers.lease())?;
+                    let is_last = job + 1 == entries.jobs();
+                    return Ok((
+                        map(batch.batch()),
+                        if is_last { entries.highest_id() } else { 0 },
+                        None,
+                    ));
+                }
                 Section::Lines(name, file) => {
                     let (chunk, lines, findings) =
                         (file.read(job, buffers, spans)).map_err(|error| error.at(name))?;
@@ -216,6 +252,10 @@ impl PatternList {
             if job == 0 {
                 before_file = base;
             }
+            if let Section::Index(entries, _) = &self.sections[index] {
+                base.checked_add(entries.highest_id())
+                    .ok_or_else(too_many_lines)?;
+            }
             before = base.checked_add(lines).ok_or_else(too_many_lines)?;
             if let (Some(findings), Section::Lines(_, file)) = (findings, &self.sections[index]) {
                 file.report(job, &findings, base - before_file);
@@ -244,7 +284,7 @@ impl PatternList {
     fn check_unchanged(&self) -> Result<()> {
         self.sections.iter().try_for_each(|section| match section {
             Section::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
-            Section::Literals(_) | Section::Records(_) => Ok(()),
+            Section::Literals(_) | Section::Records(_) | Section::Index(..) => Ok(()),
         })
     }
 }
@@ -255,6 +295,7 @@ impl Section {
             Self::Literals(_) => 1,
             Self::Lines(_, lines) => lines.jobs(),
             Self::Records(records) => records.jobs(),
+            Self::Index(entries, _) => entries.jobs(),
         }
     }
 }

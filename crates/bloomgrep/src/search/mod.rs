@@ -20,6 +20,7 @@ mod stats;
 use std::time::Instant;
 
 use crate::engine::{Boundary, Corpus, FeedForward, Matcher, Plan, Strategy};
+use crate::index::Saved;
 use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
 use crate::{PatternList, Result, parallel};
 use deliver::Delivery;
@@ -69,6 +70,12 @@ pub struct Searcher {
     observer: Option<Box<Observer>>,
 }
 
+/// Where a search's filters come from.
+enum Method<'a> {
+    Planned(Box<Plan>),
+    Saved(&'a Saved, Matcher),
+}
+
 impl Searcher {
     /// The smallest [memory cap](SearcherBuilder::memory), in bytes.
     pub const LEAST_MEMORY: u64 = budget::LEAST;
@@ -99,17 +106,24 @@ impl Searcher {
         let started = Instant::now();
         let mut inputs = self.prepare(inputs)?;
         let survey = Survey::take(&mut inputs);
-        let (plan, options) = self.plan(&survey)?;
-        let mut stats = Stats::new(&plan, options.counts_lines(), started.elapsed());
+        let (method, options) = self.method(&survey)?;
+        let mut stats = match &method {
+            Method::Planned(plan) => Stats::new(plan, options.counts_lines(), started.elapsed()),
+            Method::Saved(_, matcher) => {
+                Stats::of_saved(matcher, options.counts_lines(), started.elapsed())
+            }
+        };
 
         let meter = self.meter(&survey);
         let skipper = Skipper::default();
         let inputs = survey.inputs.into_iter().chain(inputs);
         let mut feed = Feed::new(inputs, options.framing, &skipper);
         let mut delivery = Delivery::new(sink, &options, &skipper)?;
-        if plan.strategy() == Strategy::FeedForward {
-            let screen = FeedForward::build(&meter, &plan)?;
-            drop(plan);
+        if let Method::Planned(plan) = &method
+            && plan.strategy() == Strategy::FeedForward
+        {
+            let screen = FeedForward::build(&meter, plan)?;
+            drop(method);
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
                 meter,
@@ -119,11 +133,19 @@ impl Searcher {
             };
             batches.run(&mut feed, &mut delivery, &mut stats)?;
         } else {
-            let matcher = Matcher::from_plan(&meter, &plan)?;
+            let (matcher, followed) = match method {
+                Method::Planned(plan) => (Matcher::from_plan(&meter, &plan)?, None),
+                // A report is about the patterns that the list had.
+                Method::Saved(_, matcher) if matches!(options.detail, Detail::Report(_)) => {
+                    (matcher, None)
+                }
+                Method::Saved(saved, matcher) => (matcher, Some(saved)),
+            };
             stats.built = started.elapsed();
             Self::scan(
                 &options,
                 &matcher,
+                followed,
                 meter,
                 &mut feed,
                 &mut delivery,
@@ -140,8 +162,11 @@ impl Searcher {
     /// # Errors
     /// If the list cannot be read, or the CPU lacks the kernel asked for.
     pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String> {
-        let (plan, _) = self.plan(&Survey::take(&mut self.prepare(inputs)?))?;
-        Ok(plan.to_string())
+        let (method, _) = self.method(&Survey::take(&mut self.prepare(inputs)?))?;
+        Ok(match method {
+            Method::Planned(plan) => plan.to_string(),
+            Method::Saved(saved, _) => saved.explain(),
+        })
     }
 
     /// Whether the list holds anything, if only the empty pattern.
@@ -183,6 +208,17 @@ impl Searcher {
             .map(move |input| cap.into_iter().fold(input, Input::memory)))
     }
 
+    fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
+        if let Some(saved) = self.list.saved() {
+            let options = budget::fit(&self.options, survey);
+            if let Some(matcher) = saved.matcher(&options.settings, survey.bytes)? {
+                return Ok((Method::Saved(saved, matcher), options));
+            }
+        }
+        let (plan, options) = self.plan(survey)?;
+        Ok((Method::Planned(Box::new(plan)), options))
+    }
+
     /// The plan, and the options as cut down to the memory cap.
     fn plan(&self, survey: &Survey) -> Result<(Plan, Options)> {
         let corpus = Corpus {
@@ -205,6 +241,7 @@ impl Searcher {
     fn scan(
         options: &Options,
         matcher: &Matcher,
+        followed: Option<&Saved>,
         meter: Meter<'_>,
         feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
         delivery: &mut Delivery<'_, impl Sink>,
@@ -214,11 +251,19 @@ impl Searcher {
         parallel::ordered(
             options.settings.threads,
             || feed.next_group(None, options.settings.threads),
-            || Selector::new(Some(matcher.clone()), options),
-            |selector, group: Vec<Part<Job>>| {
+            || {
+                (
+                    Selector::new(Some(matcher.clone()), options),
+                    followed.map(|saved| saved.follower(&options.settings)),
+                )
+            },
+            |(selector, follower), group: Vec<Part<Job>>| {
                 let select = |part: Part<Job>| {
                     part.then(|job| {
                         let mut chunk = job.read(&options.framing, &selector.buffers)?;
+                        if let Some(newer) = follower.as_mut().and_then(|newer| newer()) {
+                            *selector = Selector::new(Some(newer?), options);
+                        }
                         let extent = Extent::measure(&mut chunk, options);
                         let origin = Origin {
                             start: 0,

@@ -4,14 +4,14 @@ use std::fmt;
 use std::time::Duration;
 
 use super::select::Extent;
-use crate::engine::{Counters, Plan, Strategy};
+use crate::engine::{Counters, Matcher, Plan, Strategy};
 
 /// Measurements of one search. It displays as `name: value` lines.
 #[derive(Clone, Default)]
 pub struct Stats {
     strategy: Strategy,
     patterns: u64,
-    predicted_pass_rate: f64,
+    predicted_pass_rate: Option<f64>,
     counts_lines: bool,
     bytes: u64,
     counters: Counters,
@@ -34,9 +34,20 @@ impl Stats {
         Self {
             strategy: plan.strategy(),
             patterns: plan.patterns(),
-            predicted_pass_rate: plan.predicted_pass_rate(),
+            predicted_pass_rate: Some(plan.predicted_pass_rate()),
             counts_lines,
             planned,
+            ..Self::default()
+        }
+    }
+
+    /// For a matcher that needed no plan.
+    pub(super) fn of_saved(matcher: &Matcher, counts_lines: bool, opened: Duration) -> Self {
+        Self {
+            strategy: Strategy::Resident,
+            patterns: matcher.len() as u64,
+            counts_lines,
+            planned: opened,
             ..Self::default()
         }
     }
@@ -91,7 +102,9 @@ impl fmt::Display for Stats {
         } = self.counters;
         let rate = |hits| hits as f64 / probes.max(1) as f64;
         writeln!(f, "probes: {probes}")?;
-        writeln!(f, "predicted pass rate: {:.6}", self.predicted_pass_rate)?;
+        if let Some(predicted) = self.predicted_pass_rate {
+            writeln!(f, "predicted pass rate: {predicted:.6}")?;
+        }
         writeln!(f, "observed pass rate: {:.6}", rate(first_stage_hits))?;
         writeln!(
             f,

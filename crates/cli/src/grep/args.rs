@@ -4,9 +4,8 @@ use std::env;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
-use std::num::NonZero;
 
-use bloomgrep::{Boundary, Case, Detail, PatternList, Report, Searcher};
+use bloomgrep::{Detail, PatternList, Report, Searcher};
 
 use super::format::Role;
 use super::identity;
@@ -14,6 +13,7 @@ use super::parse::parse;
 use super::walk::WalkOptions;
 use crate::lists::{ListOptions, Patterns};
 use crate::locale;
+use crate::matching::Matching;
 use crate::process::{Failure, Program};
 use crate::resources::Resources;
 
@@ -71,11 +71,7 @@ pub struct Args {
     pub walk: WalkOptions,
     pub resources: Resources,
 
-    pub ignore_case: bool,
-    pub whole_words: bool,
-    pub indicators: bool,
-    pub field: Option<NonZero<u32>>,
-    pub delimiter: Option<u8>,
+    pub matching: Matching,
     pub invert: bool,
     pub max_count: Option<u64>,
     pub binary_files: BinaryFiles,
@@ -131,7 +127,7 @@ impl Args {
         if args.mode == Mode::Search {
             args.check_reports()?;
         }
-        args.check_boundary()?;
+        args.matching.check(&args.lists)?;
         if args.lists.patterns.is_empty() && args.mode == Mode::Search {
             if args.walk.operands.is_empty() {
                 return Err(Failure::Usage(None));
@@ -141,40 +137,6 @@ impl Args {
                 .push(Patterns::Text(args.walk.operands.remove(0)));
         }
         Ok(args)
-    }
-
-    /// `-x` overrides `-w`, as in GNU grep. No other two boundaries go together.
-    fn check_boundary(&self) -> Result<(), Failure> {
-        let given = [
-            (self.field.is_some(), "--field"),
-            (self.indicators, "--boundary"),
-            (self.lists.whole_lines, "-x"),
-            (self.whole_words && !self.lists.whole_lines, "-w"),
-        ];
-        let mut given = given.iter().filter(|(is_given, _)| *is_given);
-        if let (Some((_, first)), Some((_, second))) = (given.next(), given.next()) {
-            return Err(Failure::Invalid(format!(
-                "{first} cannot be combined with {second}: each says where a match must start and end"
-            )));
-        }
-        if self.delimiter.is_some() && self.field.is_none() {
-            return Err(Failure::Invalid("--delimiter needs --field".into()));
-        }
-        Ok(())
-    }
-
-    fn boundary(&self) -> Boundary {
-        match self.field {
-            Some(number) => Boundary::Field {
-                number,
-                delimiter: self.delimiter.unwrap_or(b'\t'),
-            },
-            None if self.indicators => Boundary::Indicator,
-            None if self.lists.whole_lines => Boundary::Line,
-            None if self.whole_words && self.lists.utf8 => Boundary::UnicodeWord,
-            None if self.whole_words => Boundary::Word,
-            None => Boundary::None,
-        }
     }
 
     /// Whether the output says which patterns matched, in a form that any bytes fit.
@@ -248,11 +210,6 @@ impl Args {
     }
 
     pub fn searcher(&self, list: PatternList) -> Searcher {
-        let case = match self.ignore_case {
-            true if self.lists.utf8 => Case::IgnoreUnicode,
-            true => Case::IgnoreAscii,
-            false => Case::Sensitive,
-        };
         let detail = match self.output() {
             Output::Nothing | Output::Name(_) => Detail::Presence,
             Output::Count => Detail::Count,
@@ -270,8 +227,8 @@ impl Args {
             usize::try_from(side.or(self.around).unwrap_or(0)).unwrap_or(usize::MAX)
         };
         (self.resources.apply(Searcher::builder()))
-            .case(case)
-            .boundary(self.boundary())
+            .case(self.matching.case(&self.lists))
+            .boundary(self.matching.boundary(&self.lists))
             .invert(self.invert)
             .words_like_grep(!self.json)
             .overlapping(self.overlapping)

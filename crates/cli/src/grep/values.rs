@@ -66,18 +66,14 @@ pub fn memory(args: &mut Args, value: OsString) -> Outcome {
 pub fn field(args: &mut Args, value: OsString) -> Outcome {
     let number = value.to_str().and_then(|text| text.parse().ok());
     let refusal = || unexpected("--field", &value, "a number from 1 to 4294967295");
-    args.field = Some(number.ok_or_else(refusal)?);
+    args.matching.field = Some(number.ok_or_else(refusal)?);
     Ok(())
 }
 
 pub fn delimiter(args: &mut Args, value: OsString) -> Outcome {
-    args.delimiter = Some(match value.as_encoded_bytes() {
-        &[byte] => byte,
-        br"\t" => b'\t',
-        br"\n" => b'\n',
-        br"\0" => 0,
-        _ => return Err(unexpected("--delimiter", &value, r"one byte, \t, \n or \0")),
-    });
+    let byte = crate::matching::delimiter(&value);
+    args.matching.delimiter =
+        Some(byte.map_err(|expected| unexpected("--delimiter", &value, expected))?);
     Ok(())
 }
 

@@ -150,6 +150,28 @@ impl ByteTables {
         }
     }
 
+    /// Each lane's table for the low half of a byte, then that for the high half.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.lanes
+            .iter()
+            .flat_map(|lane| [lane.low, lane.high])
+            .flatten()
+            .collect()
+    }
+
+    /// Fills the tables from what [`to_bytes`](Self::to_bytes) gave.
+    pub fn with_bytes(mut self, mut bytes: &[u8]) -> Option<Self> {
+        for table in self
+            .lanes
+            .iter_mut()
+            .flat_map(|lane| [&mut lane.low, &mut lane.high])
+        {
+            let (own, rest) = bytes.split_first_chunk()?;
+            (*table, bytes) = (*own, rest);
+        }
+        bytes.is_empty().then_some(self)
+    }
+
     /// The bytes of `window` that the tables look at.
     pub fn key(&self, window: &[u8]) -> u32 {
         let bytes = self.lanes.iter().rev().map(|lane| window[lane.offset]);

@@ -11,7 +11,7 @@ use crate::engine::source::Patterns;
 use crate::engine::unicode::FoldedList;
 use crate::engine::verifier::{Records, Verifier};
 use crate::engine::{Boundary, Case, Corpus, PatternSource, Plan, Settings, Simd, Strategy};
-use crate::{Error, Result};
+use crate::{Error, PatternList, Result};
 
 /// Options for a [`Matcher`].
 ///
@@ -27,6 +27,7 @@ use crate::{Error, Result};
 pub struct MatcherBuilder {
     settings: Settings,
     sample: Vec<u8>,
+    memory: Option<u64>,
 }
 
 impl MatcherBuilder {
@@ -54,6 +55,13 @@ impl MatcherBuilder {
         self
     }
 
+    /// A cap on the memory of the matcher and of building it from a list. Filters shrink to fit,
+    /// and a list too large for that is refused. By default there is none.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
     /// Text like that to be searched; the first 64 KiB are used. It changes speed, never results.
     pub fn sample(mut self, text: &[u8]) -> Self {
         self.sample = text[..text.len().min(64 << 10)].to_vec();
@@ -66,29 +74,45 @@ impl MatcherBuilder {
     /// If the CPU lacks the chosen instructions, if memory cannot be had, or past the limits:
     /// 2³² − 1 patterns, and 2 GiB for one pattern.
     pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
-        let mut list = Patterns::default();
-        for (index, pattern) in patterns.into_iter().enumerate() {
-            let id = u32::try_from(index + 1)
-                .map_err(|_| Error::limit("more than 4,294,967,295 patterns"))?;
-            if pattern.as_ref().len() > Patterns::MAX_LEN {
-                return Err(Error::limit(format!("pattern {id} is longer than 2 GiB")));
-            }
-            list.push(pattern.as_ref(), id);
-        }
+        self.build_from(&Patterns::numbered(patterns)?)
+    }
+
+    /// Builds the matcher from a list, with the list's ids and labels.
+    ///
+    /// # Errors
+    /// As for [`build`](Self::build), or if the list cannot be read.
+    pub fn build_list(&self, list: &PatternList) -> Result<Matcher> {
+        self.build_from(list)
+    }
+
+    fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
+        // For the process itself, the plan's samples, and the batches that threads work on.
+        let reserve = (12 + 4 * self.settings.threads as u64) << 20;
+        let settings = Settings {
+            memory: self.memory.map(|cap| cap.saturating_sub(reserve)),
+            ..self.settings.clone()
+        };
         Matcher::resident(
-            &list,
+            list,
             &Corpus {
                 sample: &self.sample,
                 ..Corpus::default()
             },
-            &self.settings,
+            &settings,
         )
+        .map_err(|error| match error.wanted_memory() {
+            Some((_, bytes)) => Error::limit(format!(
+                "the memory cap is too small: these patterns need at least {}M",
+                (bytes + reserve).div_ceil(1 << 20)
+            )),
+            None => error,
+        })
     }
 }
 
 impl Matcher {
     /// Plans and builds in one step.
-    pub(in crate::engine) fn resident(
+    pub(crate) fn resident(
         list: &impl PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
@@ -125,10 +149,11 @@ impl Matcher {
             first_bytes: OnceLock::new(),
             tiers: screen.finish(),
             fallback: Fallback::new(
-                verifier.view(),
+                verifier.view().bytes(),
                 plan.shares.automaton.map(|spare| spare / 2),
             ),
-            verifier,
+            verifiers: vec![verifier],
+            origin: None,
             empty_id: plan.list.empty_id,
             len: plan.patterns() as usize,
             longest: plan.list.longest,

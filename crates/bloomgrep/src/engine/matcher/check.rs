@@ -59,7 +59,10 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
         scratch: &mut Scratch,
         sink: &'b mut S,
     ) -> Option<&'a Automaton> {
-        let (verifier, work) = (core.verifier.view(), windows.start * WORK_PER_BYTE);
+        let (verifier, work) = (
+            core.verifiers[tier.segment].view(),
+            windows.start * WORK_PER_BYTE,
+        );
         let spare = if core.fallback.is_built() {
             SPARE_WORK / 16
         } else {
@@ -91,10 +94,12 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
     #[cold]
     fn overspend(&mut self, earned: usize) {
         let over = (self.work - earned) as u64;
-        self.automaton =
-            self.core
-                .fallback
-                .overspent(over, self.verifier, self.core.case, self.core.edges);
+        self.automaton = self.core.fallback.overspent(
+            over,
+            &self.core.verifiers,
+            self.core.case,
+            self.core.edges,
+        );
         self.work = earned;
     }
 
@@ -133,7 +138,10 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
                 continue;
             };
             let end = start + pattern.len();
-            if self.core.edges.allow(self.text, start, end) && self.compare(pattern, text, window) {
+            if self.core.edges.allow(self.text, start, end)
+                && self.compare(pattern, text, window)
+                && !self.verifier.is_removed(&record)
+            {
                 self.sink
                     .found(Match::new(record.id, record.link, start..end));
                 if window < self.sink.horizon() {

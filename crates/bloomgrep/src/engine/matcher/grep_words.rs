@@ -10,11 +10,24 @@ use crate::engine::{Boundary, Case, Scratch, Settings};
 
 /// The lists that grep hands to its regular-expression matcher are free of the habit.
 pub(in crate::engine) fn grep_joins_words(list: &ListStats, settings: &Settings) -> bool {
-    if !matches!(settings.boundary, Boundary::Word | Boundary::UnicodeWord) {
+    wants_words(settings) && {
+        let sample = list.sample_of(0..=WindowHasher::MAX_LEN, 1024);
+        joins_words(sample.iter().map(|(pattern, _)| pattern), settings)
+    }
+}
+
+fn wants_words(settings: &Settings) -> bool {
+    matches!(settings.boundary, Boundary::Word | Boundary::UnicodeWord)
+}
+
+/// [`grep_joins_words`] for a sample of the list.
+pub(super) fn joins_words<'a>(
+    mut patterns: impl Iterator<Item = &'a [u8]>,
+    settings: &Settings,
+) -> bool {
+    if !wants_words(settings) {
         return false;
     }
-    let sample = list.sample_of(0..=WindowHasher::MAX_LEN, 1024);
-    let mut patterns = sample.iter().map(|(pattern, _)| pattern);
     if !settings.utf8 {
         let first = patterns.next();
         return patterns.any(|pattern| Some(pattern) != first);
@@ -34,7 +47,7 @@ impl Core {
     ) -> Option<Match> {
         let first_bytes = self.first_bytes.get_or_init(|| {
             let mut first_bytes = [false; 256];
-            for record in self.verifier.view().records() {
+            for record in self.records() {
                 first_bytes[usize::from(record.pattern[0])] = true;
             }
             first_bytes

@@ -99,7 +99,7 @@ impl Core {
     /// Whether some pattern holds a line terminator.
     pub(super) fn spans_lines(&self) -> bool {
         *self.spans_lines.get_or_init(|| {
-            let mut patterns = self.verifier.view().records().map(|record| record.pattern);
+            let mut patterns = self.records().map(|record| record.pattern);
             patterns.any(|pattern| pattern.contains(&self.edges.terminator))
         })
     }

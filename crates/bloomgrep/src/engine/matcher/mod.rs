@@ -6,6 +6,7 @@ mod grep_words;
 mod iter;
 mod lines;
 mod occurrences;
+mod saved;
 mod short;
 mod stream;
 
@@ -26,9 +27,10 @@ use super::automaton::{Automaton, Fallback};
 use super::boundary::Edges;
 use super::screen::Tier;
 use super::unicode::Folded;
-use super::verifier::{Link, Verifier};
-use super::{Case, Entry, Scratch};
+use super::verifier::{Link, Record, Verifier};
+use super::{Boundary, Case, Entry, Scratch};
 use crate::Result;
+use crate::index::Snapshot;
 
 /// An occurrence of a pattern.
 #[derive(Clone, Copy)]
@@ -120,7 +122,9 @@ struct Core {
     edges: Edges,
     /// Shortest patterns first, as they match most often.
     tiers: Vec<Tier>,
-    verifier: Verifier,
+    /// One for each segment. A matcher that was built in memory has one segment.
+    verifiers: Vec<Verifier>,
+    origin: Option<Arc<Snapshot>>,
     fallback: Fallback,
     empty_id: Option<u32>,
     len: usize,
@@ -153,6 +157,16 @@ impl Matcher {
         self.core.len == 0
     }
 
+    /// Whether letter case matters.
+    pub fn case(&self) -> Case {
+        self.core.case
+    }
+
+    /// What must stand around a match.
+    pub fn boundary(&self) -> Boundary {
+        self.core.edges.boundary
+    }
+
     /// Whether any pattern occurs in `text`.
     pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         let core = &*self.core;
@@ -183,7 +197,7 @@ impl Matcher {
 
     /// The pattern and label behind a match of this matcher. `None` for the empty pattern.
     pub(crate) fn entry(&self, found: &Match) -> Option<Entry<'_>> {
-        self.core.verifier.view().record(found.link)?.entry()
+        self.core.record(found.link)?.entry()
     }
 
     /// Starts a search of a text that arrives in pieces.
@@ -201,6 +215,19 @@ impl fmt::Debug for Matcher {
 }
 
 impl Core {
+    fn record(&self, link: Link) -> Option<Record<'_>> {
+        self.verifiers
+            .iter()
+            .find_map(|verifier| verifier.view().record_of(link))
+    }
+
+    /// Every pattern but the empty one, in list order.
+    fn records(&self) -> impl Iterator<Item = Record<'_>> {
+        self.verifiers
+            .iter()
+            .flat_map(|verifier| verifier.view().records())
+    }
+
     /// Gives `sink` the matches of non-empty patterns that start in `starts`. It may get some
     /// twice, and some that start elsewhere.
     fn scan(&self, text: &[u8], starts: Range<usize>, scratch: &mut Scratch, sink: &mut impl Sink) {

@@ -38,9 +38,8 @@ impl Occurrences {
         &'a self,
         matcher: &'a Matcher,
     ) -> impl Iterator<Item = (Entry<'a>, u64)> {
-        let view = matcher.core.verifier.view();
         self.words.iter().filter_map(move |word| {
-            let record = view.record((word >> COUNT_BITS) as Link)?;
+            let record = matcher.core.record((word >> COUNT_BITS) as Link)?;
             Some((record.entry()?, word & MOST))
         })
     }

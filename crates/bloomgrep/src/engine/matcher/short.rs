@@ -39,7 +39,7 @@ impl ShortTable {
             bits,
             terminator: core.edges.terminator,
         };
-        let patterns = core.verifier.view().records().map(|record| record.pattern);
+        let patterns = core.records().map(|record| record.pattern);
         for pattern in patterns.filter(|pattern| {
             pattern.len() <= SHORT_LEN && !pattern.contains(&core.edges.terminator)
         }) {

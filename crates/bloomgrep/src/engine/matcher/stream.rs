@@ -28,6 +28,8 @@ pub struct Stream {
     tail_offset: usize,
     /// Matches that end before this offset have been reported.
     first_open_end: usize,
+    /// What stood before this offset was no longer known when the patterns changed.
+    first_start: usize,
 }
 
 impl Stream {
@@ -38,7 +40,19 @@ impl Stream {
             delimiters: 0,
             tail_offset: 0,
             first_open_end: 0,
+            first_start: 0,
         }
+    }
+
+    /// Goes on with other patterns, such as the newest of an [`Index`](crate::Index).
+    ///
+    /// If both matchers have the same options, a pattern that is in both loses no match. One that
+    /// is new is sure to be found where it starts in a later piece.
+    pub fn switch_to(&mut self, matcher: Matcher) {
+        if self.tail_offset > 0 {
+            self.first_start = self.tail_offset + matcher.core.edges.reach().min(self.tail.len());
+        }
+        self.matcher = matcher;
     }
 
     /// Searches the next piece.
@@ -79,7 +93,9 @@ impl Stream {
 
     fn report(&self, text: &[u8], open_end: usize, found: impl FnMut(Match)) {
         let core = &self.matcher.core;
-        let first_start = self.first_open_end.saturating_sub(self.longest()) - self.tail_offset;
+        let first_start = (self.first_open_end.saturating_sub(self.longest()))
+            .max(self.first_start)
+            .saturating_sub(self.tail_offset);
         Matches::new(core, text, true)
             .starting_at(self.delimiters + first_start)
             .map(|local| Match {

@@ -6,6 +6,7 @@
 mod counts;
 mod keys;
 mod lines;
+mod saved;
 mod scan;
 
 use std::sync::Mutex;
@@ -103,6 +104,8 @@ enum FirstStage {
 
 /// The filters for the patterns of one range of lengths.
 pub(super) struct Tier {
+    /// Which of a matcher's verifiers holds the patterns.
+    pub segment: usize,
     kernel: Kernel,
     window: usize,
     hasher: WindowHasher,
@@ -127,6 +130,7 @@ impl Tier {
         };
         let blocks = Table::zeroed(plan.second_stage_bytes.div_ceil(size_of::<Block>()))?;
         Ok(Self {
+            segment: 0,
             kernel,
             window: plan.window,
             hasher: WindowHasher::new(plan.window, fold),

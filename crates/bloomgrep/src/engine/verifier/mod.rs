@@ -2,8 +2,13 @@
 //!
 //! Patterns lie in list order in one array of records. A slot of the table holds 24 bits of a
 //! window's hash and the newest record with that window; each record links to an older one.
+//!
+//! The arrays may come from a damaged file, so no read trusts them, and every walk ends.
+
+mod saved;
 
 use bloomgrep_filters::prefetch;
+pub(crate) use saved::saved_entries;
 
 use super::screen::Keys;
 use super::table::Table;
@@ -27,6 +32,7 @@ pub(super) struct Record<'a> {
     pub pattern: &'a [u8],
     pub id: u32,
     pub window_offset: usize,
+    /// Counted through all segments.
     pub link: Link,
     next: Link,
     /// The bytes after the pattern, if they begin with an [`Extra`].
@@ -53,6 +59,11 @@ pub(super) struct Verifier {
     records: Table<u8>,
     used: usize,
     len: usize,
+    /// The links of records that no longer count, in order.
+    removed: Table<u64>,
+    most_probes: usize,
+    /// The size of the records in a matcher's earlier segments.
+    base: Link,
 }
 
 /// A batch's records, made by any thread and not yet linked.
@@ -138,16 +149,17 @@ fn home(hash: u64, slots: usize) -> usize {
 
 /// The slot that holds this window, or the empty one where it would go.
 #[inline]
-fn find_slot(slots: &[u64], hash: u64) -> usize {
+fn find_slot(slots: &[u64], hash: u64, mut probes: usize) -> Option<usize> {
     let mut index = home(hash, slots.len());
     while slots[index] != 0 && (slots[index] ^ hash << LINK_BITS) > LINK_MASK {
+        probes = probes.checked_sub(1)?;
         index = if index + 1 == slots.len() {
             0
         } else {
             index + 1
         };
     }
-    index
+    Some(index)
 }
 
 impl Verifier {
@@ -165,6 +177,9 @@ impl Verifier {
             records: Table::zeroed(size(bytes + patterns * HEADER as u64)?)?,
             used: 0,
             len: 0,
+            removed: Table::Heap(Vec::new()),
+            most_probes: usize::MAX,
+            base: 0,
         })
     }
 
@@ -181,7 +196,10 @@ impl Verifier {
             if let Some(&(later, _)) = batch.windows.get(index + AHEAD) {
                 prefetch(slots, home(later, slots.len()));
             }
-            let slot = &mut slots[find_slot(slots, window)];
+            let Some(slot) = find_slot(slots, window, usize::MAX) else {
+                return false;
+            };
+            let slot = &mut slots[slot];
             let older =
                 std::mem::replace(slot, window << LINK_BITS | (self.used as u64 + 1)) & LINK_MASK;
             let Some(header) = records[self.used..].first_chunk_mut::<HEADER>() else {
@@ -201,6 +219,9 @@ impl Verifier {
         View {
             slots: &self.slots,
             records: &self.records[..self.used],
+            removed: &self.removed,
+            most_probes: self.most_probes,
+            base: self.base,
         }
     }
 }
@@ -210,6 +231,9 @@ impl Verifier {
 pub(super) struct View<'a> {
     slots: &'a [u64],
     records: &'a [u8],
+    removed: &'a [u64],
+    most_probes: usize,
+    base: Link,
 }
 
 impl<'a> View<'a> {
@@ -230,25 +254,44 @@ impl<'a> View<'a> {
 
     #[inline]
     pub fn look_up(self, hash: u64) -> Link {
-        (self.slots[find_slot(self.slots, hash)] & LINK_MASK) as Link
+        let slot = find_slot(self.slots, hash, self.most_probes);
+        slot.map_or(0, |slot| (self.slots[slot] & LINK_MASK) as Link)
     }
 
     #[inline]
-    pub fn record(self, link: Link) -> Option<Record<'a>> {
+    fn record(self, link: Link) -> Option<Record<'a>> {
         let (header, rest) = self
             .records
             .get(link.checked_sub(1)?..)?
             .split_first_chunk()?;
         let fields = u128::from_le_bytes(*header);
         let (pattern, rest) = rest.split_at_checked((fields >> 64) as u32 as usize)?;
-        Some(Record {
+        let record = Record {
             pattern,
             rest: (fields & HAS_EXTRA != 0).then_some(rest),
             id: (fields >> (8 * ID_AT)) as u32,
-            link,
+            link: self.base + link,
             window_offset: usize::from((fields >> LINK_BITS) as u16),
             next: (fields as u64 & LINK_MASK) as Link,
-        })
+        };
+        let is_sound = record.window_offset < pattern.len() && record.next < link && record.id != 0;
+        is_sound.then_some(record)
+    }
+
+    /// The record that a match's link leads to, if it is in this segment.
+    pub fn record_of(self, link: Link) -> Option<Record<'a>> {
+        self.record(link.checked_sub(self.base)?)
+    }
+
+    #[inline]
+    pub fn own_link(self, record: &Record<'_>) -> Link {
+        record.link - self.base
+    }
+
+    #[inline]
+    pub fn is_removed(self, record: &Record<'_>) -> bool {
+        !self.removed.is_empty()
+            && (self.removed.binary_search(&(self.own_link(record) as u64))).is_ok()
     }
 
     /// The records of a bucket, newest first.
@@ -257,17 +300,24 @@ impl<'a> View<'a> {
         std::iter::from_fn(move || self.record(link).inspect(|record| link = record.next))
     }
 
-    /// Every record, in list order.
+    /// Every record that is not removed, in list order.
     pub fn records(self) -> impl Iterator<Item = Record<'a>> {
         std::iter::successors(self.record(1), move |record| {
-            self.record(record.link + HEADER + record.entry()?.size() as usize)
+            self.record(self.own_link(record) + HEADER + record.entry()?.size() as usize)
         })
+        .filter(move |record| !self.is_removed(record))
     }
 
-    pub fn buckets(self) -> impl Iterator<Item = Link> {
-        self.slots
-            .iter()
-            .map(|slot| (slot & LINK_MASK) as Link)
-            .filter(|&link| link != 0)
+    /// Every record that is not removed, with its depth in its bucket.
+    pub fn by_bucket(self) -> impl Iterator<Item = (usize, Record<'a>)> {
+        let links = self.slots.iter().map(|slot| (slot & LINK_MASK) as Link);
+        // Damaged buckets could share their records.
+        let mut room = self.records.len();
+        (links.flat_map(move |link| self.bucket(link).enumerate()))
+            .map_while(move |(depth, record)| {
+                room = room.checked_sub(HEADER + record.pattern.len())?;
+                Some((depth, record))
+            })
+            .filter(move |(_, record)| !self.is_removed(record))
     }
 }

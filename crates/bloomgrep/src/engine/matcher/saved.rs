@@ -1,0 +1,170 @@
+//! A matcher in an index file, where it may have several segments and removed patterns.
+
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
+
+use super::grep_words::joins_words;
+use super::short::SHORT_LEN;
+use super::{Core, Matcher};
+use crate::Result;
+use crate::engine::automaton::Fallback;
+use crate::engine::boundary::Edges;
+use crate::engine::screen::Tier;
+use crate::engine::verifier::{Record, Verifier};
+use crate::engine::{Boundary, Entry, Patterns, Settings};
+use crate::index::format::{Directory, senseless};
+use crate::index::{Snapshot, Writer};
+
+impl Matcher {
+    /// The index that this matcher is mapped from, if any.
+    pub(crate) fn origin(&self) -> Option<&Snapshot> {
+        self.core.origin.as_deref()
+    }
+
+    /// Writes a matcher that was built in memory: one segment, or none if it has no records.
+    pub(crate) fn write(&self, writer: &mut Writer<'_>) -> Result<Directory> {
+        let core = &*self.core;
+        let mut directory = Directory {
+            case: core.case,
+            boundary: core.edges.boundary,
+            highest_id: core.empty_id.unwrap_or(0),
+            empty_id: core.empty_id,
+            empty_copies: core.len as u32,
+            segments: Vec::new(),
+        };
+        if let [verifier] = &core.verifiers[..]
+            && verifier.view().bytes() > 0
+        {
+            let (mut segment, highest_id) = verifier.write(writer)?;
+            segment.suits_short_table = core.short.is_some();
+            for tier in &core.tiers {
+                segment.tiers.push(tier.write(writer)?);
+            }
+            directory.highest_id = directory.highest_id.max(highest_id);
+            directory.empty_copies = (core.len as u64 - segment.patterns) as u32;
+            directory.segments.push(segment);
+        }
+        Ok(directory)
+    }
+
+    /// The index's screen must serve `settings`.
+    pub(crate) fn mapped(
+        snapshot: Arc<Snapshot>,
+        settings: &Settings,
+        corpus_bytes: Option<u64>,
+    ) -> Result<Self> {
+        let Snapshot {
+            map,
+            directory,
+            path,
+            ..
+        } = &*snapshot;
+        settings.boundary.check(settings)?;
+        let (kernel, fold) = (settings.simd.kernel()?, directory.case.fold());
+        let (mut tiers, mut verifiers, mut base) = (Vec::new(), Vec::new(), 0);
+        for (index, segment) in directory.segments.iter().enumerate() {
+            verifiers.push(Verifier::mapped(map, segment, base).map_err(|error| error.at(path))?);
+            base += segment.records.len as usize;
+            for tier in &segment.tiers {
+                if !tier.serves(settings.boundary) {
+                    return Err(senseless().at(path));
+                }
+                tiers.push(
+                    Tier::mapped(map, tier, index, kernel, fold).map_err(|error| error.at(path))?,
+                );
+            }
+        }
+        tiers.sort_by_key(Tier::window);
+        let spare = settings
+            .memory
+            .map(|memory| memory.saturating_sub(snapshot.bytes_in_use()));
+        let mut short = tiers
+            .iter()
+            .filter(|tier| tier.window() <= SHORT_LEN)
+            .peekable();
+        let uses_short_table = short.peek().is_some()
+            && short.all(|tier| directory.segments[tier.segment].suits_short_table)
+            && settings.boundary == Boundary::None
+            && settings.case == directory.case
+            && spare.is_none_or(|spare| spare > 8 << 20)
+            && corpus_bytes.is_none_or(|bytes| bytes > 1 << 20);
+        let longest = directory
+            .segments
+            .iter()
+            .map(|segment| segment.longest)
+            .max();
+        let mut core = Core {
+            case: settings.case,
+            edges: Edges::new(settings),
+            tiers,
+            fallback: Fallback::new(base, spare.map(|spare| spare / 2)),
+            verifiers,
+            empty_id: directory.empty_id,
+            len: directory.patterns() as usize,
+            longest: longest.unwrap_or(0) as usize,
+            // These two only save work, and finding them out would read every record.
+            spans_lines: OnceLock::from(true),
+            first_bytes: OnceLock::from([true; 256]),
+            joins_words: false,
+            short: uses_short_table.then(OnceLock::new),
+            origin: Some(snapshot.clone()),
+        };
+        core.joins_words = settings.joins_words.unwrap_or_else(|| {
+            let empty = core.empty_id.map(|_| &b""[..]);
+            let patterns = core.records().map(|record| record.pattern);
+            joins_words(empty.into_iter().chain(patterns).take(1024), settings)
+        });
+        Ok(Self {
+            core: Arc::new(core),
+        })
+    }
+
+    /// Visits, perhaps more than once, each record that equals one of `patterns` under the
+    /// matcher's rule of case, with its segment and its link there.
+    pub(crate) fn for_each_copy<'a>(
+        &'a self,
+        patterns: &Patterns,
+        mut visit: impl FnMut(usize, u64, Entry<'a>),
+    ) {
+        let core = &*self.core;
+        let mut key = Vec::new();
+        let key_of = |(pattern, _)| core.case.key(pattern, &mut key).to_vec();
+        let keys: HashSet<Vec<u8>> = patterns.iter().map(key_of).collect();
+        for (segment, verifier) in core.verifiers.iter().enumerate() {
+            let view = verifier.view();
+            let mut offer = |record: Record<'a>| {
+                if keys.contains(core.case.key(record.pattern, &mut key))
+                    && !view.is_removed(&record)
+                    && let Some(entry) = record.entry()
+                {
+                    visit(segment, view.own_link(&record) as u64, entry);
+                }
+            };
+            // Looking patterns up must not cost more than reading every record would.
+            let mut budget = view.bytes() / 16;
+            let mut spend = |work: usize| budget.checked_sub(work).map(|left| budget = left);
+            let looked_up = keys.iter().try_for_each(|pattern| {
+                let mut tiers = core.tiers.iter().rev();
+                let Some(tier) =
+                    tiers.find(|tier| tier.segment == segment && tier.window() <= pattern.len())
+                else {
+                    return Some(());
+                };
+                for (offset, hash) in tier.places(pattern) {
+                    spend(1)?;
+                    for record in view.bucket(view.look_up(hash)) {
+                        spend(1)?;
+                        if (record.window_offset, record.pattern.len()) == (offset, pattern.len()) {
+                            spend(pattern.len() / 64)?;
+                            offer(record);
+                        }
+                    }
+                }
+                Some(())
+            });
+            if looked_up.is_none() {
+                view.records().for_each(offer);
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Whether a search can use an index's screen, or must treat the index as a list.
+
+use std::sync::Arc;
+
+use super::{Index, Snapshot};
+use crate::engine::Settings;
+use crate::{Boundary, Case, Matcher, NoteKind, Result, Strategy};
+
+/// An index that is a search's whole list.
+pub(crate) struct Saved {
+    index: Index,
+    snapshot: Arc<Snapshot>,
+}
+
+impl Saved {
+    pub fn new(index: &Index, snapshot: Arc<Snapshot>) -> Self {
+        Self {
+            index: index.clone(),
+            snapshot,
+        }
+    }
+
+    /// The mapped matcher, if it serves `settings`. If not, a note says why.
+    pub fn matcher(
+        &self,
+        settings: &Settings,
+        corpus_bytes: Option<u64>,
+    ) -> Result<Option<Matcher>> {
+        let (built, notes) = (&self.snapshot.directory, &self.index.notes);
+        if let Some(obstacle) = obstacle(&self.snapshot, settings) {
+            let remark = format!("{obstacle}, so it is read as a list, which is slower");
+            notes.send(NoteKind::IndexAsList, remark);
+            return Ok(None);
+        }
+        if built.case != Case::Sensitive && settings.case == Case::Sensitive
+            || built.boundary != Boundary::None && settings.boundary == Boundary::None
+        {
+            let remark =
+                "built to ignore case or with a boundary, which this search does not ask for";
+            notes.send(NoteKind::IndexOptions, remark);
+        }
+        Matcher::mapped(self.snapshot.clone(), settings, corpus_bytes).map(Some)
+    }
+
+    /// Describes a search with the mapped matcher.
+    pub fn explain(&self) -> String {
+        format!(
+            "strategy: resident, because the index is searched in place\n{}",
+            self.snapshot
+        )
+    }
+
+    /// A function that gives a matcher each time the index has changed since it last gave one.
+    pub fn follower<'a>(
+        &'a self,
+        settings: &'a Settings,
+    ) -> impl FnMut() -> Option<Result<Matcher>> + 'a {
+        let mut seen = self.snapshot.clone();
+        move || {
+            let now = self.index.snapshot();
+            if Arc::ptr_eq(&seen, &now) {
+                return None;
+            }
+            seen = now.clone();
+            Some(match obstacle(&now, settings) {
+                None => Matcher::mapped(now, settings, None),
+                Some(obstacle) => {
+                    Err(crate::Error::changed(format!("after a change, {obstacle}")).at(&now.path))
+                }
+            })
+        }
+    }
+}
+
+fn obstacle(snapshot: &Snapshot, settings: &Settings) -> Option<&'static str> {
+    let built = &snapshot.directory;
+    // A screen that ignores case passes all that a stricter one would.
+    let serves_case = match (built.case, settings.case) {
+        (Case::Sensitive, wanted) => wanted == Case::Sensitive,
+        (Case::IgnoreAscii, Case::Sensitive) => true,
+        (case, wanted) => case == wanted || built.segments.iter().all(|segment| segment.is_ascii),
+    };
+    let mut tiers = built.segments.iter().flat_map(|segment| &segment.tiers);
+    if !serves_case {
+        Some("the index was built for another rule of letter case")
+    } else if !tiers.all(|tier| tier.serves(settings.boundary)) {
+        Some("the index was built for another boundary")
+    } else if settings.strategy == Strategy::FeedForward {
+        Some("feed-forward does not use the index's filters")
+    } else if settings
+        .memory
+        .is_some_and(|memory| memory < snapshot.bytes_in_use())
+    {
+        Some("the index is larger than the memory allowed")
+    } else {
+        None
+    }
+}

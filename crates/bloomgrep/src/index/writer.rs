@@ -1,0 +1,231 @@
+//! Writing, so that at every instant the path leads to the whole old index or the whole new one.
+
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io;
+use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use crc32fast::Hasher;
+use tempfile::TempPath;
+
+use super::format::{ALIGNMENT, BODY, Directory, PAGE, Root, Section, Segment};
+use super::snapshot::{Snapshot, is_at};
+use crate::{Error, Result};
+
+/// The right to change the file at a path.
+pub(super) struct Lock(File);
+
+impl Lock {
+    /// Waits for other writers.
+    pub fn take(path: &Path) -> Result<Self> {
+        if !fs::metadata(path).map_err(Error::io)?.is_file() {
+            return Err(Error::malformed("an index must be a regular file"));
+        }
+        loop {
+            let file = OpenOptions::new().read(true).write(true).open(path);
+            let lock = Self(file.map_err(Error::io)?);
+            lock.0.lock().map_err(Error::io)?;
+            // The writer before may have put a new file in its place.
+            if is_at(&lock.0, path)? {
+                return Ok(lock);
+            }
+        }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing would not do while a child process has a copy of the descriptor.
+        let _ = self.0.unlock();
+    }
+}
+
+/// Adds sections to the end of a file.
+pub(crate) struct Writer<'a> {
+    file: &'a File,
+    end: u64,
+    body: Hasher,
+}
+
+impl Writer<'_> {
+    pub fn section(&mut self, bytes: &[u8]) -> Result<Section> {
+        let offset = self.end.next_multiple_of(ALIGNMENT);
+        let padding = &[0; ALIGNMENT as usize][..(offset - self.end) as usize];
+        (self.file.write_all_at(padding, self.end))
+            .and_then(|()| self.file.write_all_at(bytes, offset))
+            .map_err(Error::io)?;
+        let mut own = Hasher::new();
+        own.update(bytes);
+        self.body.update(padding);
+        self.body.combine(&own);
+        self.end = offset + bytes.len() as u64;
+        Ok(Section {
+            offset,
+            len: bytes.len() as u64,
+            checksum: own.finalize(),
+        })
+    }
+
+    /// Brings a segment over from another file. Damage is refused, not given a new checksum.
+    pub(super) fn copy(&mut self, from: &Snapshot, segment: &mut Segment) -> Result<()> {
+        for section in segment.sections_mut() {
+            *section = self.section(from.checked(*section)?)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, fill: impl Fill, generation: u64) -> Result<Root> {
+        let directory = fill(&mut self)?;
+        Ok(Root {
+            generation,
+            directory: self.section(&directory.encode())?,
+            body_checksum: self.body.finalize(),
+        })
+    }
+}
+
+/// Writes the new sections, and returns the directory of the new state.
+pub(super) trait Fill: FnOnce(&mut Writer<'_>) -> Result<Directory> {}
+
+impl<F: FnOnce(&mut Writer<'_>) -> Result<Directory>> Fill for F {}
+
+/// Adds to the file of `old`, and then points its roots at what was added.
+pub(super) fn append(Lock(file): &Lock, old: &Snapshot, fill: impl Fill) -> Result<()> {
+    let end = old.root.end();
+    // An update that was killed may have left bytes that no root leads to.
+    file.set_len(end).map_err(Error::io)?;
+    let writer = Writer {
+        file,
+        end,
+        body: Hasher::new_with_initial(old.root.body_checksum),
+    };
+    let root = (writer.finish(fill, old.root.generation.saturating_add(1)))
+        .and_then(|root| file.sync_data().map(|()| root).map_err(Error::io))
+        .inspect_err(|_| drop(file.set_len(end)))?;
+    for copy in [old.spare_root, 1 - old.spare_root] {
+        (file.write_all_at(&root.encode(), (copy * PAGE) as u64))
+            .and_then(|()| file.sync_data())
+            .map_err(Error::io)?;
+    }
+    Ok(())
+}
+
+/// Writes a whole new file, and then gives it the name `path`.
+pub(super) fn replace(path: &Path, generation: u64, fill: impl Fill) -> Result<()> {
+    if cfg!(target_endian = "big") {
+        return Err(Error::unsupported("an index needs a little-endian machine"));
+    }
+    let draft = Draft::new(path).map_err(Error::io)?;
+    let writer = Writer {
+        file: &draft.file,
+        end: BODY,
+        body: Hasher::new(),
+    };
+    let root = writer.finish(fill, generation)?;
+    (draft.file.write_all_at(&root.encode().repeat(2), 0))
+        .and_then(|()| draft.publish())
+        .map_err(Error::io)
+}
+
+/// A file on its way to a path. Where the system allows, it has no name until it is complete, so
+/// that not even a kill leaves it behind.
+struct Draft {
+    file: File,
+    name: Option<TempPath>,
+    target: PathBuf,
+}
+
+impl Draft {
+    fn new(path: &Path) -> io::Result<Self> {
+        // A symbolic link stays one.
+        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let folder = folder_of(&target);
+        fs::metadata(folder)?;
+        let (file, name) = match unnamed::create(folder) {
+            Some(file) => (file, None),
+            None => {
+                let named = names()
+                    .permissions(Permissions::from_mode(0o666))
+                    .tempfile_in(folder);
+                let (file, name) = named?.into_parts();
+                (file, Some(name))
+            }
+        };
+        if let Ok(old) = fs::metadata(&target) {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only some users may give a file away.
+            let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
+                .or_else(|_| fchown(&file, None, Some(old.gid())));
+            file.set_permissions(old.permissions())?;
+        }
+        Ok(Self { file, name, target })
+    }
+
+    fn publish(self) -> io::Result<()> {
+        self.file.sync_all()?;
+        let folder = folder_of(&self.target);
+        let name = match self.name {
+            Some(name) => name,
+            None => {
+                (names().make_in(folder, |name| unnamed::link(&self.file, name))?).into_temp_path()
+            }
+        };
+        // No writer may build on the new file before its name is durable.
+        let lock = Lock(self.file);
+        lock.0.lock()?;
+        name.persist(&self.target)?;
+        File::open(folder)?.sync_all()
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".bloomgrep-");
+    names
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    use super::{File, Path, io};
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        Path::new(&handle(&file)).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(linkat(
+            CWD,
+            handle(file),
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path, io};
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

@@ -1,0 +1,181 @@
+//! `bloomkit index`: build, change and inspect a saved index.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use bloomgrep::{Boundary, Index, Matcher, PatternList};
+use clap::{Args, Subcommand};
+
+use super::Context;
+use super::options::{ListArgs, MatchingArgs, ResourceArgs};
+use crate::lists::{ListOptions, Patterns};
+use crate::process::{Failure, Status, describe};
+use crate::resources::Resources;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make an index from lists
+    Build(Build),
+    /// Add the patterns of lists. Their ids continue after the highest so far
+    Add(Update),
+    /// Remove the patterns of lists. The others keep their ids
+    Remove(Update),
+    /// Describe an index
+    Info {
+        /// The index
+        file: PathBuf,
+    },
+    /// Read a whole index, and check it against its checksums
+    Verify {
+        /// The index
+        file: PathBuf,
+    },
+}
+
+#[derive(Args)]
+struct Lists {
+    /// Files of patterns; - is standard input
+    #[arg(value_name = "LIST", required_unless_present_any = ["files", "texts", "index"])]
+    operands: Vec<OsString>,
+    /// The same as a LIST
+    #[arg(short, long = "file", value_name = "LIST", conflicts_with = "operands")]
+    files: Vec<OsString>,
+    /// Patterns, one on each line. They come after those of the lists
+    #[arg(
+        short = 'e',
+        long = "regexp",
+        value_name = "PATTERNS",
+        allow_hyphen_values = true
+    )]
+    texts: Vec<OsString>,
+    /// Take patterns and labels from this index, before those of the lists
+    #[arg(long, value_name = "FILE")]
+    index: Option<OsString>,
+    #[command(flatten)]
+    options: ListArgs,
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The index to write. One that is there already is replaced in one step
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Text like that to be searched. It changes speed, never results
+    #[arg(long, value_name = "FILE")]
+    sample: Option<PathBuf>,
+    #[command(flatten)]
+    lists: Lists,
+    #[command(flatten)]
+    matching: MatchingArgs,
+    #[command(flatten)]
+    resources: ResourceArgs,
+}
+
+#[derive(Args)]
+pub struct Update {
+    /// The index to change
+    file: PathBuf,
+    /// Use N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    #[command(flatten)]
+    lists: Lists,
+}
+
+impl Command {
+    pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
+        match self {
+            Self::Build(build) => build.run(context)?,
+            Self::Add(update) => update.run(context, Index::add_list, "added")?,
+            Self::Remove(update) => update.run(context, Index::remove_list, "removed")?,
+            Self::Info { file } => print(&Index::open(file)?.describe())?,
+            Self::Verify { file } => {
+                Index::open(&file)?.verify()?;
+                print(&format!("{}: ok\n", file.display()))?;
+            }
+        }
+        Ok(Status::Success)
+    }
+}
+
+impl Lists {
+    /// `index` is the file to be written, which cannot also be read as a list.
+    fn options(self, index: &Path, context: &Context) -> Result<ListOptions, Failure> {
+        let identity = |path: &Path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
+        let files: Vec<_> = self.operands.into_iter().chain(self.files).collect();
+        if identity(index).is_some_and(|own| {
+            files
+                .iter()
+                .any(|list| identity(list.as_ref()) == Some(own))
+        }) {
+            return Err(Failure::Invalid(format!(
+                "{}: the same file cannot be the list and the index",
+                index.display()
+            )));
+        }
+        let patterns = (self.index.into_iter().map(Patterns::Index))
+            .chain(files.into_iter().map(Patterns::File))
+            .chain(self.texts.into_iter().map(Patterns::Text));
+        Ok(self.options.options(patterns.collect(), context))
+    }
+}
+
+impl Build {
+    fn run(self, context: &Context) -> Result<(), Failure> {
+        let (matching, resources) = (self.matching.matching(), self.resources.resources());
+        let lists = ListOptions {
+            whole_lines: self.matching.line_regexp,
+            memory: resources.memory,
+            ..self.lists.options(&self.output, context)?
+        };
+        matching.check(&lists)?;
+        let mut sample = Vec::new();
+        if let Some(path) = &self.sample {
+            (File::open(path).and_then(|file| file.take(64 << 10).read_to_end(&mut sample)))
+                .map_err(|error| {
+                    Failure::Invalid(format!("{}: {}", path.display(), describe(&error)))
+                })?;
+        }
+        let builder = (resources.apply_to_matcher(Matcher::builder()))
+            .case(matching.case(&lists))
+            .boundary(matching.boundary(&lists))
+            .sample(&sample);
+        Ok(builder
+            .build_list(&lists.list(&context.program)?)?
+            .save(&self.output)?)
+    }
+}
+
+impl Update {
+    fn run(
+        self,
+        context: &Context,
+        change: fn(&Index, &PatternList) -> bloomgrep::Result<usize>,
+        done: &str,
+    ) -> Result<(), Failure> {
+        let resources = Resources {
+            threads: self.threads.map_or(0, usize::from),
+            ..Resources::default()
+        };
+        let index = Index::open(&self.file)?.threads(resources.thread_count());
+        let lists = ListOptions {
+            whole_lines: index.matcher().boundary() == Boundary::Line,
+            ..self.lists.options(&self.file, context)?
+        };
+        let count = change(&index, &lists.list(&context.program)?)?;
+        let noun = if count == 1 { "pattern" } else { "patterns" };
+        context
+            .program
+            .say(Some(&self.file), &format!("{count} {noun} {done}"));
+        Ok(())
+    }
+}
+
+fn print(text: &str) -> Result<(), Failure> {
+    io::stdout()
+        .write_all(text.as_bytes())
+        .map_err(Failure::Write)
+}

@@ -1,0 +1,117 @@
+//! The options that commands share with `bloomgrep`. They fill the same structures as there.
+
+use std::ffi::OsString;
+use std::num::NonZero;
+
+use bloomgrep::Simd;
+use clap::Args;
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+
+use super::Context;
+use crate::lists::{self, ListOptions, Patterns};
+use crate::matching::{self, Matching};
+use crate::resources::{self, Resources};
+
+#[derive(Args)]
+#[command(next_help_heading = "List options")]
+pub struct ListArgs {
+    /// How the lists are written [default: lines]
+    #[arg(long, value_name = "FORMAT", value_parser = PossibleValuesParser::new(lists::FORMATS))]
+    pattern_format: Option<String>,
+    /// The name or number of the patterns' column
+    #[arg(long, value_name = "COLUMN")]
+    pattern_column: Option<OsString>,
+    /// The name or number of the labels' column
+    #[arg(long, value_name = "COLUMN")]
+    label_column: Option<OsString>,
+    /// The encoding of lists with no byte-order mark
+    #[arg(long, value_name = "NAME")]
+    pattern_encoding: Option<OsString>,
+    /// Drop white space around patterns
+    #[arg(long)]
+    trim: bool,
+    /// Take lists byte for byte: no decoding, and blank lines are patterns
+    #[arg(long)]
+    raw: bool,
+}
+
+impl ListArgs {
+    pub(super) fn options(self, patterns: Vec<Patterns>, context: &Context) -> ListOptions {
+        let mut formats = lists::FORMATS.iter().copied();
+        ListOptions {
+            patterns,
+            format: formats.find(|&name| Some(name) == self.pattern_format.as_deref()),
+            pattern_column: self.pattern_column,
+            label_column: self.label_column,
+            pattern_encoding: self.pattern_encoding,
+            trim: self.trim,
+            raw: self.raw,
+            utf8: context.utf8,
+            ..ListOptions::default()
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Matching options")]
+pub struct MatchingArgs {
+    /// Let letters match in either case
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// A match must be a whole word
+    #[arg(short, long)]
+    word_regexp: bool,
+    /// A match must be a whole line
+    #[arg(short = 'x', long)]
+    pub line_regexp: bool,
+    /// Match whole domains, IPs and hashes
+    #[arg(long, value_name = "KIND", value_parser = ["indicator"])]
+    boundary: Option<String>,
+    /// A match must be all of field N, from 1
+    #[arg(long, value_name = "N")]
+    field: Option<NonZero<u32>>,
+    /// The byte between fields [default: tab]
+    #[arg(long, value_name = "C", value_parser = OsStringValueParser::new().try_map(|text| expect(matching::delimiter(&text))))]
+    delimiter: Option<u8>,
+}
+
+impl MatchingArgs {
+    pub fn matching(&self) -> Matching {
+        Matching {
+            ignore_case: self.ignore_case,
+            whole_words: self.word_regexp,
+            indicators: self.boundary.is_some(),
+            field: self.field,
+            delimiter: self.delimiter,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resource options")]
+pub struct ResourceArgs {
+    /// Use N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Cap peak memory, as in 64M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| expect(resources::memory_cap(text)))]
+    memory: Option<u64>,
+    /// The vector instructions to use: auto, avx512, avx2 or portable
+    #[arg(long, value_name = "NAME", default_value_t)]
+    simd: Simd,
+}
+
+impl ResourceArgs {
+    pub fn resources(&self) -> Resources {
+        Resources {
+            threads: self.threads.map_or(0, usize::from),
+            memory: self.memory,
+            simd: self.simd,
+            ..Resources::default()
+        }
+    }
+}
+
+fn expect<T>(parsed: Result<T, impl std::fmt::Display>) -> Result<T, String> {
+    parsed.map_err(|expected| format!("expected {expected}"))
+}
