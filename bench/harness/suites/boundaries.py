@@ -2,13 +2,15 @@
 
 import re
 import shutil
+import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
-from ..context import Context, progress
-from ..measure import BenchError, Command, Run, best_of, warm
+from ..context import Context
+from ..measure import BenchError, Run, warm
 from ..report import NOTHING, Report, megabytes, number, seconds
+from ..tools import Peer
 from ..workloads import WORKLOADS
 
 ROWS = ["indicator", "field"]
@@ -73,9 +75,9 @@ def _field(context: Context, report: Report) -> None:
     ours = context.bloomgrep(ids, table, ["--field=1"])
     awks: dict[str, Run] = {}
     for awk in filter(shutil.which, ("mawk", "gawk")):
-        command: Command = [awk, "-F\t", HASH_JOIN, ids, table]
-        awks[awk] = best_of(command, context.cap, 1)
-        progress(f"field: {awk} {awks[awk].outcome} at {awks[awk].seconds:.2f} s")
+        banner = subprocess.run([awk, "-Wversion"], capture_output=True, text=True, check=False)
+        peer = Peer(awk, banner.stdout.partition("\n")[0], [awk, "-F\t", HASH_JOIN])
+        awks[awk] = context.peer(peer, ids, table, context.cap, context.cap)
     check = report.check("field", ours, awks)
     rows = [["bloomgrep", seconds(ours), _cpu(ours), megabytes(ours), NOTHING, NOTHING, check]]
     for awk, theirs in awks.items():
