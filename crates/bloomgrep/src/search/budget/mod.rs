@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::Options;
+use super::{Detail, Options};
 use crate::input::{Survey, decoder_memory};
 use crate::{Error, Result};
 
@@ -55,7 +55,13 @@ fn fit_to(cap: u64, options: &Options, survey: &Survey) -> Options {
         decoder_memory(cap)
     };
     options.settings.threads = threads as usize;
-    options.settings.memory = Some(cap - FIXED - threads * each_thread - long_lines - decoder);
+    let rest = cap - FIXED - threads * each_thread - long_lines - decoder;
+    // A report counts while the engine runs, and has the engine's share once that is done.
+    let tally = match options.detail {
+        Detail::Report(_) => rest / 7,
+        _ => 0,
+    };
+    options.settings.memory = Some(rest - tally);
     options
 }
 
