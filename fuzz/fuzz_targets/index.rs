@@ -43,7 +43,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let text = [body, &[b'a'; 600]].concat();
     let matcher = index.matcher();
     matcher.is_match(&text);
-    for found in matcher.find_iter(&text).chain(matcher.find_overlapping_iter(&text)) {
+    for found in matcher
+        .find_iter(&text)
+        .chain(matcher.find_overlapping_iter(&text))
+    {
         assert!(found.end() <= text.len() && found.pattern() < u32::MAX as usize);
     }
     let mut stream = matcher.stream();
@@ -58,7 +61,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .detail([Detail::Lines, Detail::Matches][usize::from(choice & 1)])
         .boundary([Boundary::None, Boundary::Word][usize::from(choice >> 1 & 1)])
         .strategy([Strategy::Auto, Strategy::FeedForward][usize::from(choice >> 2 & 3 == 0)]);
-    let _ = searcher.build(list).search([Input::bytes(text).raw(true)], &mut Discard);
+    let _ = searcher
+        .build(list)
+        .search([Input::bytes(text).raw(true)], &mut Discard);
 
     if choice >> 4 == 0 {
         let _ = (index.remove(["aaaa", "needle"]), index.add(["new", ""]));

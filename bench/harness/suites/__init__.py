@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, grep, hostile, main, memory, scaling
+from . import boundaries, grep, hostile, index, main, memory, scaling
 
 
 class Suite(Protocol):
@@ -22,4 +22,5 @@ SUITES: dict[str, Suite] = {
     "memory": memory,
     "grep": grep,
     "boundaries": boundaries,
+    "index": index,
 }
