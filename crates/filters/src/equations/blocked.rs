@@ -1,4 +1,4 @@
-//! Predicted rates, for sizing filters before building them.
+//! Filters that keep all of a member's bits in one word or one block.
 
 /// The false-positive rate of a [`WordFilter`](crate::WordFilter) of `bits` bits.
 pub fn word_false_positive_rate(members: f64, bits: f64) -> f64 {
