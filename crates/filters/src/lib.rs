@@ -1,14 +1,39 @@
 //! Bloom filters with batched vector look-ups, and the equations that size them.
 //!
-//! The filters take hashes, not keys, so that a caller can hash many keys at once.
+//! ```
+//! use bloomgrep_filters::{BlockedBloom, Filter, hash::Fast};
+//!
+//! let mut filter = BlockedBloom::for_rate(1_000, 0.001, Fast::new(1))?;
+//! filter.insert_all(["heron", "stork"]);
+//! assert_eq!(filter.contains_all(["stork", "otter"]), [true, false]);
+//!
+//! let copy = BlockedBloom::<Fast>::from_bytes(&filter.to_bytes())?;
+//! assert!(copy.contains("heron"));
+//! # Ok::<(), bloomgrep_filters::Error>(())
+//! ```
+//!
+//! Every filter is a [`Filter`] over a family from [`hash`]. [`BlockedBloom`] is the fastest and
+//! [`ClassicBloom`] the smallest; [`equations`] predicts their rates.
 
-mod blocked;
+mod bytes;
 pub mod equations;
-mod kernel;
-mod word;
-#[cfg(target_arch = "x86_64")]
-mod x86;
+mod error;
+mod filters;
+pub mod hash;
+mod key;
+mod raw;
 
-pub use blocked::{Block, BlockedFilter};
-pub use kernel::{InstructionSet, Kernel, prefetch};
-pub use word::WordFilter;
+pub use error::Error;
+pub use filters::{
+    BlockedBloom, ClassicBloom, CountingBloom, FeedForwardBloom, Filter, Lookup, MinHashTable,
+    Outcome, PartitionedBloom, Probes, TwoStageBloom,
+};
+pub use key::Key;
+
+// For the search engine alone: no promise of stability.
+#[doc(hidden)]
+pub use raw::{
+    blocked::{Block, BlockedFilter},
+    kernel::{InstructionSet, Kernel, prefetch},
+    word::WordFilter,
+};

@@ -4,8 +4,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::blocked::{self, Block, WORD_MIXERS};
-use crate::word::{BIT_MIXER, BIT_SHIFTS, test_group};
+use super::blocked::{self, Block, WORD_MIXERS};
+use super::word::{BIT_MIXER, BIT_SHIFTS, test_group};
 
 /// Fills `hits` from a test of `N` words at a time.
 #[inline(always)]

@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::kernel::{look_ahead, prefetch, prefetcher};
 use crate::Kernel;
-use crate::kernel::{look_ahead, prefetch, prefetcher};
 
 pub(crate) const BIT_MIXER: u32 = 0x85eb_ca6b;
 pub(crate) const BIT_SHIFTS: [u32; 4] = [27, 22, 17, 12];
@@ -59,12 +59,12 @@ impl<S: Deref<Target = [u32]>> WordFilter<S> {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has.
             crate::InstructionSet::Avx512 => unsafe {
-                crate::x86::test_words_avx512(hashes, fetched, hits)
+                super::x86::test_words_avx512(hashes, fetched, hits)
             },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
             crate::InstructionSet::Avx2 => unsafe {
-                crate::x86::test_words_avx2(hashes, fetched, hits)
+                super::x86::test_words_avx2(hashes, fetched, hits)
             },
             _ => test_words(hashes, fetched, hits),
         }

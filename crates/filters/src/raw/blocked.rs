@@ -4,8 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 
+use super::kernel::{look_ahead, prefetch, prefetcher};
 use crate::Kernel;
-use crate::kernel::{look_ahead, prefetch, prefetcher};
 
 /// Odd multipliers, one for each word of a block.
 pub(crate) const WORD_MIXERS: [u32; 8] = [
@@ -25,7 +25,7 @@ pub(crate) const WORD_MIXERS: [u32; 8] = [
 pub struct Block(pub(crate) [u32; 8]);
 
 /// A Bloom filter over 64-bit hashes that reads one cache line for each look-up.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BlockedFilter<S = Vec<Block>> {
     blocks: S,
 }
@@ -44,6 +44,15 @@ impl<S: Deref<Target = [Block]>> BlockedFilter<S> {
         &self.blocks
     }
 
+    /// Whether one hash may be a member.
+    #[inline]
+    pub(crate) fn contains(&self, hash: u64) -> bool {
+        holds(
+            &self.blocks[block_index(hash, self.blocks.len())],
+            hash as u32,
+        )
+    }
+
     /// Sets bit `i % 64` of `hits[i / 64]` where `hashes[i]` may be a member, and clears the
     /// other bits of those words.
     ///
@@ -55,17 +64,25 @@ impl<S: Deref<Target = [Block]>> BlockedFilter<S> {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has; both have AVX2.
             crate::InstructionSet::Avx512 | crate::InstructionSet::Avx2 => unsafe {
-                crate::x86::probe_blocks(&self.blocks, hashes, hits)
+                super::x86::probe_blocks(&self.blocks, hashes, hits)
             },
-            _ => probe(&self.blocks, hashes, hits, |block, hash| {
-                let words = block.0.iter().zip(bits(hash));
-                words.fold(0, |missing, (word, bit)| missing | bit & !word) == 0
-            }),
+            _ => probe(&self.blocks, hashes, hits, holds),
         }
     }
 }
 
 impl<S: DerefMut<Target = [Block]>> BlockedFilter<S> {
+    /// Makes one hash a member.
+    #[inline]
+    pub(crate) fn insert(&mut self, hash: u64) {
+        let index = block_index(hash, self.blocks.len());
+        add(&mut self.blocks[index], hash as u32);
+    }
+
+    pub(crate) fn blocks_mut(&mut self) -> &mut [Block] {
+        &mut self.blocks
+    }
+
     /// Makes every hash a member. Returns how many of them set a bit that was clear.
     #[allow(unsafe_code)]
     pub fn insert_all(&mut self, kernel: Kernel, hashes: &[u64]) -> usize {
@@ -73,17 +90,26 @@ impl<S: DerefMut<Target = [Block]>> BlockedFilter<S> {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has; both have AVX2.
             crate::InstructionSet::Avx512 | crate::InstructionSet::Avx2 => unsafe {
-                crate::x86::fill_blocks(&mut self.blocks, hashes)
+                super::x86::fill_blocks(&mut self.blocks, hashes)
             },
-            _ => fill(&mut self.blocks, hashes, |block, hash| {
-                let before = *block;
-                for (word, bit) in block.0.iter_mut().zip(bits(hash)) {
-                    *word |= bit;
-                }
-                before != *block
-            }),
+            _ => fill(&mut self.blocks, hashes, add),
         }
     }
+}
+
+#[inline(always)]
+fn add(block: &mut Block, hash: u32) -> bool {
+    let before = *block;
+    for (word, bit) in block.0.iter_mut().zip(bits(hash)) {
+        *word |= bit;
+    }
+    before != *block
+}
+
+#[inline(always)]
+fn holds(block: &Block, hash: u32) -> bool {
+    let words = block.0.iter().zip(bits(hash));
+    words.fold(0, |missing, (word, bit)| missing | bit & !word) == 0
 }
 
 #[inline(always)]

@@ -1,0 +1,9 @@
+//! Filters over ready-made hashes and any storage, as the search engine uses them.
+//!
+//! Saved indexes hold their bits, so their layouts and hashing never change.
+
+pub(crate) mod blocked;
+pub(crate) mod kernel;
+pub(crate) mod word;
+#[cfg(target_arch = "x86_64")]
+mod x86;
