@@ -117,6 +117,9 @@ fn bits_for_rate_is_the_least_that_will_do() {
     for rate in [0.99, 0.6, 0.35, 0.01, 1e-9, 1e-200] {
         let bits = bits_for_rate(1e4, rate);
         assert!(rate_at(bits) <= rate && rate_at(bits - 1.0) > rate);
+        let hashes = best_hashes(1e4, bits);
+        let members = members_for_rate(bits, rate, hashes);
+        assert!(members >= 1e4 && false_positive_rate(members + 1.0, bits, hashes) > rate);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `bloomkit` program. Each command has a module, with its arguments and a `run`.
 
 mod index;
+mod model;
 mod options;
 
 use std::process::ExitCode;
@@ -23,6 +24,9 @@ enum Command {
     /// Save a list as an index for bloomgrep --index, and change it
     #[command(subcommand)]
     Index(index::Command),
+    /// Predict how a filter will do, and choose its size
+    #[command(subcommand)]
+    Model(model::Command),
 }
 
 /// What every command is given.
@@ -41,6 +45,7 @@ pub fn main() -> ExitCode {
     };
     let outcome = match Kit::parse().command {
         Command::Index(command) => command.run(&context),
+        Command::Model(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|failure| {
         let program = &context.program;

@@ -64,3 +64,8 @@ pub fn bits_for_rate(members: f64, rate: f64) -> f64 {
 pub fn bits_for_rate_with_hashes(members: f64, rate: f64, hashes: f64) -> f64 {
     (members / load_for_rate(rate, hashes)).ceil().max(1.0)
 }
+
+/// The most whole members that `bits` bits hold at `rate` or less, with `hashes` hashes.
+pub fn members_for_rate(bits: f64, rate: f64, hashes: f64) -> f64 {
+    (bits * load_for_rate(rate, hashes)).floor()
+}

@@ -22,7 +22,7 @@ mod partitioned;
 pub use blocked::{blocked_false_positive_rate, word_false_positive_rate};
 pub use classic::{
     best_hashes, bits_for_rate, bits_for_rate_with_hashes, false_positive_rate,
-    lowest_false_positive_rate,
+    lowest_false_positive_rate, members_for_rate,
 };
 pub use feed_forward::{max_queries, survival_rate};
 pub use hardware::{best_first_stage, power_saving, throughput};
