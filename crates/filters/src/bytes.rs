@@ -2,7 +2,7 @@
 //!
 //! Numbers are 64-bit and little-endian. A reader allocates only for bytes that it holds.
 
-use twox_hash::XxHash3_64;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::Error;
 use crate::hash::HashFamily;
@@ -20,7 +20,7 @@ pub(crate) fn save(filter: &impl Saved) -> Vec<u8> {
     let mut out = Writer(MAGIC.to_vec());
     out.number(VERSION);
     filter.write(&mut out);
-    out.number(XxHash3_64::oneshot(&out.0));
+    out.number(xxh3_64(&out.0));
     out.0
 }
 
@@ -33,7 +33,7 @@ pub(crate) fn load<F: Saved>(bytes: &[u8]) -> Result<F, Error> {
         return Err(Error::bytes(problem));
     }
     let (fields, checksum) = input.0.split_last_chunk().ok_or_else(cut_short)?;
-    if XxHash3_64::oneshot(&bytes[..bytes.len() - 8]) != u64::from_le_bytes(*checksum) {
+    if xxh3_64(&bytes[..bytes.len() - 8]) != u64::from_le_bytes(*checksum) {
         return Err(Error::bytes("it is damaged or cut short: wrong checksum"));
     }
     let mut input = Reader(fields);

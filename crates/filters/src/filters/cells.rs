@@ -177,13 +177,30 @@ pub(super) fn insert_all<const WIDTH: u64>(
 
 /// Whether each key is in every table. A round probes one function for the keys still in doubt,
 /// with no branch on the answer.
-pub(super) fn contains_all<const WIDTH: u64>(
+pub(super) fn contains_all<const WIDTH: u64, H: HashFamily>(
     tables: &[&Cells<WIDTH>],
-    family: &impl HashFamily,
+    family: &H,
     keys: impl IntoIterator<Item: Key>,
 ) -> Vec<bool> {
     let keys = keys.into_iter();
     let mut answers = Vec::with_capacity(keys.size_hint().0);
+    #[cfg(target_arch = "x86_64")]
+    if H::MIXES_DIGEST
+        && WIDTH == 1
+        && tables.iter().all(|table| table.count <= u32::MAX.into())
+        && let Some(mut sieve) = super::sieve_avx512::Sieve::new()
+    {
+        in_batches(BATCH, keys.map(|key| family.digest(key)), |digests| {
+            sieve.start(digests);
+            for table in tables {
+                for index in table.functions.clone() {
+                    sieve.round(&table.words, table.count as u32, index);
+                }
+            }
+            answer(&mut answers, digests.len(), sieve.passed());
+        });
+        return answers;
+    }
     let mut cells = [0; BATCH];
     in_batches(BATCH, keys.map(|key| family.hashes(key)), |batch| {
         let mut doubtful: [u8; BATCH] = std::array::from_fn(|key| key as u8);
@@ -200,13 +217,19 @@ pub(super) fn contains_all<const WIDTH: u64>(
                 }
             }
         }
-        let start = answers.len();
-        answers.resize(start + batch.len(), false);
-        for &key in &doubtful[..left] {
-            answers[start + usize::from(key)] = true;
-        }
+        answer(&mut answers, batch.len(), &doubtful[..left]);
     });
     answers
+}
+
+/// Appends the answers for a batch of `count` keys.
+fn answer(answers: &mut Vec<bool>, count: usize, passed: &[impl Into<u64> + Copy]) {
+    let start = answers.len();
+    answers.resize(start + count, false);
+    let answers = &mut answers[start..];
+    for &key in passed {
+        answers[key.into() as usize] = true;
+    }
 }
 
 #[inline]

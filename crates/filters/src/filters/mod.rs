@@ -7,6 +7,8 @@ mod counting;
 mod feed_forward;
 mod min_hash;
 mod partitioned;
+#[cfg(target_arch = "x86_64")]
+mod sieve_avx512;
 mod sizing;
 mod two_stage;
 

@@ -4,7 +4,7 @@ use super::ClassicBloom;
 use super::sizing::classic_size;
 use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
-use crate::equations::power_saving;
+use crate::equations::best_first_stage;
 use crate::error::{check_count, check_same};
 use crate::hash::{Fast, HashFamily};
 use crate::{Error, Key};
@@ -88,10 +88,8 @@ impl<H: HashFamily> Filter for TwoStageBloom<H> {
 
     fn for_rate(members: u64, rate: f64, family: H) -> Result<Self, Error> {
         let (bits, hashes) = classic_size(members, rate)?;
-        let saving =
-            |first: &u32| power_saving(members as f64, bits as f64, hashes.into(), (*first).into());
-        let best = (1..=hashes).max_by(|a, b| saving(a).total_cmp(&saving(b)));
-        Self::new(bits, hashes, best.unwrap_or(1), family)
+        let first_stage = best_first_stage(members as f64, bits as f64, hashes.into());
+        Self::new(bits, hashes, first_stage as u32, family)
     }
 
     fn family(&self) -> &H {

@@ -30,6 +30,10 @@ pub trait HashFamily: Clone + Debug + Eq + Send + Sync + Sealed {
     /// Maps a function's number to its value for `key`. Filters use the value's highest bits.
     fn hashes(&self, key: impl Key) -> impl Fn(u32) -> u64;
 
+    /// Whether function `i` is `random(digest, i)`, which a vector kernel can compute.
+    #[doc(hidden)]
+    const MIXES_DIGEST: bool = false;
+
     /// One value for `key` in which all 64 bits are usable.
     #[doc(hidden)]
     #[inline]
@@ -79,18 +83,25 @@ pub(crate) fn reseeded<H: HashFamily>(family: &H) -> H {
     H::from_seed(family.seed() ^ random(0, 0))
 }
 
+pub(crate) const MIXERS: [u64; 2] = [0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb];
+
 /// The finaliser of SplitMix64: a bijection in which every input bit moves every output bit.
 #[inline]
 fn mix(value: u64) -> u64 {
-    let value = (value ^ value >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ value >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    let value = (value ^ value >> 30).wrapping_mul(MIXERS[0]);
+    let value = (value ^ value >> 27).wrapping_mul(MIXERS[1]);
     value ^ value >> 31
 }
 
 /// Number `index` of the random series that `seed` starts.
 #[inline]
 fn random(seed: u64, index: u64) -> u64 {
-    mix(seed.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+    mix(seed.wrapping_add(series_offset(index)))
+}
+
+#[inline]
+pub(crate) fn series_offset(index: u64) -> u64 {
+    index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 /// Scales a hash's highest bits to `0..range`.

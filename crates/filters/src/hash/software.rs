@@ -1,6 +1,6 @@
 //! Families that read the key once, with XXH3.
 
-use twox_hash::XxHash3_64;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{HashFamily, combine, random, seeded_family};
 use crate::Key;
@@ -17,6 +17,8 @@ seeded_family! {
 }
 
 impl HashFamily for Fast {
+    const MIXES_DIGEST: bool = true;
+
     fn seed(&self) -> u64 {
         self.seed
     }
@@ -29,7 +31,7 @@ impl HashFamily for Fast {
 
     #[inline(always)]
     fn digest(&self, key: impl Key) -> u64 {
-        XxHash3_64::oneshot_with_seed(self.seed, key.key_bytes().as_ref())
+        xxh3_64_with_seed(key.key_bytes().as_ref(), self.seed)
     }
 }
 
