@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, grep, hostile, index, main, memory, scaling
+from . import boundaries, filters, grep, hostile, index, main, memory, scaling
 
 
 class Suite(Protocol):
@@ -23,4 +23,5 @@ SUITES: dict[str, Suite] = {
     "grep": grep,
     "boundaries": boundaries,
     "index": index,
+    "filters": filters,
 }

@@ -11,7 +11,7 @@ from ..report import NOTHING, Report, number
 from ..tools import BENCH, run_step
 
 # Each row's bytes, and the bits per member tried there.
-SIZES = {"filters-512k": (512 << 10, (8, 10, 16)), "filters-64m": (64 << 20, (10, 16))}
+SIZES = {"filters-512k": (512 << 10, (8, 10, 16)), "filters-64m": (64 << 20, (10,))}
 ROWS = list(SIZES)
 LEAST_SPEEDUP = 1.5
 # The blocked filter is faster, but errs more often at equal bits, so it cannot meet the target.

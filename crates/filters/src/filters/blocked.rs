@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::cells::in_batches;
+use super::batches::in_batches;
 use super::sizing::{MAX_BITS, fewest_bits, zeroed};
 use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
@@ -18,7 +18,8 @@ const BATCH: usize = 1024;
 /// The fastest filter: a member's eight bits lie in one 256-bit block, so a look-up reads one
 /// cache line and tests it with one vector instruction.
 ///
-/// It suits rates from about 3% to 0.01%. Outside them, [`ClassicBloom`](super::ClassicBloom) is much smaller.
+/// It suits rates from about 3% to 0.01%. Outside them, [`ClassicBloom`](super::ClassicBloom) is
+/// much smaller, and below about 10⁻⁸ this filter errs more than its equation predicts.
 ///
 /// ```
 /// use bloomgrep_filters::{BlockedBloom, Filter, hash::Fast};

@@ -3,15 +3,13 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::batches::{BATCH, in_batches};
 use super::sizing::{MAX_BITS, MAX_HASHES, zeroed};
 use crate::bytes::{Reader, Writer};
 use crate::equations::false_positive_rate;
 use crate::error::{check_count, check_same};
 use crate::hash::{HashFamily, reduce};
 use crate::{Error, Key, prefetch};
-
-/// Keys whose cache misses overlap. A `u8` numbers them.
-pub(super) const BATCH: usize = 256;
 
 /// Saturating counters of `WIDTH` bits. With one bit, they are a plain bit array.
 #[derive(Clone, PartialEq, Eq)]
@@ -229,22 +227,5 @@ fn answer(answers: &mut Vec<bool>, count: usize, passed: &[impl Into<u64> + Copy
     let answers = &mut answers[start..];
     for &key in passed {
         answers[key.into() as usize] = true;
-    }
-}
-
-#[inline]
-pub(super) fn in_batches<T>(
-    size: usize,
-    items: impl Iterator<Item = T>,
-    mut visit: impl FnMut(&[T]),
-) {
-    let (mut items, mut batch) = (items, Vec::new());
-    loop {
-        batch.clear();
-        batch.extend(items.by_ref().take(size));
-        visit(&batch);
-        if batch.len() < size {
-            return;
-        }
     }
 }

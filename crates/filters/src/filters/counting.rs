@@ -42,7 +42,7 @@ impl<H: HashFamily> CountingBloom<H> {
         self.cells.hashes()
     }
 
-    /// Undoes one insertion of `key`. Returns `false`, and changes nothing, if the filter rejects it.
+    /// Undoes one insertion of `key`. Returns `false`, changing nothing, if the filter rejects it.
     ///
     /// Remove only what was inserted: removing a false positive can lose other members.
     pub fn remove(&mut self, key: impl Key) -> bool {

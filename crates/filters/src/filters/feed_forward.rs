@@ -1,7 +1,7 @@
 //! Moraru and Andersen's feed-forward filter.
 
 use super::ClassicBloom;
-use super::cells::{BATCH, in_batches};
+use super::batches::{BATCH, in_batches};
 use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::hash::reseeded;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::ClassicBloom;
-use super::cells::{BATCH, in_batches};
+use super::batches::{BATCH, in_batches};
 use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::hash::{Fast, HashFamily};

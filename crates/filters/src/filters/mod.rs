@@ -1,5 +1,6 @@
 //! The filters over keys, and what they have in common.
 
+mod batches;
 mod blocked;
 mod cells;
 mod classic;

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::cells::BATCH;
+use super::batches::BATCH;
 use crate::hash::{MIXERS, series_offset};
 use crate::prefetch;
 

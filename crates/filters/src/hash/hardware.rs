@@ -51,7 +51,7 @@ impl HashFamily for H3 {
 seeded_family! {
     /// Bit extraction: each function copies up to 32 different key bits, chosen at random.
     ///
-    /// The functions share bits, so short or similar keys pass far more often than the equations say.
+    /// The functions share bits, so short or similar keys pass more often than the equations say.
     ///
     /// ```
     /// use bloomgrep_filters::hash::{BitExtraction, HashFamily};
