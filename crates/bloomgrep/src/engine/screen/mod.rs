@@ -194,3 +194,15 @@ impl ScreenBuilder {
         self.tiers.into_iter().map(finish).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    /// The kept index files are too small to have an outer part.
+    #[test]
+    fn the_outer_hash_is_that_of_index_format_1() {
+        assert_eq!(
+            [1, 0xdead_beef].map(super::outer_hash),
+            [0xc2b3_2b50, 0x11ec_daa2]
+        );
+    }
+}
