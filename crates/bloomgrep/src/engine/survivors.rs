@@ -48,7 +48,7 @@ pub(super) struct SurvivorsBuilder {
 }
 
 impl SurvivorsBuilder {
-    /// `settings.memory` is what one matcher may take.
+    /// `settings.memory` is what one matcher may take. An eighth is left for building it.
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
@@ -72,7 +72,7 @@ impl SurvivorsBuilder {
                 && self
                     .settings
                     .memory
-                    .is_some_and(|most| self.current.memory + memory > most)
+                    .is_some_and(|most| self.current.memory + memory > most / 8 * 7)
             {
                 self.full.push(std::mem::take(&mut self.current));
             }

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::{Boundary, Case, Error, Result};
 
 pub(super) const VERSION: u32 = 1;
-const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
+pub(crate) const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
 /// Each copy of the root has a page to itself, so that a torn write spoils only one.
 pub(super) const PAGE: usize = 4096;
 pub(super) const BODY: u64 = 2 * PAGE as u64;

@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub(crate) use entries::Entries;
+pub(crate) use format::MAGIC;
 pub(crate) use reuse::Saved;
 pub(crate) use snapshot::Snapshot;
 use update::Change;

@@ -27,13 +27,20 @@ impl Saved {
         corpus_bytes: Option<u64>,
     ) -> Result<Option<Matcher>> {
         let (built, notes) = (&self.snapshot.directory, &self.index.notes);
+        if built.boundary == Boundary::Line
+            && settings.boundary == Boundary::None
+            && self.index.matcher().is_match("")
+        {
+            let remark = "built for whole lines from a list with a blank line, which in this search matches every line";
+            notes.send(NoteKind::IndexOptions, remark);
+        }
         if let Some(obstacle) = obstacle(&self.snapshot, settings) {
             let remark = format!("{obstacle}, so it is read as a list, which is slower");
             notes.send(NoteKind::IndexAsList, remark);
             return Ok(None);
         }
         if built.case != Case::Sensitive && settings.case == Case::Sensitive
-            || built.boundary != Boundary::None && settings.boundary == Boundary::None
+            || built.boundary != Boundary::None && settings.boundary != built.boundary
         {
             let remark =
                 "built to ignore case or with a boundary, which this search does not ask for";

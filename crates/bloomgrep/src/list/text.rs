@@ -24,6 +24,11 @@ pub(super) fn load(opened: Opened, raw: bool) -> Result<Region> {
         let message = "is a workbook or ZIP archive, not a list; save it as CSV, or unpack it";
         return Err(Error::malformed(message));
     }
+    if head.starts_with(&crate::index::MAGIC) {
+        return Err(Error::malformed(
+            "is a saved index, not a list; give it with --index",
+        ));
+    }
     if head.contains(&b'\n') || !has_only_cr(&region)? {
         return Ok(region);
     }

@@ -234,6 +234,13 @@ impl Searcher {
         let max_line = self.options.framing.max_line as u64;
         options.framing.max_line =
             max_line.min(options.framing.max_line as u64 + plan.spare_memory() / 3) as usize;
+        if options.memory.is_some() {
+            // A chunk may need a copy of every pattern that it matches, with its label.
+            let chunk_size = &mut options.framing.chunk_size;
+            *chunk_size = (*chunk_size / (1 + plan.entry_bytes() as usize / 256))
+                .max(512)
+                .min(*chunk_size);
+        }
         Ok((plan, options))
     }
 

@@ -236,8 +236,12 @@ impl SearcherBuilder {
         if self.options.overlapping || matches!(self.options.detail, Detail::Report(_)) {
             self.options.settings.joins_words = Some(false);
         }
-        // Where NUL is the terminator, it is no sign of a binary file.
-        self.options.framing.detect_binary &= self.options.framing.terminator != 0;
+        // Where NUL is the terminator or the delimiter, it is no sign of a binary file.
+        self.options.framing.detect_binary &= self.options.framing.terminator != 0
+            && !matches!(
+                self.options.settings.boundary,
+                Boundary::Field { delimiter: 0, .. }
+            );
         if !self.options.reports_lines() {
             self.options.context = Context::default();
         }

@@ -104,18 +104,13 @@ impl Command {
 impl Lists {
     /// `index` is the file to be written, which cannot also be read as a list.
     fn options(self, index: &Path, context: &Context) -> Result<ListOptions, Failure> {
-        let identity = |path: &Path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
         let files: Vec<_> = self.operands.into_iter().chain(self.files).collect();
-        if identity(index).is_some_and(|own| {
-            files
-                .iter()
-                .any(|list| identity(list.as_ref()) == Some(own))
-        }) {
-            return Err(Failure::Invalid(format!(
-                "{}: the same file cannot be the list and the index",
-                index.display()
-            )));
-        }
+        // Rebuilding an index from itself would forget the ids that it has used up.
+        refuse_as_source(
+            index,
+            files.iter().chain(&self.index).map(Path::new),
+            "list",
+        )?;
         let patterns = (self.index.into_iter().map(Patterns::Index))
             .chain(files.into_iter().map(Patterns::File))
             .chain(self.texts.into_iter().map(Patterns::Text));
@@ -132,6 +127,7 @@ impl Build {
             ..self.lists.options(&self.output, context)?
         };
         matching.check(&lists)?;
+        refuse_as_source(&self.output, self.sample.as_deref().into_iter(), "sample")?;
         let mut sample = Vec::new();
         if let Some(path) = &self.sample {
             (File::open(path).and_then(|file| file.take(64 << 10).read_to_end(&mut sample)))
@@ -172,6 +168,21 @@ impl Update {
             .say(Some(&self.file), &format!("{count} {noun} {done}"));
         Ok(())
     }
+}
+
+fn refuse_as_source<'a>(
+    index: &Path,
+    mut sources: impl Iterator<Item = &'a Path>,
+    role: &str,
+) -> Result<(), Failure> {
+    let identity = |path: &Path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
+    if identity(index).is_some_and(|own| sources.any(|source| identity(source) == Some(own))) {
+        let index = index.display();
+        return Err(Failure::Invalid(format!(
+            "{index}: the same file cannot be the {role} and the index"
+        )));
+    }
+    Ok(())
 }
 
 fn print(text: &str) -> Result<(), Failure> {

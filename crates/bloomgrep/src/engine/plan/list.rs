@@ -18,14 +18,15 @@ const SAMPLED_END: usize = 128;
 struct Total {
     patterns: u64,
     bytes: u64,
+    /// Labels and spellings, as the verifier holds them.
+    extra: u64,
 }
 
 pub(in crate::engine) struct ListStats {
     totals: [Total; LONG + 1],
     /// A sampled pattern's id is its ticket: it stays while the ticket's low bits are zero.
     samples: [Patterns; LONG + 1],
-    /// Labels and spellings, as the verifier holds them.
-    extra_bytes: u64,
+
     pub longest: usize,
     pub empty_id: Option<u32>,
     /// No pattern of up to three bytes could match part of a character.
@@ -37,7 +38,7 @@ impl ListStats {
         Self {
             totals: [Total::default(); _],
             samples: std::array::from_fn(|_| Patterns::default()),
-            extra_bytes: 0,
+
             longest: 0,
             empty_id: None,
             short_ones_are_utf8: true,
@@ -80,11 +81,14 @@ impl ListStats {
             *total = Total {
                 patterns,
                 bytes: patterns * len as u64,
+                extra: 0,
             };
         }
         stats.totals[LONG].bytes += excess as u64;
         stats.longest = longest;
-        stats.extra_bytes = batch.extras.iter().map(|extra| extra.size()).sum();
+        for (span, extra) in batch.spans.iter().zip(batch.extras) {
+            stats.totals[(span.len as usize).min(LONG)].extra += extra.size();
+        }
         if stats.patterns_of(1..=3) > 0 {
             let mut short = batch.spans.iter().filter(|span| span.len <= 3);
             stats.short_ones_are_utf8 =
@@ -125,7 +129,7 @@ impl ListStats {
                 .for_each(|(pattern, ticket)| to.push(pattern, ticket));
         };
         self.longest = self.longest.max(batch.longest);
-        self.extra_bytes += batch.extra_bytes;
+
         self.short_ones_are_utf8 &= batch.short_ones_are_utf8;
         self.empty_id = self
             .empty_id
@@ -135,6 +139,7 @@ impl ListStats {
         for (len, mask) in masks.iter().enumerate() {
             self.totals[len].patterns += batch.totals[len].patterns;
             self.totals[len].bytes += batch.totals[len].bytes;
+            self.totals[len].extra += batch.totals[len].extra;
             let sample = &mut self.samples[len];
             thin(&batch.samples[len], mask.load(Relaxed), sample);
             while sample.len() > most && mask.load(Relaxed) < u32::MAX {
@@ -151,6 +156,10 @@ impl ListStats {
             .sum()
     }
 
+    pub fn extra_of(&self, lengths: RangeInclusive<usize>) -> u64 {
+        self.totals[lengths].iter().map(|total| total.extra).sum()
+    }
+
     pub fn bytes_of(&self, lengths: RangeInclusive<usize>) -> u64 {
         self.totals[lengths].iter().map(|total| total.bytes).sum()
     }
@@ -161,7 +170,7 @@ impl ListStats {
 
     /// The sum of the entries' sizes.
     pub fn bytes(&self) -> u64 {
-        self.bytes_of(0..=LONG) + self.extra_bytes
+        self.bytes_of(0..=LONG) + self.extra_of(0..=LONG)
     }
 
     /// About `size` patterns with these lengths, each length in its share.

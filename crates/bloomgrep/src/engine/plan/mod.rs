@@ -160,6 +160,11 @@ impl Plan {
         self.shares.automaton.unwrap_or(0)
     }
 
+    /// The mean size of a pattern with its label.
+    pub fn entry_bytes(&self) -> u64 {
+        self.list.bytes() / self.patterns().max(1)
+    }
+
     /// The share of all probes that should pass stage 1.
     pub fn predicted_pass_rate(&self) -> f64 {
         let probes: f64 = self.tiers.iter().map(|tier| tier.sampler.density()).sum();

@@ -67,7 +67,7 @@ pub(super) fn choose(
     let fits = memory.is_none_or(|memory| least_resident <= memory);
     let large_tiers = tiers
         .iter()
-        .filter(|tier| tier.apart_cost() > set_apart(list, memory));
+        .filter(|tier| tier.apart_cost(list) > set_apart(list, memory));
     let window_rate: f64 = large_tiers.map(|tier| tier.window_rate).sum();
     let (strategy, reason) = match settings.strategy {
         Strategy::Resident if !fits => {
@@ -154,8 +154,12 @@ fn feed_forward(
     let mark_apart = |tiers: &mut [TierPlan]| {
         let mut room = shares.set_apart;
         for tier in tiers {
-            tier.set_apart = tier.apart_cost() <= room;
-            room -= if tier.set_apart { tier.apart_cost() } else { 0 };
+            tier.set_apart = tier.apart_cost(list) <= room;
+            room -= if tier.set_apart {
+                tier.apart_cost(list)
+            } else {
+                0
+            };
         }
     };
     model.needs_second_stage = true;

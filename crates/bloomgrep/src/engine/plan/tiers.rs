@@ -71,8 +71,8 @@ impl TierPlan {
     }
 
     /// What setting the tier apart takes from the room for that.
-    pub(super) fn apart_cost(&self) -> u64 {
-        Patterns::memory_with_matcher(self.patterns, self.bytes)
+    pub(super) fn apart_cost(&self, list: &ListStats) -> u64 {
+        Patterns::memory_with_matcher(self.patterns, self.bytes + list.extra_of(self.lengths()))
     }
 
     pub(super) fn drop_filters(&mut self) {
