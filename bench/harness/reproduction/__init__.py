@@ -1,0 +1,1 @@
+"""The published results, reproduced: experiments, tables and plots."""
