@@ -1,6 +1,6 @@
 //! Filters that keep all of a member's bits in one word or one block.
 
-/// The false-positive rate of a [`WordFilter`](crate::WordFilter) of `bits` bits.
+/// The false-positive rate of a filter of `bits` bits that sets four bits of one 32-bit word.
 pub fn word_false_positive_rate(members: f64, bits: f64) -> f64 {
     // Four draws fall on 1 to 4 distinct bits, with these chances; inclusion and exclusion
     // then gives the chance that all of those are set.
@@ -23,7 +23,7 @@ pub fn word_false_positive_rate(members: f64, bits: f64) -> f64 {
     (rate + members / 2f64.powi(32)).clamp(0.0, 1.0)
 }
 
-/// The false-positive rate of a [`BlockedFilter`](crate::BlockedFilter) of `bits` bits.
+/// The false-positive rate of a [`BlockedBloom`](crate::BlockedBloom) of `bits` bits.
 pub fn blocked_false_positive_rate(members: f64, bits: f64) -> f64 {
     let load = members * 256.0 / bits;
     if load > 600.0 {
