@@ -249,6 +249,19 @@ mod tests {
     }
 
     #[test]
+    fn runs_are_screened_by_their_one_rare_byte() {
+        let mut list = Patterns::default();
+        (1..=1000).for_each(|len| list.push(&[vec![b'b'], vec![b'a'; len]].concat(), 1));
+        let corpus = Corpus {
+            sample: &[b'a'; 64 << 10],
+            bytes: Some(20_000_000),
+            ..Corpus::default()
+        };
+        let plan = Plan::new(&list, &corpus, &Settings::default()).unwrap();
+        assert!(plan.predicted_pass_rate() < 0.01, "{plan}");
+    }
+
+    #[test]
     fn the_first_stage_follows_the_cache() {
         let inner = |cache| {
             plan(&[(19, 500_000)], Corpus::default(), cache, 8 << 30).tiers[0].first_stage_bytes

@@ -35,6 +35,8 @@ const FALSE_WINDOW_COST: f64 = 250.0;
 /// Finding and hashing a line's key: for each byte, and for each line.
 const KEY_BYTE_COST: f64 = 0.05;
 const KEY_COST: f64 = 8.0;
+/// Above this rate of windows, the rate no longer shows how many patterns share each.
+const SATURATED: f64 = 0.25;
 const FRESH_MEMORY_COST: f64 = 0.4;
 /// What a tier costs whatever the corpus, mostly to choose its windows.
 const TIER_COST: f64 = 50_000.0;
@@ -414,7 +416,12 @@ impl CostModel<'_> {
             tier.window_rate * VERIFY_COST * self.caches.probe_cost(tier.bytes as usize * 3);
         // A window too short to tell the patterns apart leads to a crowded bucket.
         let crowd = tier.patterns as f64 * self.overlap.collision.powi(tier.window as i32);
-        let verify = verify * crowd.max(1.0);
+        let verify = verify
+            * if tier.window_rate > SATURATED {
+                crowd.max(1.0)
+            } else {
+                1.0
+            };
         let keys = tier.patterns as f64 * sampler.keys_per_pattern() as f64;
         let memory = (first_stage_bytes + outer_bytes) as f64 * FRESH_MEMORY_COST;
         let build = TIER_COST + keys * (2.5 + fetch + outer_fetch) + memory;
