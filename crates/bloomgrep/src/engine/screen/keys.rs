@@ -273,7 +273,11 @@ impl TierKeyer {
                 let span = batch.spans[keys.members[index] as usize];
                 let room = (span.len - self.window).min(MAX_OFFSET);
                 let (first, last, at) = (span.start, span.start + room, keys.starts[index]);
-                let steps_left = (last - at).div_ceil(self.step) + (at - first).div_ceil(self.step);
+                let (at, steps_left) = match self.step {
+                    // Where every place will be tried, the two ends go first: runs often differ only there.
+                    1 if room > 0 => (last - 1, room + 1),
+                    step => (at, (last - at).div_ceil(step) + (at - first).div_ceil(step)),
+                };
                 searches.push(Search {
                     index,
                     first,
