@@ -283,3 +283,5 @@ pub(super) fn hash_marked(
     hash_grams(block, &positions[..count], gram, hashes);
     count
 }
+
+super::bases::base_kernels!(#[target_feature(enable = "avx2")]);

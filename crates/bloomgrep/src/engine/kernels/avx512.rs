@@ -287,3 +287,5 @@ pub(super) fn hash_marked(
         hash_selected(block, marks, false, gram, positions, hashes)
     )
 }
+
+super::bases::base_kernels!(#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]);

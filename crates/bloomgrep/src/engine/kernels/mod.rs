@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod bases;
 mod portable;
 mod shapes;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 
 use std::sync::LazyLock;
 
+pub(crate) use bases::reverse_complement;
 use bloomgrep_filters::Kernel;
 pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
 
@@ -202,4 +204,19 @@ fn split_lines_with(kernel: Kernel, bytes: &[u8], spans: &mut Vec<Span>) {
     if bytes.last().is_some_and(|&last| last != b'\n') {
         spans.push(line_to(bytes.len() as u32));
     }
+}
+
+/// Packs `text` into two bits a base. `packed` needs one byte more than a quarter of its length.
+pub(crate) fn pack_bases(kernel: Kernel, text: &[u8], packed: &mut [u8]) {
+    dispatch!(kernel, avx512, pack_bases(text, packed));
+}
+
+/// Hashes the gram of `len` packed bases that begins each word.
+pub(crate) fn hash_bases(
+    kernel: Kernel,
+    words: &[u64],
+    (len, both_strands): (usize, bool),
+    hashes: &mut [u32],
+) {
+    dispatch!(kernel, avx512, hash_bases(words, len, both_strands, hashes));
 }

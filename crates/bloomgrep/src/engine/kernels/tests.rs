@@ -166,3 +166,24 @@ fn set_bits_are_listed_in_order() {
         }
     }
 }
+
+#[test]
+fn bases_are_packed_and_hashed_alike_by_every_kernel() {
+    for (mut rng, text) in texts() {
+        let code = |(at, byte): (usize, &u8)| (byte >> 1 & 3) << (2 * at);
+        let four = |four: &[u8]| four.iter().enumerate().map(code).sum::<u8>();
+        let expected: Vec<_> = text.chunks(4).map(four).collect();
+        let len = rng.usize(1..=28);
+        let words: Vec<_> = (0..rng.usize(..200)).map(|_| rng.u64(..)).collect();
+        let reversed = words.iter().map(|&word| reverse_complement(word, len));
+        let mut of_reversed = vec![0; words.len()];
+        bases::hash(&reversed.collect::<Vec<_>>(), len, true, &mut of_reversed);
+        for kernel in Kernel::available() {
+            let (mut packed, mut hashes) = (vec![0; text.len()], vec![0; words.len()]);
+            pack_bases(kernel, &text, &mut packed);
+            assert_eq!(packed[..expected.len()], expected, "{kernel:?}");
+            hash_bases(kernel, &words, (len, true), &mut hashes);
+            assert_eq!(hashes, of_reversed, "{kernel:?}");
+        }
+    }
+}

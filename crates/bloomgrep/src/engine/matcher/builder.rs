@@ -6,6 +6,7 @@ use super::short::ShortTable;
 use super::{Core, Matcher};
 use crate::engine::automaton::Fallback;
 use crate::engine::boundary::Edges;
+use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::screen::{Keyer, ScreenBuilder};
 use crate::engine::source::Patterns;
 use crate::engine::unicode::FoldedList;
@@ -124,6 +125,39 @@ impl Matcher {
         Self::from_plan(list, &Plan::new(list, corpus, &settings)?)
     }
 
+    /// A matcher for every k-mer of `reference`, in text of either case where U is T. A match's
+    /// pattern is the offset of the k-mer's first occurrence in the reference.
+    pub(crate) fn of_kmers(
+        reference: Reference,
+        k: usize,
+        both_strands: bool,
+        settings: &Settings,
+    ) -> Result<Self> {
+        KmerTier::new(reference, k, both_strands, settings).map(|tier| Self::of_tier(tier, k))
+    }
+
+    pub(in crate::engine) fn of_tier(tier: KmerTier, k: usize) -> Self {
+        let core = Core {
+            case: Case::Sensitive,
+            edges: Edges::new(&Settings::default()),
+            joins_words: false,
+            first_bytes: OnceLock::new(),
+            tiers: Vec::new(),
+            len: tier.distinct(),
+            kmers: Some(tier),
+            fallback: Fallback::new(0, None),
+            verifiers: Vec::new(),
+            origin: None,
+            empty_id: None,
+            longest: k,
+            spans_lines: OnceLock::from(false),
+            short: None,
+        };
+        Self {
+            core: Arc::new(core),
+        }
+    }
+
     pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
         let settings = &plan.settings;
         let keyer = Keyer::new(&plan.samples(), &plan.tiers);
@@ -148,6 +182,7 @@ impl Matcher {
             joins_words: settings.joins_words == Some(true),
             first_bytes: OnceLock::new(),
             tiers: screen.finish(),
+            kmers: None,
             fallback: Fallback::new(
                 verifier.view().bytes(),
                 plan.shares.automaton.map(|spare| spare / 2),

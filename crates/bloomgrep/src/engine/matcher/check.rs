@@ -18,7 +18,7 @@ const SPARE_WORK: usize = 16 << 10;
 const GROUP: usize = 16;
 
 /// Receives verified matches.
-pub(super) trait Sink {
+pub(in crate::engine) trait Sink {
     /// Windows that start before this are of no more interest.
     fn horizon(&self) -> usize {
         0

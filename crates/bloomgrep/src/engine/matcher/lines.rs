@@ -130,6 +130,17 @@ impl Core {
         witnesses: &mut Witnesses,
     ) {
         let (terminator, mut fresh) = (self.edges.terminator, Vec::new());
+        if let Some(tier) = &self.kmers {
+            let mut sink = LineSink {
+                text,
+                terminator,
+                settled: &[],
+                fresh: lines,
+                witnesses,
+                horizon: 0,
+            };
+            return tier.scan(text, 0..text.len(), &mut scratch.kmers, &mut sink);
+        }
         let mut automaton = None;
         for (index, tier) in tiers.iter().enumerate() {
             if lines.iter().map(Range::len).sum::<usize>() > text.len() / 3 {

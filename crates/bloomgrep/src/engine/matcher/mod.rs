@@ -16,7 +16,8 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 pub use builder::MatcherBuilder;
-use check::{Check, Sink};
+use check::Check;
+pub(super) use check::Sink;
 pub(super) use grep_words::grep_joins_words;
 pub use iter::Matches;
 pub(super) use lines::{is_settled, line_around, merge_lines};
@@ -25,6 +26,7 @@ pub use stream::Stream;
 
 use super::automaton::{Automaton, Fallback};
 use super::boundary::Edges;
+use super::kmers::{self, KmerTier};
 use super::screen::Tier;
 use super::unicode::Folded;
 use super::verifier::{Link, Record, Verifier};
@@ -78,6 +80,11 @@ impl Match {
         self.link
     }
 
+    /// For a k-mer: whether the text has its reverse complement.
+    pub(crate) fn is_reverse(&self) -> bool {
+        self.link == kmers::REVERSE
+    }
+
     /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
     pub fn pattern(&self) -> usize {
         self.id as usize - 1
@@ -122,6 +129,8 @@ struct Core {
     edges: Edges,
     /// Shortest patterns first, as they match most often.
     tiers: Vec<Tier>,
+    /// The only tier of a matcher for the k-mers of a reference.
+    kmers: Option<KmerTier>,
     /// One for each segment. A matcher that was built in memory has one segment.
     verifiers: Vec<Verifier>,
     origin: Option<Arc<Snapshot>>,
@@ -247,6 +256,9 @@ impl Core {
         scratch: &mut Scratch,
         sink: &mut impl Sink,
     ) -> Option<&Automaton> {
+        if let Some(tier) = &self.kmers {
+            tier.scan(text, starts.clone(), &mut scratch.kmers, sink);
+        }
         let windows = starts.start..starts.end + self.longest;
         self.tiers.iter().fold(None, |automaton, tier| {
             Check::run(self, tier, text, windows.clone(), automaton, scratch, sink)

@@ -97,6 +97,7 @@ impl Matcher {
             case: settings.case,
             edges: Edges::new(settings),
             tiers,
+            kmers: None,
             fallback: Fallback::new(base, spare.map(|spare| spare / 2)),
             verifiers,
             empty_id: directory.empty_id,

@@ -1,6 +1,7 @@
 //! The plan: tiers, filter sizes and strategy, chosen before anything is built.
 
 mod explain;
+mod kmers;
 mod list;
 mod machine;
 mod overlap;
@@ -10,6 +11,7 @@ mod trial;
 
 use bloomgrep_filters::Kernel;
 
+pub(super) use kmers::{KmerJob, KmerPlan};
 pub(super) use list::ListStats;
 use machine::Caches;
 use overlap::{NameStarts, Overlap};

@@ -5,6 +5,7 @@ use std::ops::{AddAssign, Range};
 use super::{FirstStage, Sampler, Tier, outer_hash};
 use crate::engine::boundary::{Edges, is_name_byte};
 use crate::engine::kernels::{self, BLOCK, PADDING, Probes, for_each_bit};
+use crate::engine::kmers;
 
 /// Windows gathered before stage 2 runs, so that its cache misses overlap.
 const SECOND_STAGE_BATCH: usize = 192;
@@ -52,6 +53,7 @@ pub(crate) struct Scratch {
     block: Box<BlockBuffers>,
     pub(super) pending: Pending,
     pub(super) counters: Counters,
+    pub(in crate::engine) kmers: kmers::Buffers,
 }
 
 impl Default for Scratch {
@@ -67,6 +69,7 @@ impl Default for Scratch {
             block: Box::new(block),
             pending: Pending::default(),
             counters: Counters::default(),
+            kmers: kmers::Buffers::default(),
         }
     }
 }
@@ -205,6 +208,7 @@ impl Tier {
             block: buffers,
             pending,
             counters,
+            ..
         } = scratch;
         let BlockBuffers {
             hashes,

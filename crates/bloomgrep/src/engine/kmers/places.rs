@@ -1,0 +1,134 @@
+//! The verifier for k-mers: a hash table of where each first occurs in the packed reference.
+
+use bloomgrep_filters::prefetch;
+
+use super::packed::Packed;
+use crate::Result;
+use crate::engine::kernels::reverse_complement;
+use crate::engine::table::Table;
+
+/// One cache line: a tag byte for each slot, the number of slots in use, and the slots.
+type Bucket = [u32; 16];
+pub(super) const SLOTS: usize = 12;
+const USED: usize = 3;
+const FIRST_SLOT: usize = 4;
+
+pub(super) struct Places {
+    k: usize,
+    both_strands: bool,
+    reference: Vec<u8>,
+    buckets: Table<Bucket>,
+}
+
+impl Places {
+    /// There must be more slots than k-mers.
+    pub fn new(reference: Vec<u8>, k: usize, both_strands: bool, buckets: usize) -> Result<Self> {
+        Ok(Self {
+            k,
+            both_strands,
+            reference,
+            buckets: Table::zeroed(buckets)?,
+        })
+    }
+
+    pub fn reference(&self) -> Packed<'_> {
+        Packed(&self.reference)
+    }
+
+    /// Hashes the k-mer at `at`, and starts loading its bucket.
+    #[inline(always)]
+    pub fn prepare(&self, text: Packed<'_>, at: usize) -> u64 {
+        let mix = |hash: u64, word: u64| {
+            let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+            (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+        };
+        let hash = if self.k <= 32 {
+            let word = text.word(at, self.k);
+            let reverse = reverse_complement(word, self.k);
+            let canonical = if self.both_strands {
+                word.min(reverse)
+            } else {
+                word
+            };
+            mix(1 << 63, canonical)
+        } else {
+            let forward = text.forward(at, self.k).fold(1 << 63, mix);
+            let reverse = || text.reverse(at, self.k).fold(1 << 63, mix);
+            forward.wrapping_add(if self.both_strands { reverse() } else { 0 })
+        };
+        prefetch(&self.buckets, self.home(hash));
+        hash
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (((hash >> 32) * self.buckets.len() as u64) >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn tag(hash: u64) -> u8 {
+        (hash >> 24) as u8
+    }
+
+    /// Where the k-mer at `at` is in the reference, and whether as its reverse complement.
+    /// If it is not there, the bucket that has room for it.
+    #[inline(always)]
+    pub fn find(
+        &self,
+        text: Packed<'_>,
+        at: usize,
+        hash: u64,
+    ) -> std::result::Result<(u32, bool), usize> {
+        const ONES: u64 = u64::MAX / 255;
+        let (buckets, mut index) = (&*self.buckets, self.home(hash));
+        // A bit for each equal tag. One after such a tag may be set wrongly.
+        let equal_tags = |low: u32, high: u32| {
+            let differences =
+                (u64::from(low) | u64::from(high) << 32) ^ (ONES * u64::from(Self::tag(hash)));
+            let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+            ((zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
+        };
+        loop {
+            let bucket = &buckets[index];
+            let tagged = equal_tags(bucket[0], bucket[1]) | equal_tags(bucket[2], 0) << 8;
+            let mut slots = tagged & ((1 << bucket[USED]) - 1);
+            while slots != 0 {
+                let place = bucket[FIRST_SLOT + slots.trailing_zeros() as usize];
+                if let Some(is_reverse) = self.compare(text, at, place as usize) {
+                    return Ok((place, is_reverse));
+                }
+                slots &= slots - 1;
+            }
+            if (bucket[USED] as usize) < SLOTS {
+                return Err(index);
+            }
+            index = if index + 1 == buckets.len() {
+                0
+            } else {
+                index + 1
+            };
+        }
+    }
+
+    fn compare(&self, text: Packed<'_>, at: usize, place: usize) -> Option<bool> {
+        let own = || self.reference().forward(place, self.k);
+        if own().eq(text.forward(at, self.k)) {
+            return Some(false);
+        }
+        (self.both_strands && own().eq(text.reverse(at, self.k))).then_some(true)
+    }
+
+    /// Adds the reference's k-mer at `at`, unless it is there already.
+    #[inline(always)]
+    pub fn insert(&mut self, at: usize, hash: u64) -> bool {
+        let Err(index) = self.find(self.reference(), at, hash) else {
+            return false;
+        };
+        let bucket = &mut self.buckets[index];
+        let slot = bucket[USED] as usize;
+        bucket[slot / 4] |= u32::from(Self::tag(hash)) << (slot % 4 * 8);
+        bucket[FIRST_SLOT + slot] = at as u32;
+        bucket[USED] += 1;
+        true
+    }
+}

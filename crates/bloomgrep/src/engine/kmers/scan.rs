@@ -1,0 +1,155 @@
+//! Runs the two-bit tier over a text, block by block.
+
+use std::ops::Range;
+
+use bloomgrep_filters::Kernel;
+
+use super::packed::{Packed, SLACK, is_base};
+use super::{GramScreen, KmerTier, MAX_K};
+use crate::engine::Match;
+use crate::engine::kernels::{self, for_each_bit};
+use crate::engine::matcher::Sink;
+use crate::engine::verifier::Link;
+
+/// The link of a match on the reverse strand. K-mers have no records to link to.
+pub(in crate::engine) const REVERSE: Link = 1;
+/// The most k-mer starts in a block.
+const BLOCK: usize = 16 << 10;
+/// K-mers whose buckets are fetched together. A match often makes the rest needless.
+const GROUP: usize = 8;
+
+/// One thread's working memory.
+#[derive(Default)]
+pub(in crate::engine) struct Buffers {
+    packed: Vec<u8>,
+    probes: GramProbes,
+    /// The k-mer starts that passed each round of the screen.
+    claims: Vec<Range<u32>>,
+    passed: Vec<Range<u32>>,
+}
+
+#[derive(Default)]
+struct GramProbes {
+    words: Vec<u64>,
+    hashes: Vec<u32>,
+    hits: Vec<u64>,
+}
+
+impl KmerTier {
+    /// Gives `sink`, in order, the k-mers of the reference that start in `starts`.
+    pub fn scan(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        buffers: &mut Buffers,
+        sink: &mut impl Sink,
+    ) {
+        // A gram past the end of the text may be probed, for k-mers that are then left out.
+        buffers.packed.resize((BLOCK + 3 * MAX_K) / 4 + SLACK, 0);
+        let end = starts.end.min((text.len() + 1).saturating_sub(self.k));
+        let mut base = starts.start.max(sink.horizon());
+        while base < end {
+            let len = (end - base).min(BLOCK);
+            let block = &text[base..base + len + self.k - 1];
+            kernels::pack_bases(self.kernel, block, &mut buffers.packed);
+            buffers.passed.clear();
+            match &self.screen {
+                Some(screen) => screen.pass(self.kernel, len, buffers),
+                None => buffers.passed.push(0..len as u32),
+            }
+            self.verify(block, base, buffers, sink);
+            base = (base + len).max(sink.horizon());
+        }
+    }
+
+    fn verify(&self, block: &[u8], base: usize, buffers: &Buffers, sink: &mut impl Sink) {
+        let (packed, mut hashes) = (Packed(&buffers.packed), [0; GROUP]);
+        let len = block.len() + 1 - self.k;
+        // No k-mer that starts before `next` is wanted, and from there to `clean_to` are bases.
+        let (mut next, mut clean_to) = (0, 0);
+        for claim in &buffers.passed {
+            let end = len.min(claim.end as usize);
+            next = next.max(claim.start as usize);
+            while next < end {
+                let group = next..end.min(next + GROUP);
+                for (hash, at) in hashes.iter_mut().zip(group.clone()) {
+                    *hash = self.places.prepare(packed, at);
+                }
+                for (&hash, at) in hashes.iter().zip(group.clone()) {
+                    if at < next {
+                        continue;
+                    }
+                    let Ok((place, is_reverse)) = self.places.find(packed, at, hash) else {
+                        continue;
+                    };
+                    // Packing made bases of all bytes, so the others are looked for only now.
+                    let unseen = at.max(clean_to);
+                    let other = block[unseen..at + self.k]
+                        .iter()
+                        .rposition(|&byte| !is_base(byte));
+                    clean_to = at + self.k;
+                    if let Some(other) = other {
+                        next = unseen + other + 1;
+                        continue;
+                    }
+                    let link = if is_reverse { REVERSE } else { 0 };
+                    sink.found(Match::new(place + 1, link, base + at..base + at + self.k));
+                    next = next.max(sink.horizon().saturating_sub(base));
+                }
+                next = next.max(group.end);
+            }
+        }
+    }
+}
+
+impl GramScreen {
+    /// Lists in `buffers.passed` the starts, of the first `len`, that may be a k-mer's.
+    fn pass(&self, kernel: Kernel, len: usize, buffers: &mut Buffers) {
+        let Buffers {
+            packed,
+            probes,
+            claims,
+            passed,
+        } = buffers;
+        let (packed, stride) = (Packed(packed), self.stride);
+        let lasts = (0..len.div_ceil(stride)).map(|index| (index + 1) * stride - 1);
+        let hits = self.probe(kernel, lasts.map(|at| packed.short_word(at)), probes);
+        let (stride, half) = (stride as u32, stride as u32 / 2);
+        if half == 0 {
+            return for_each_bit(hits, |at| passed.push(at as u32..at as u32 + 1));
+        }
+        // The filter holds every gram, so each half of a hit's k-mers must share another one.
+        claims.clear();
+        for_each_bit(hits, |index| {
+            let first = index as u32 * stride;
+            claims.extend([first..first + half, first + half..first + stride]);
+        });
+        let others = claims.iter().enumerate().map(|(index, claim)| {
+            let at = [claim.end - 1, claim.start + stride - 1][index % 2];
+            packed.short_word(at as usize)
+        });
+        let hits = self.probe(kernel, others, probes);
+        for_each_bit(hits, |index| passed.push(claims[index].clone()));
+    }
+
+    /// A bit for each word, set if the gram that begins it may be in the reference.
+    #[inline(always)]
+    fn probe<'a>(
+        &self,
+        kernel: Kernel,
+        words: impl Iterator<Item = u64>,
+        probes: &'a mut GramProbes,
+    ) -> &'a [u64] {
+        probes.words.clear();
+        probes.words.extend(words);
+        let count = probes.words.len();
+        if probes.hashes.len() < count {
+            probes.hashes.resize(count, 0);
+        }
+        probes.hits.resize(count.div_ceil(64), 0);
+        let hashes = &mut probes.hashes[..count];
+        kernels::hash_bases(kernel, &probes.words, self.gram, hashes);
+        self.filter.contains_all(kernel, hashes, &mut probes.hits);
+        &probes.hits
+    }
+}
