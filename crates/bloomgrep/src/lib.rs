@@ -11,6 +11,8 @@ mod list;
 mod note;
 mod parallel;
 mod search;
+#[doc(hidden)]
+pub mod seq;
 mod spool;
 
 pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};

@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::note::{Note, NoteHandler, Notifier};
+use crate::{Error, Result};
 pub(crate) use chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, check_line};
 use decode::Decoding;
 pub use decode::Encoding;
@@ -163,6 +164,26 @@ impl Input {
             decoding: Decoding::default(),
             on_note: None,
         }
+    }
+
+    /// Opens the text to be read from start to end.
+    pub(crate) fn into_reader(self) -> Result<Reader> {
+        let (name, opened) = self.open();
+        match opened.map_err(|error| Error::io(error).at(name))? {
+            Opened::Region(region) => Ok(Box::new(region.into_reader())),
+            Opened::Stream(reader) | Opened::Decoded(reader) => Ok(reader),
+        }
+    }
+
+    /// The first `len` bytes of the text, and an input that still has all of it.
+    pub(crate) fn peek(self, len: u64) -> Result<(Vec<u8>, Self)> {
+        let (name, raw, on_note) = (self.name.clone(), self.is_raw(), self.on_note.clone());
+        let (mut reader, mut head) = (self.into_reader()?, Vec::new());
+        let read = reader.by_ref().take(len).read_to_end(&mut head);
+        read.map_err(|error| Error::io(error).at(&name))?;
+        let whole = Self::reader(Cursor::new(head.clone()).chain(reader));
+        let whole = whole.named(name).raw(raw);
+        Ok((head, Self { on_note, ..whole }))
     }
 
     /// Opens the input without waiting for a writer.

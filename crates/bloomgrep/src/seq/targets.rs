@@ -1,0 +1,123 @@
+//! What reads are screened against.
+
+use super::names::{Labels, Names};
+use super::patterns::Collector;
+use super::reader::{Reader, has_records};
+use super::{Options, Output};
+use crate::engine::{MAX_K, Reference};
+use crate::{Error, Input, ListOptions, Matcher, PatternList, Result};
+
+/// Enough of a list to get past blank lines at its start.
+const HEAD: u64 = 4096;
+
+/// Patterns, or the k-mers of a reference, ready to be searched for.
+pub struct Targets {
+    pub(super) matcher: Matcher,
+    /// The matcher knows only upper case, and no U.
+    pub(super) wants_normal_text: bool,
+    /// Kept only for [`Output::Locations`].
+    pub(super) names: Option<Names>,
+    pub(super) len: u64,
+    pub(super) notes: Vec<String>,
+}
+
+impl Targets {
+    /// Every k-mer of the sequences in `inputs`, which are FASTA or FASTQ.
+    pub fn from_reference(inputs: Vec<Input>, k: usize, options: &Options) -> Result<Self> {
+        if !(1..=MAX_K).contains(&k) {
+            return Err(Error::limit(format!(
+                "k must be from 1 to {MAX_K}, not {k}"
+            )));
+        }
+        let locates = options.output == Output::Locations;
+        let (mut reference, mut labels, mut starts) =
+            (Reference::new(), Labels::default(), Vec::new());
+        let mut settings = options.settings();
+        let too_large = |bytes| cap_too_small("this reference needs", bytes, options);
+        let (mut bases, mut held) = (Vec::new(), 0);
+        for input in inputs {
+            let input = options.capped(input, 1);
+            let mut reader = Reader::open(input, options.longest_record())?.in_pieces();
+            while let Some(batch) = reader.next_batch()? {
+                for record in batch.records() {
+                    if record.has_header() {
+                        reference.begin_sequence();
+                        if locates {
+                            labels.push(batch.name(record));
+                            starts.push(reference.len());
+                        }
+                    }
+                    bases.clear();
+                    batch.sequence_lines(record, |line| bases.extend_from_slice(line));
+                    (reference.extend(&bases)).map_err(|error| error.at(reader.name()))?;
+                }
+                held = labels.memory() + size_of_val(&starts[..]) as u64;
+                let packed = held + reference.len() as u64 / 4;
+                if settings.memory.is_some_and(|cap| packed > cap) {
+                    return Err(too_large(packed));
+                }
+            }
+        }
+        settings.memory = settings.memory.map(|cap| cap.saturating_sub(held));
+        let matcher =
+            Matcher::of_kmers(reference, k, options.both_strands, &settings).map_err(|error| {
+                (error.wanted_memory()).map_or(error, |(_, bytes)| too_large(held + bytes))
+            })?;
+        let note = (matcher.is_empty())
+            .then(|| format!("the reference has no k-mer of {k} bases, so no read can match"));
+        Ok(Self {
+            len: matcher.len() as u64,
+            matcher,
+            wants_normal_text: false,
+            names: locates.then_some(Names::Reference(labels, starts)),
+            notes: note.into_iter().collect(),
+        })
+    }
+
+    /// The patterns of `inputs`, each of which is FASTA, FASTQ, or a list as `list` describes.
+    pub fn from_lists(inputs: Vec<Input>, list: &ListOptions, options: &Options) -> Result<Self> {
+        let mut collector = Collector::new(options);
+        for input in inputs {
+            let name = input.name().to_owned();
+            let (head, input) = options.capped(input, 1).peek(HEAD)?;
+            let added = if has_records(&head) {
+                collector.add_records(Reader::open(input, options.longest_record())?)
+            } else {
+                let mut patterns = PatternList::new();
+                patterns.add_list(input, list)?;
+                collector.add_list(&patterns)
+            };
+            added.map_err(|error| error.at(name))?;
+        }
+        collector.finish()
+    }
+
+    /// The patterns of a list that is already open, such as an index.
+    pub fn from_list(list: &PatternList, options: &Options) -> Result<Self> {
+        let mut collector = Collector::new(options);
+        collector.add_list(list)?;
+        collector.finish()
+    }
+
+    /// The number of patterns as listed, or of distinct k-mers.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether nothing can match.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// What looked wrong with the patterns or the reference.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+pub(super) fn cap_too_small(who_needs: &str, bytes: u64, options: &Options) -> Error {
+    let cap = options.cap_for_targets(bytes).div_ceil(1 << 20);
+    Error::limit(format!(
+        "the memory cap is too small: {who_needs} at least {cap}M"
+    ))
+}
