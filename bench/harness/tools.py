@@ -14,13 +14,14 @@ from .measure import GNU_TIME, BenchError, Command
 BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent
 RIPGREP_MAJOR = 15
+DEACON_VERSION = "0.20"
 
 
 @dataclass(frozen=True)
 class Peer:
     name: str
     version: str
-    # Takes the list and the corpus as its last two arguments.
+    # A line searcher takes the list and the corpus as its last two arguments.
     command: Command
     # A driver's sources: changing them voids its cached results.
     source_digest: str = ""
@@ -68,6 +69,28 @@ class Peers:
     @cached_property
     def naive(self) -> Peer:
         return self._driver("naive", "")
+
+    @cached_property
+    def bbduk(self) -> Peer:
+        if not shutil.which("bbduk.sh"):
+            _apt_install("bbmap")
+        banner = subprocess.run(["bbduk.sh", "--version"], capture_output=True, check=False)
+        version = banner.stderr.decode().partition("BBMap version ")[2].partition("\n")[0]
+        return Peer("BBDuk", version, ["bbduk.sh"])
+
+    @cached_property
+    def seqkit(self) -> Peer:
+        if not shutil.which("seqkit"):
+            _apt_install("seqkit")
+        return Peer("seqkit", _output(["seqkit", "version"]).split()[1].lstrip("v"), ["seqkit"])
+
+    @cached_property
+    def deacon(self) -> Peer:
+        program = self._folder / "bin/deacon"
+        if not program.exists():
+            crate = f"deacon@^{DEACON_VERSION}"
+            run_step(["cargo", "install", "--locked", "--root", self._folder, crate])
+        return Peer("Deacon", _output([program, "--version"]).split()[1], [program])
 
     def _driver(self, name: str, version: str) -> Peer:
         crate, target, binary = BENCH / "peers", self._folder / "peers", name.lower()

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, filters, grep, hostile, index, main, memory, scaling
+from . import boundaries, filters, grep, hostile, index, main, memory, scaling, seq
 
 
 class Suite(Protocol):
@@ -24,4 +24,5 @@ SUITES: dict[str, Suite] = {
     "boundaries": boundaries,
     "index": index,
     "filters": filters,
+    "seq": seq,
 }

@@ -8,6 +8,7 @@ pub mod kit;
 mod lists;
 mod locale;
 mod matching;
+mod output;
 mod process;
 mod progress;
 mod resources;

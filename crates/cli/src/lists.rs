@@ -41,7 +41,7 @@ impl ListOptions {
     /// Opens the lists. Notes about them go out through `program`.
     pub fn list(&self, program: &Program) -> Result<PatternList, Failure> {
         let options = self.file_options()?;
-        let decode = self.decoder(&self.pattern_encoding, "--pattern-encoding", program)?;
+        let decode = self.list_decoder(program)?;
         let mut list = PatternList::new();
         for patterns in &self.patterns {
             match patterns {
@@ -57,6 +57,14 @@ impl ListOptions {
             }
         }
         Ok(list)
+    }
+
+    /// What prepares each list.
+    pub fn list_decoder(
+        &self,
+        program: &Program,
+    ) -> Result<impl Fn(Input) -> Input + Send + Sync + use<>, Failure> {
+        self.decoder(&self.pattern_encoding, "--pattern-encoding", program)
     }
 
     /// What prepares each input that is to be searched.
@@ -97,7 +105,7 @@ impl ListOptions {
         }
     }
 
-    fn file_options(&self) -> Result<FileOptions, Failure> {
+    pub fn file_options(&self) -> Result<FileOptions, Failure> {
         let mut options = (FileOptions::new().format(self.format()))
             .trim(self.trim)
             .keep_blank_lines(self.whole_lines);

@@ -3,6 +3,7 @@
 mod index;
 mod model;
 mod options;
+mod seq;
 
 use std::process::ExitCode;
 
@@ -24,6 +25,8 @@ enum Command {
     /// Save a list as an index for bloomgrep --index, and change it
     #[command(subcommand)]
     Index(index::Command),
+    /// Select the sequencing reads that share a k-mer with a reference, or hold a pattern
+    Seq(Box<seq::Command>),
     /// Predict how a filter will do, and choose its size
     #[command(subcommand)]
     Model(model::Command),
@@ -45,6 +48,7 @@ pub fn main() -> ExitCode {
     };
     let outcome = match Kit::parse().command {
         Command::Index(command) => command.run(&context),
+        Command::Seq(command) => command.run(&context),
         Command::Model(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|failure| {

@@ -12,7 +12,7 @@ use crate::lists::{self, ListOptions, Patterns};
 use crate::matching::{self, Matching};
 use crate::resources::{self, Resources};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "List options")]
 pub struct ListArgs {
     /// How the lists are written [default: lines]

@@ -55,7 +55,7 @@ impl Progress {
         let draw = move || {
             let mut wait = delay;
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let state = *latest.lock().unwrap_or_else(PoisonError::into_inner);
+                let state = (latest.lock().unwrap_or_else(PoisonError::into_inner)).clone();
                 if redraws {
                     screen::draw(|columns| state.line(started.elapsed(), Some(columns)));
                 } else {
@@ -72,6 +72,13 @@ impl Progress {
             stop,
             thread,
         }))
+    }
+
+    /// Shows `words`, which must be ASCII, and the time so far.
+    pub fn show(&self, words: impl FnOnce() -> String) {
+        if let Some(running) = &self.0 {
+            (running.state.lock().unwrap_or_else(PoisonError::into_inner)).words = Some(words());
+        }
     }
 
     pub fn follow(&self, searcher: &mut Searcher) {

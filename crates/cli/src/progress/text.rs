@@ -7,11 +7,13 @@ use bloomgrep::{Phase, Progress};
 const MAX_BAR: usize = 30;
 const MIN_BAR: usize = 5;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct State {
     /// `None` while lists are opened, which includes copying those that cannot be read twice.
     latest: Option<Progress>,
     list_passes: u32,
+    /// What a command that has no searcher says in place of a report.
+    pub words: Option<String>,
 }
 
 impl State {
@@ -26,7 +28,7 @@ impl State {
     pub fn line(&self, elapsed: Duration, columns: Option<usize>) -> String {
         let time = format!("{}:{:02}", elapsed.as_secs() / 60, elapsed.as_secs() % 60);
         let label = match self.latest.map(|report| report.phase()) {
-            None => "opening the list".into(),
+            None => (self.words.as_deref().unwrap_or("opening the list")).into(),
             Some(Phase::List) => format!("reading the list, pass {}", self.list_passes),
             Some(_) => "searching".into(),
         };

@@ -1,0 +1,88 @@
+//! The arguments of `bloomkit seq`.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::PossibleValuesParser;
+use clap::{ArgGroup, Args, value_parser};
+
+use crate::kit::options::{ListArgs, ResourceArgs};
+use crate::progress;
+
+#[derive(Args)]
+#[command(
+    group = ArgGroup::new("targets").required(true),
+    group = ArgGroup::new("pairs"),
+    override_usage = "bloomkit seq (-f LIST | --index FILE | --reference FASTA) [OPTIONS] [READS] [MATES]",
+    after_help = "Exit status is 0 if anything is selected, 1 if nothing is, and 2 after an error."
+)]
+pub struct Command {
+    /// FASTA or FASTQ, compressed or not; - is standard input
+    #[arg(default_value = "-")]
+    pub(super) reads: PathBuf,
+    /// The reads' mates, in the same order. A pair is kept or dropped together
+    #[arg(group = "pairs")]
+    pub(super) mates: Option<PathBuf>,
+    /// Look for these sequences: one on each line, or FASTA
+    #[arg(short, long = "file", value_name = "LIST", group = "targets")]
+    pub(super) files: Vec<PathBuf>,
+    /// Look for the sequences of a saved index
+    #[arg(long, value_name = "FILE", group = "targets")]
+    pub(super) index: Option<PathBuf>,
+    /// Look for every k-mer of these sequences
+    #[arg(long = "reference", value_name = "FASTA", group = "targets")]
+    pub(super) references: Vec<PathBuf>,
+    /// The length of the reference's k-mers, from 1 to 1024
+    #[arg(short, default_value_t = 31, conflicts_with_all = ["files", "index"], value_parser = value_parser!(u16).range(1..=1024))]
+    pub(super) k: u16,
+    /// Each read in READS is followed by its mate
+    #[arg(long, group = "pairs")]
+    pub(super) interleaved: bool,
+    /// Do not look for reverse complements
+    #[arg(long)]
+    pub(super) forward_only: bool,
+    /// Select a read or pair that matches at N positions or more
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
+    pub(super) min_hits: u64,
+    /// Select the reads or pairs that would not be selected
+    #[arg(short = 'v', long)]
+    pub(super) invert_match: bool,
+    /// Write to OUT, compressed if it ends in .gz, .zst, .xz, .bz2 or .lz4
+    #[arg(short, long, value_name = "OUT")]
+    pub(super) output: Option<PathBuf>,
+    /// Write mates here, instead of each after its read
+    #[arg(short = 'O', long, value_name = "MATES_OUT", requires_all = ["output", "pairs"])]
+    pub(super) mates_output: Option<PathBuf>,
+    /// Print the number of selected reads or pairs. They are written only with -o
+    #[arg(short, long)]
+    pub(super) count: bool,
+    /// Write each match as BED: read, start, end, pattern, 0 and strand
+    #[arg(long, conflicts_with_all = ["invert_match", "count", "mates_output"])]
+    pub(super) locate: bool,
+    /// When to show progress on standard error
+    #[arg(long, value_name = "WHEN", default_value = "auto", value_parser = PossibleValuesParser::new(progress::CHOICES))]
+    pub(super) progress: String,
+    #[command(flatten)]
+    pub(super) lists: ListArgs,
+    #[command(flatten)]
+    pub(super) resources: ResourceArgs,
+}
+
+impl Command {
+    pub(super) fn inputs(&self) -> Vec<&Path> {
+        ([&self.reads].into_iter().chain(&self.mates))
+            .chain(&self.files)
+            .chain(&self.index)
+            .chain(&self.references)
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    /// What is selected and counted.
+    pub(super) fn unit(&self) -> &'static str {
+        if self.mates.is_some() || self.interleaved {
+            "pair"
+        } else {
+            "read"
+        }
+    }
+}

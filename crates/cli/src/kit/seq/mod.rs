@@ -1,0 +1,165 @@
+//! `bloomkit seq`: select the sequencing reads that hold a pattern, or a k-mer of a reference.
+
+mod args;
+mod writer;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use bloomgrep::seq::{self, Options, Reads, Targets};
+use bloomgrep::{Input, Searcher};
+
+use super::Context;
+use crate::lists::{ListOptions, Patterns, operand};
+use crate::output::{self, Output, is_dash};
+use crate::process::{self, Failure, Status, describe};
+use crate::progress::Progress;
+pub use args::Command;
+use writer::{Writer, counted, selection};
+
+impl Command {
+    pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
+        let (started, program) = (Instant::now(), &context.program);
+        let reads_stdin = self.check_inputs()?;
+        let mut outputs = self.outputs()?;
+        let options = self.options(&outputs)?;
+        let stdout = process::stdout().map_err(Failure::Write)?;
+        let out = outputs.first().and_then(Output::file).unwrap_or(&stdout);
+        let progress = Progress::start(&self.progress, out, reads_stdin);
+
+        let targets = self.targets(&options, &progress, context)?;
+        for note in targets.notes() {
+            program.say(None, note);
+        }
+        let reads = match &self.mates {
+            Some(mates) => Reads::Paired(open(&self.reads), open(mates)),
+            None if self.interleaved => Reads::Interleaved(open(&self.reads)),
+            None => Reads::Single(open(&self.reads)),
+        };
+
+        progress.show(|| "screening".into());
+        let split = outputs.len() == 2;
+        let mut writer = Writer {
+            outputs: &mut outputs,
+            has_threads: options.threads > 1,
+            unit: self.unit(),
+            program,
+            progress: &progress,
+            failed: false,
+        };
+        let totals = match seq::screen(&targets, reads, split, &options, &mut writer) {
+            Err(error) if writer.failed => {
+                return Err(Failure::Write(io::Error::other(describe(error.cause()))));
+            }
+            totals => totals?,
+        };
+        output::finish(outputs)?;
+        drop(progress);
+
+        if self.count {
+            writeln!(&stdout, "{}", totals.selected).map_err(Failure::Write)?;
+        }
+        let (selection, bases) = (
+            selection(&totals, self.unit()),
+            counted(totals.bases, "base"),
+        );
+        let seconds = started.elapsed().as_secs_f64();
+        program.say(None, &format!("{selection}; {bases} in {seconds:.2} s"));
+        Ok(match totals.selected {
+            0 => Status::NothingSelected,
+            _ => Status::Success,
+        })
+    }
+
+    /// Finds a mistyped name before a large reference is read. Returns whether one input is `-`.
+    fn check_inputs(&self) -> Result<bool, Failure> {
+        let (dashes, files): (Vec<_>, Vec<_>) =
+            self.inputs().into_iter().partition(|name| is_dash(name));
+        if dashes.len() > 1 {
+            let message = "standard input can be only one of the inputs";
+            return Err(Failure::Invalid(message.into()));
+        }
+        for file in files {
+            fs::metadata(file).map_err(|error| {
+                Failure::Invalid(format!("{}: {}", file.display(), describe(&error)))
+            })?;
+        }
+        Ok(!dashes.is_empty())
+    }
+
+    fn outputs(&self) -> Result<Vec<Output>, Failure> {
+        let first = (self.output.as_deref()).or((!self.count).then_some(Path::new("-")));
+        let names: Vec<_> = first
+            .into_iter()
+            .chain(self.mates_output.as_deref())
+            .collect();
+        if self.count && names.iter().any(|name| is_dash(name)) {
+            let message = "-c and the records cannot both go to standard output";
+            return Err(Failure::Invalid(message.into()));
+        }
+        let inputs = self.inputs();
+        let outputs = (names.iter().map(|name| Output::create(name, &inputs)))
+            .collect::<Result<Vec<_>, _>>()?;
+        if let [reads, mates] = &outputs[..] {
+            reads.check_apart(mates)?;
+        }
+        Ok(outputs)
+    }
+
+    fn options(&self, outputs: &[Output]) -> Result<Options, Failure> {
+        let resources = self.resources.resources();
+        let compression: u64 = outputs.iter().map(Output::memory).sum();
+        let least = Searcher::LEAST_MEMORY + compression;
+        if resources.memory.is_some_and(|cap| cap < least) {
+            return Err(Failure::Invalid(format!(
+                "compressing this output needs --memory {}M or more",
+                least >> 20
+            )));
+        }
+        Ok(Options {
+            both_strands: !self.forward_only,
+            min_hits: self.min_hits,
+            invert: self.invert_match,
+            threads: resources.thread_count(),
+            memory: resources.memory.map(|cap| cap - compression),
+            simd: resources.simd,
+            output: match outputs {
+                [] => seq::Output::Count,
+                _ if self.locate => seq::Output::Locations,
+                _ => seq::Output::Records,
+            },
+        })
+    }
+
+    fn targets(
+        &self,
+        options: &Options,
+        progress: &Progress,
+        context: &Context,
+    ) -> Result<Targets, Failure> {
+        if !self.references.is_empty() {
+            progress.show(|| "reading the reference".into());
+            let inputs = self.references.iter().map(|name| open(name)).collect();
+            return Ok(Targets::from_reference(inputs, self.k.into(), options)?);
+        }
+        progress.show(|| "reading the list".into());
+        let index = self.index.iter().map(|path| Patterns::Index(path.into()));
+        let lists = ListOptions {
+            memory: options.memory,
+            ..self.lists.clone().options(index.collect(), context)
+        };
+        if self.index.is_some() {
+            return Ok(Targets::from_list(&lists.list(&context.program)?, options)?);
+        }
+        let decode = lists.list_decoder(&context.program)?;
+        let inputs = (self.files.iter()).map(|name| decode(open(name)));
+        let format = lists.file_options()?;
+        Ok(Targets::from_lists(inputs.collect(), &format, options)?)
+    }
+}
+
+fn open(name: &Path) -> Input {
+    operand(name.as_os_str())
+}

@@ -1,0 +1,145 @@
+//! Where an output's bytes go: to a temporary file beside its name, or straight to a stream.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{Access, access};
+use rustix::io::Errno;
+use tempfile::NamedTempFile;
+
+use super::{cleanup, is_dash};
+use crate::process;
+use crate::progress::Results;
+
+const MAX_LINKS: usize = 40;
+
+pub enum Target {
+    Staged(Staged),
+    Direct(Results),
+    /// Opened at the first write: opening waits for a reader, who may want another pipe first.
+    Pipe(Unopened),
+}
+
+pub struct Staged {
+    file: NamedTempFile,
+    path: PathBuf,
+}
+
+pub struct Unopened(PathBuf);
+
+impl Target {
+    pub fn open(name: &Path) -> io::Result<Self> {
+        if is_dash(name) {
+            return Ok(Self::Direct(Results(process::stdout()?)));
+        }
+        let existing = fs::metadata(name).ok();
+        let kind = existing.as_ref().map(Metadata::file_type);
+        if kind.is_some_and(|kind| kind.is_fifo()) {
+            return Ok(Self::Pipe(Unopened(name.into())));
+        }
+        match resolve(name)? {
+            Some(path) if kind.is_none_or(|kind| kind.is_file()) => {
+                Staged::create(path, existing).map(Self::Staged)
+            }
+            _ => Ok(Self::Direct(Results(
+                File::options().append(true).open(name)?,
+            ))),
+        }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Staged(staged) => staged.file.as_file().write_all(bytes),
+            Self::Direct(out) => out.write_all(bytes),
+            Self::Pipe(pipe) => {
+                *self = Self::Direct(Results(File::options().write(true).open(&pipe.0)?));
+                self.write(bytes)
+            }
+        }
+    }
+
+    /// The name that a staged file will get, free of links.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Staged(staged) => Some(&staged.path),
+            _ => None,
+        }
+    }
+
+    pub fn file(&self) -> Option<&File> {
+        match self {
+            Self::Staged(staged) => Some(staged.file.as_file()),
+            Self::Direct(out) => Some(&out.0),
+            Self::Pipe(_) => None,
+        }
+    }
+
+    /// Of what is there now.
+    pub fn metadata(&self) -> Option<Metadata> {
+        match self {
+            Self::Staged(Staged { path, .. }) | Self::Pipe(Unopened(path)) => fs::metadata(path),
+            Self::Direct(out) => out.0.metadata(),
+        }
+        .ok()
+    }
+}
+
+impl Staged {
+    fn create(path: PathBuf, existing: Option<Metadata>) -> io::Result<Self> {
+        if existing.is_some() {
+            // A rename would replace even a file that was made read-only to protect it.
+            access(&path, Access::WRITE_OK)?;
+        }
+        let file = (tempfile::Builder::new().prefix(".bloomkit-"))
+            .suffix(".partial")
+            .make_in(path.parent().unwrap_or(&path), |temporary| {
+                File::create_new(temporary).inspect(|_| cleanup::remove_on_signal(temporary))
+            })?;
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to set.
+            let _ = file.as_file().set_permissions(existing.permissions());
+        }
+        Ok(Self { file, path })
+    }
+
+    /// Gives the file its name, and returns that.
+    pub fn place(self) -> io::Result<PathBuf> {
+        self.file.persist(&self.path)?;
+        Ok(self.path)
+    }
+}
+
+impl Drop for Unopened {
+    /// Lets go a reader who is waiting for the pipe to open.
+    fn drop(&mut self) {
+        let _ = (File::options().write(true))
+            .custom_flags(libc::O_NONBLOCK)
+            .open(&self.0);
+    }
+}
+
+/// Follows links, also to a file that is not there yet. `None` is a name for an open descriptor,
+/// such as /dev/stdout, whose file must not be replaced.
+fn resolve(name: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = std::path::absolute(name)?;
+    for _ in 0..MAX_LINKS {
+        let parts = path.parent().zip(path.file_name());
+        let Some((folder, file)) = parts.filter(|_| !path.as_os_str().as_bytes().ends_with(b"/"))
+        else {
+            return Err(Errno::ISDIR.into());
+        };
+        let folder = folder.canonicalize()?;
+        if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
+            return Ok(None);
+        }
+        path = folder.join(file);
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(Errno::LOOP.into())
+}
