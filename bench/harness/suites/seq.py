@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
+from ..cache import CacheEntry
 from ..context import Context, progress
 from ..measure import BenchError, Command, Run, best_of, run_once, warm
 from ..report import NOTHING, Report, megabytes, number, seconds
@@ -20,20 +21,22 @@ SHARE_OF_BBDUK_MEMORY = 0.25
 TIMES_SEQKIT = 10
 GOAL_BASES_PER_SECOND = 2e9
 MEMORY_CAP_MIB = 512
-# Java fills the heap it is given, so BBDuk gets the first of these, in MiB, that is enough.
-SMALL_HEAPS = [64, 96, 128, 192, 256, 512]
-LARGE_HEAPS = [768, 1024, 2048]
-SEQKIT_PATTERNS, SEQKIT_READS = 1000, 100_000
+# Java fills the heap it is given, and slows down in a tight one. So BBDuk is timed in an ample
+# heap, and its memory is that of the first of the small ones that gets through a few reads. In MiB.
+AMPLE_HEAP = 2048
+SMALL_HEAPS = [48, 64, 96, 128, 256]
+SMALL_HEAP_SECONDS, BBDUK_SECONDS = 10, 300
+BBDUK_OPTIONS = ["-eoom", "maskmiddle=f", "ordered=t", "overwrite=t"]
+SEQKIT_PATTERNS, FEW_READS = 1000, 100_000
 HEADER = ["job", "threads", "program", "s", "Mbases/s", "MB", "reads", "target", "output"]
 
 
 @dataclass
 class Screen:
-    """A run whose `output` is a digest of the records that it wrote."""
+    """A run whose `output` is the number and a digest of the records that it wrote."""
 
     program: str
     run: Run
-    names: set[bytes]
 
 
 def run(context: Context, rows: Sequence[str], report: Report) -> None:
@@ -63,7 +66,11 @@ class Bench:
         warm(self.reads, self.genomes)
         with lines.open("rb") as file:
             self.bases = sum(len(line) - 1 for line in file)
-        self.out = folder / "out.fq"
+        self.out, self.few_reads = folder / "out.fq", folder / "few.fq"
+        with self.reads.open("rb") as file:
+            few = list(islice(file, 4 * FEW_READS))
+        self.few_reads.write_bytes(b"".join(few))
+        self.few_bases = sum(len(line) - 1 for line in few[1::4])
         self.table: list[list[str]] = []
         self.versions: set[str] = set()
 
@@ -73,16 +80,20 @@ class Bench:
         reference.write_bytes(b">" + next(each for each in records if GENOME in each[:200]))
         deacon = self.context.peers.deacon
         self.versions.add(f"{deacon.name} {deacon.version}")
+        lean = self.leanest_bbduk(reference)
+        self.add([f"one genome, {FEW_READS:,} reads", "1"], lean, bases=self.few_bases)
         for threads in (1, 2):
             job = ["one genome", str(threads)]
             ours = self.ours(threads, "--reference", reference, self.reads)
-            bbduk = self.bbduk(threads, reference, 31, SMALL_HEAPS)
+            exact = self.names()
+            bbduk = self.bbduk(threads, reference, 31)
             targets = [self.speedup(f"seq -j{threads}", ours, bbduk, TIMES_BBDUK)]
-            if ours.run.finished and bbduk.run.finished:
-                share = ours.run.peak_bytes / bbduk.run.peak_bytes
-                name = f"seq -j{threads}: a quarter of BBDuk's memory"
-                met = self.report.target(name, share <= SHARE_OF_BBDUK_MEMORY)
-                targets.append(f"{share:.2f} of its memory, at most {SHARE_OF_BBDUK_MEMORY}: {met}")
+            share = ours.run.peak_bytes / lean.run.peak_bytes
+            name = f"seq -j{threads}: a quarter of BBDuk's memory"
+            met = self.report.target(name, ours.run.finished and share <= SHARE_OF_BBDUK_MEMORY)
+            targets.append(
+                f"{share:.2f} of its least memory, at most {SHARE_OF_BBDUK_MEMORY}: {met}"
+            )
             if threads == 1:
                 reached = self.bases / ours.run.seconds >= GOAL_BASES_PER_SECOND
                 goal = number(GOAL_BASES_PER_SECOND / 1e6)
@@ -96,7 +107,8 @@ class Bench:
             sampled = self.screen(
                 "Deacon", [*deacon.command, "filter", *common, self.out, index, self.reads]
             )
-            lost, extra = len(ours.names - sampled.names), len(sampled.names - ours.names)
+            found = self.names()
+            lost, extra = len(exact - found), len(found - exact)
             self.add(job, sampled, output=f"{lost:,} fewer, {extra:,} more")
 
     def kmer_list(self, k: int) -> None:
@@ -104,61 +116,76 @@ class Bench:
         with patterns.open("rb") as lines, reference.open("wb") as fasta:
             fasta.writelines(b">%d\n%s" % each for each in enumerate(lines))
         ours = self.ours(2, "-f", patterns, self.reads)
-        # BBDuk keeps a name for each pattern, which takes a large heap.
-        self.compare([patterns.name, "2"], ours, self.bbduk(2, reference, k, LARGE_HEAPS))
+        self.compare([patterns.name, "2"], ours, self.bbduk(2, reference, k))
 
     def all_genomes(self) -> None:
         cap = f"--memory={MEMORY_CAP_MIB}M"
         ours = self.ours(2, cap, "--reference", self.genomes, self.reads)
         fits = ours.run.finished and ours.run.peak_bytes <= MEMORY_CAP_MIB << 20
         met = self.report.target(f"seq: all genomes under {cap}", fits)
-        bbduk = self.bbduk(2, self.genomes, 31, LARGE_HEAPS)
+        bbduk = self.bbduk(2, self.genomes, 31)
         self.compare(["all genomes", "2"], ours, bbduk, f"under `{cap}`: {met}")
 
     def seqkit(self) -> None:
-        patterns, reads = self.folder / "few.pat", self.folder / "few.fq"
+        patterns, reads = self.folder / "few.pat", self.few_reads
         kmers = self.kmers.read_bytes().splitlines(keepends=True)
         patterns.write_bytes(b"".join(kmers[:: len(kmers) // SEQKIT_PATTERNS][:SEQKIT_PATTERNS]))
-        with self.reads.open("rb") as file:
-            lines = list(islice(file, 4 * SEQKIT_READS))
-        reads.write_bytes(b"".join(lines))
         peer = self.context.peers.seqkit
         self.versions.add(f"{peer.name} {peer.version}")
         ours = self.ours(1, "-f", patterns, reads)
         options: Command = ["grep", "-s", "-j1", "-f", patterns, "-o", self.out]
         theirs = self.screen(peer.name, [*peer.command, *options, reads])
-        job = [f"{SEQKIT_PATTERNS:,} patterns, {SEQKIT_READS:,} reads", "1"]
+        job = [f"{SEQKIT_PATTERNS:,} patterns, {FEW_READS:,} reads", "1"]
         target = self.speedup("seq", ours, theirs, TIMES_SEQKIT)
-        self.compare(job, ours, theirs, target, sum(len(line) - 1 for line in lines[1::4]))
+        self.compare(job, ours, theirs, target, self.few_bases)
 
     def ours(self, threads: int, *arguments: str | Path) -> Screen:
         return self.screen(
             "bloomkit", [self.kit, "seq", f"-j{threads}", "-o", self.out, *arguments]
         )
 
-    def bbduk(self, threads: int, reference: Path, k: int, heaps: Sequence[int]) -> Screen:
+    def bbduk(self, threads: int, reference: Path, k: int) -> Screen:
+        """Its run on all the reads, which is slow enough to be cached."""
         peer = self.context.peers.bbduk
         self.versions.add(f"{peer.name} {peer.version}")
-        options = [f"in={self.reads}", f"ref={reference}", f"outm={self.out}", f"k={k}"]
-        options += [f"threads={threads}", "maskmiddle=f", "ordered=t", "overwrite=t"]
-        for heap in heaps:
-            command = [*peer.command, f"-Xmx{heap}m", "-eoom", *options]
-            screen = self.screen(f"BBDuk -Xmx{heap}m", command)
-            if screen.run.finished:
-                break
-        return screen
+        options = [f"-Xmx{AMPLE_HEAP}m", f"threads={threads}", f"k={k}", *BBDUK_OPTIONS]
+        key = replace(peer, command=[*peer.command, *options])
+        entry = CacheEntry(self.context.data / "results", key, reference, self.reads)
+        done = None if self.context.fresh else entry.load()
+        if done is None:
+            done = self.run_bbduk(options, reference, self.reads, BBDUK_SECONDS)
+            if done.finished:
+                entry.store(done)
+        return Screen(peer.name, done)
 
-    def screen(self, program: str, command: Command) -> Screen:
+    def leanest_bbduk(self, reference: Path) -> Screen:
+        for heap in SMALL_HEAPS:
+            options = [f"-Xmx{heap}m", "threads=1", "k=31", *BBDUK_OPTIONS]
+            done = self.run_bbduk(options, reference, self.few_reads, SMALL_HEAP_SECONDS)
+            if done.finished:
+                return Screen(f"BBDuk -Xmx{heap}m", done)
+        raise BenchError(f"BBDuk did not finish in a heap of {SMALL_HEAPS[-1]} MiB: {done.error}")
+
+    def run_bbduk(self, options: list[str], reference: Path, reads: Path, limit: int) -> Run:
+        files = [f"in={reads}", f"ref={reference}", f"outm={self.out}"]
+        command = [*self.context.peers.bbduk.command, *options, *files]
+        # This timeout also stops the Java process that the script starts.
+        return self.screen("BBDuk", ["timeout", str(limit), *command], limit + 10).run
+
+    def screen(self, program: str, command: Command, limit: float | None = None) -> Screen:
         self.out.unlink(missing_ok=True)
-        done = best_of(command, self.context.cap, self.context.runs)
+        done = best_of(command, limit or self.context.cap, self.context.runs)
         progress(f"seq: {program} {done.outcome} at {done.seconds:.2f} s")
-        if not done.finished:
-            return Screen(program, done, set())
-        with self.out.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-            file.seek(0)
-            names = set(islice(file, 0, None, 4))
-        return Screen(program, replace(done, output=f"{len(names)} reads, {digest}"), names)
+        if done.finished:
+            with self.out.open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+                file.seek(0)
+                done.output = f"{sum(1 for _ in file) // 4:,} reads, {digest}"
+        return Screen(program, done)
+
+    def names(self) -> set[bytes]:
+        """The reads that the latest run wrote."""
+        return set(self.out.read_bytes().splitlines()[::4]) if self.out.exists() else set()
 
     def speedup(self, name: str, ours: Screen, peer: Screen, least: int) -> str:
         ratio = peer.run.seconds / ours.run.seconds
@@ -169,7 +196,7 @@ class Bench:
     def compare(
         self, job: list[str], ours: Screen, peer: Screen, target: str = NOTHING, bases: int = 0
     ) -> None:
-        output = self.report.check(f"seq, {job[0]}", ours.run, {peer.program.split()[0]: peer.run})
+        output = self.report.check(f"seq, {job[0]}", ours.run, {peer.program: peer.run})
         self.add(job, ours, target, output, bases)
         self.add(job, peer, bases=bases)
 
@@ -182,6 +209,7 @@ class Bench:
         bases: int = 0,
     ) -> None:
         done = screen.run
+        count = done.output.split()[0] if done.finished else NOTHING
         speed = number((bases or self.bases) / done.seconds / 1e6 if done.finished else None)
-        cells = [seconds(done), speed, megabytes(done), f"{len(screen.names):,}", target, output]
+        cells = [seconds(done), speed, megabytes(done), count, target, output]
         self.table.append([*job, screen.program, *cells])
