@@ -89,7 +89,9 @@ class Peers:
         program = self._folder / "bin/deacon"
         if not program.exists():
             crate = f"deacon@^{DEACON_VERSION}"
-            run_step(["cargo", "install", "--locked", "--root", self._folder, crate])
+            # Its README asks for this: its vector code is chosen when it is compiled.
+            native = ["env", "RUSTFLAGS=-C target-cpu=native"]
+            run_step([*native, "cargo", "install", "--locked", "--root", self._folder, crate])
         return Peer("Deacon", _output([program, "--version"]).split()[1], [program])
 
     def _driver(self, name: str, version: str) -> Peer:

@@ -26,7 +26,8 @@ MEMORY_CAP_MIB = 512
 AMPLE_HEAP = 2048
 SMALL_HEAPS = [48, 64, 96, 128, 256]
 SMALL_HEAP_SECONDS, BBDUK_SECONDS = 10, 300
-BBDUK_OPTIONS = ["-eoom", "maskmiddle=f", "ordered=t", "overwrite=t"]
+# Without changequality=f, it rewrites the quality of each N.
+BBDUK_OPTIONS = ["-eoom", "maskmiddle=f", "changequality=f", "ordered=t", "overwrite=t"]
 SEQKIT_PATTERNS, FEW_READS = 1000, 100_000
 HEADER = ["job", "threads", "program", "s", "Mbases/s", "MB", "reads", "target", "output"]
 
