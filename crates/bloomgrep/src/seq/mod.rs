@@ -36,6 +36,8 @@ pub struct Options {
     pub threads: usize,
     /// A cap on the memory of the whole process.
     pub memory: Option<u64>,
+    /// How much of the cap the sink takes, as for compression.
+    pub sink_memory: u64,
     /// The vector instructions to use.
     pub simd: Simd,
     /// What the sink is given.
@@ -50,6 +52,7 @@ impl Default for Options {
             invert: false,
             threads: 1,
             memory: None,
+            sink_memory: 0,
             simd: Simd::default(),
             output: Output::default(),
         }
@@ -70,15 +73,15 @@ impl Options {
         share.min(reader::MAX_RECORD as u64) as usize
     }
 
-    /// What a cap leaves for the targets, after the process, its threads and long records.
+    /// What a cap leaves for the targets, after the process, its threads, long records and the sink.
     fn targets_memory(&self) -> Option<u64> {
-        let reserve = (12 + 4 * self.workers() as u64) << 20;
+        let reserve = self.sink_memory + ((12 + 4 * self.workers() as u64) << 20);
         (self.memory).map(|cap| (cap - cap / 8).saturating_sub(reserve))
     }
 
     /// The inverse of [`targets_memory`](Self::targets_memory).
     fn cap_for_targets(&self, bytes: u64) -> u64 {
-        (bytes + ((12 + 4 * self.threads.max(1) as u64) << 20)).div_ceil(7) * 8
+        (bytes + self.sink_memory + ((12 + 4 * self.threads.max(1) as u64) << 20)).div_ceil(7) * 8
     }
 
     fn settings(&self) -> Settings {

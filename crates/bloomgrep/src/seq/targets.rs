@@ -10,6 +10,9 @@ use crate::{Error, Input, ListOptions, Matcher, PatternList, Result};
 /// Enough of a list to get past blank lines at its start.
 const HEAD: u64 = 4096;
 
+/// This much of a packed reference fits any cap. Reading it lets an error say what cap is needed.
+const ALWAYS_READ: u64 = 2 << 20;
+
 /// Patterns, or the k-mers of a reference, ready to be searched for.
 pub struct Targets {
     pub(super) matcher: Matcher,
@@ -53,7 +56,10 @@ impl Targets {
                 }
                 held = labels.memory() + size_of_val(&starts[..]) as u64;
                 let packed = held + reference.len() as u64 / 4;
-                if settings.memory.is_some_and(|cap| packed > cap) {
+                if settings
+                    .memory
+                    .is_some_and(|cap| packed > cap.max(ALWAYS_READ))
+                {
                     return Err(too_large(packed));
                 }
             }

@@ -108,3 +108,16 @@ fn progress_and_the_summary_go_to_standard_error() {
         grep screening log",
     );
 }
+
+#[test]
+fn the_cap_that_an_error_asks_for_covers_compression() {
+    let folder = Folder::with_examples();
+    let screen = |cap: &str| {
+        folder.seq(&format!(
+            "--reference ref.fa 1.fq 2.fq -o a.xz -O b.xz --memory {cap}"
+        ))
+    };
+    let refusal = screen("16M").stderr;
+    let (_, wanted) = refusal.trim().split_once("at least ").unwrap();
+    assert_eq!(screen(wanted).status, Some(0), "{refusal}");
+}

@@ -8,8 +8,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
+use bloomgrep::Input;
 use bloomgrep::seq::{self, Options, Reads, Targets};
-use bloomgrep::{Input, Searcher};
 
 use super::Context;
 use crate::lists::{ListOptions, Patterns, operand};
@@ -24,7 +24,7 @@ impl Command {
         let (started, program) = (Instant::now(), &context.program);
         let reads_stdin = self.check_inputs()?;
         let mut outputs = self.outputs()?;
-        let options = self.options(&outputs)?;
+        let options = self.options(&outputs);
         let stdout = process::stdout().map_err(Failure::Write)?;
         let out = outputs.first().and_then(Output::file).unwrap_or(&stdout);
         let progress = Progress::start(&self.progress, out, reads_stdin);
@@ -108,29 +108,22 @@ impl Command {
         Ok(outputs)
     }
 
-    fn options(&self, outputs: &[Output]) -> Result<Options, Failure> {
+    fn options(&self, outputs: &[Output]) -> Options {
         let resources = self.resources.resources();
-        let compression: u64 = outputs.iter().map(Output::memory).sum();
-        let least = Searcher::LEAST_MEMORY + compression;
-        if resources.memory.is_some_and(|cap| cap < least) {
-            return Err(Failure::Invalid(format!(
-                "compressing this output needs --memory {}M or more",
-                least >> 20
-            )));
-        }
-        Ok(Options {
+        Options {
             both_strands: !self.forward_only,
             min_hits: self.min_hits,
             invert: self.invert_match,
             threads: resources.thread_count(),
-            memory: resources.memory.map(|cap| cap - compression),
+            memory: resources.memory,
+            sink_memory: outputs.iter().map(Output::memory).sum(),
             simd: resources.simd,
             output: match outputs {
                 [] => seq::Output::Count,
                 _ if self.locate => seq::Output::Locations,
                 _ => seq::Output::Records,
             },
-        })
+        }
     }
 
     fn targets(
