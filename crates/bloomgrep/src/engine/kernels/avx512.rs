@@ -289,3 +289,21 @@ pub(super) fn hash_marked(
 }
 
 super::bases::base_kernels!(#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]);
+
+/// Eight strides are a whole number of bytes, so one permute and one shift serve every group.
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub(super) fn short_words(packed: &[u8], first: usize, stride: usize, words: &mut [u64]) {
+    let groups = if stride <= 32 { words.len() / 8 } else { 0 };
+    let (whole, rest) = words.split_at_mut(groups * 8);
+    let places: [u64; 8] = std::array::from_fn(|index| (first % 4 + index * stride.min(32)) as u64);
+    let lanes = cast(places.map(|at| at / 4 * 0x0101_0101_0101_0101 + 0x0706_0504_0302_0100));
+    let shifts = cast(places.map(|at| at % 4 * 2));
+    for (index, group) in whole.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let bytes = load(packed, first / 4 + index * 2 * stride);
+        *group = cast(_mm512_srlv_epi64(
+            _mm512_permutexvar_epi8(lanes, bytes),
+            shifts,
+        ));
+    }
+    super::bases::short_words(packed, first + groups * 8 * stride, stride, rest);
+}

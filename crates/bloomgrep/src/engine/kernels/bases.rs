@@ -1,4 +1,4 @@
-//! The kernels for DNA. They are plain loops, which each instruction set's twin compiles again.
+//! The kernels for DNA. Most are plain loops, which each twin compiles for its own instructions.
 
 /// Packs four bases into each byte, the first in the lowest bits: A 0, C 1, T and U 2, G 3, in
 /// either case. Any other byte gives some base too.
@@ -12,6 +12,19 @@ pub(super) fn pack(text: &[u8], packed: &mut [u8]) {
     packed[groups.len()] = four(super::padded(rest));
     for (byte, &group) in packed.iter_mut().zip(groups) {
         *byte = four(group);
+    }
+}
+
+/// At least 28 packed bases from `at` on.
+#[inline(always)]
+pub(crate) fn short_word(packed: &[u8], at: usize) -> u64 {
+    let bytes = packed[at / 4..].first_chunk().expect("bases are padded");
+    u64::from_le_bytes(*bytes) >> (at % 4 * 2)
+}
+
+pub(super) fn short_words(packed: &[u8], first: usize, stride: usize, words: &mut [u64]) {
+    for (index, word) in words.iter_mut().enumerate() {
+        *word = short_word(packed, first + index * stride);
     }
 }
 

@@ -16,7 +16,7 @@ mod tests;
 
 use std::sync::LazyLock;
 
-pub(crate) use bases::reverse_complement;
+pub(crate) use bases::{reverse_complement, short_word};
 use bloomgrep_filters::Kernel;
 pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
 
@@ -219,4 +219,16 @@ pub(crate) fn hash_bases(
     hashes: &mut [u32],
 ) {
     dispatch!(kernel, avx512, hash_bases(words, len, both_strands, hashes));
+}
+
+/// Fills `words` with the [`short_word`]s at `first` and at every `stride` bases after it.
+/// 64 bytes must follow the last.
+#[allow(unused_unsafe, reason = "AVX2 has no twin of its own")]
+pub(crate) fn short_words(
+    kernel: Kernel,
+    packed: &[u8],
+    (first, stride): (usize, usize),
+    words: &mut [u64],
+) {
+    dispatch!(kernel, avx512, short_words(packed, first, stride, words));
 }

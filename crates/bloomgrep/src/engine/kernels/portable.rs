@@ -153,4 +153,5 @@ pub(super) fn hash_marked(
     count
 }
 
+pub(super) use super::bases::short_words;
 super::bases::base_kernels!();

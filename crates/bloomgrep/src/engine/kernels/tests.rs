@@ -184,6 +184,10 @@ fn bases_are_packed_and_hashed_alike_by_every_kernel() {
             assert_eq!(packed[..expected.len()], expected, "{kernel:?}");
             hash_bases(kernel, &words, (len, true), &mut hashes);
             assert_eq!(hashes, of_reversed, "{kernel:?}");
+            let (first, stride, mut words) = (rng.usize(..40), rng.usize(1..40), [0; 29]);
+            short_words(kernel, &text, (first, stride), &mut words);
+            let expected = std::array::from_fn(|index| short_word(&text, first + index * stride));
+            assert_eq!(words, expected, "{kernel:?}");
         }
     }
 }

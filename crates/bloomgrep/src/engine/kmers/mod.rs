@@ -31,7 +31,9 @@ pub(super) struct KmerTier {
     k: usize,
     kernel: Kernel,
     screen: Option<GramScreen>,
-    places: Places,
+    both_strands: bool,
+    reference: Vec<u8>,
+    buckets: Table<places::Bucket>,
     distinct: usize,
 }
 
@@ -91,11 +93,17 @@ impl KmerTier {
         if let Some(screen) = &mut screen {
             screen.insert(kernel, Packed(&bytes), runs);
         }
-        let mut places = Places::new(bytes, k, both_strands, plan.buckets)?;
+        let mut buckets = Table::zeroed(plan.buckets)?;
+        let mut places = Places {
+            k,
+            both_strands,
+            reference: Packed(&bytes),
+            buckets: &mut *buckets,
+        };
         let (mut hashes, mut distinct) = ([0; BATCH], 0);
         for starts in batches(runs, k, BATCH) {
             for (hash, at) in hashes.iter_mut().zip(starts.clone()) {
-                *hash = places.prepare(places.reference(), at);
+                *hash = places.prepare(places.reference, at);
             }
             for (&hash, at) in hashes.iter().zip(starts) {
                 distinct += usize::from(places.insert(at, hash));
@@ -105,7 +113,9 @@ impl KmerTier {
             k,
             kernel,
             screen,
-            places,
+            both_strands,
+            reference: bytes,
+            buckets,
             distinct,
         })
     }
@@ -117,11 +127,11 @@ impl KmerTier {
 
 impl GramScreen {
     fn insert(&mut self, kernel: Kernel, reference: Packed<'_>, runs: &[Range<u32>]) {
-        let (mut words, mut hashes) = (Vec::new(), [0; kernels::BLOCK]);
+        let (mut words, mut hashes) = ([0; kernels::BLOCK], [0; kernels::BLOCK]);
         for starts in batches(runs, self.gram.0, hashes.len()) {
-            words.clear();
-            words.extend(starts.map(|at| reference.short_word(at)));
-            kernels::hash_bases(kernel, &words, self.gram, &mut hashes);
+            let words = &mut words[..starts.len()];
+            kernels::short_words(kernel, reference.0, (starts.start, 1), words);
+            kernels::hash_bases(kernel, words, self.gram, &mut hashes);
             self.filter.insert_all(&hashes[..words.len()]);
         }
     }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::engine::kernels::reverse_complement;
+use crate::engine::kernels::{reverse_complement, short_word};
 use crate::{Error, Result};
 
 /// Readable bytes that must follow the last base.
-pub(super) const SLACK: usize = 17;
+pub(super) const SLACK: usize = 65;
 /// The bases in a [`Packed::short_word`].
 pub(super) const SHORT_WORD: usize = 28;
 
@@ -22,8 +22,7 @@ pub(super) struct Packed<'a>(pub &'a [u8]);
 impl Packed<'_> {
     #[inline(always)]
     pub fn short_word(self, at: usize) -> u64 {
-        let bytes = self.0[at / 4..].first_chunk().expect("slack follows");
-        u64::from_le_bytes(*bytes) >> (at % 4 * 2)
+        short_word(self.0, at)
     }
 
     /// The `len` bases from `at`, for `len` from 1 to 32.

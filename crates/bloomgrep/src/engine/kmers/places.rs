@@ -1,40 +1,28 @@
 //! The verifier for k-mers: a hash table of where each first occurs in the packed reference.
 
+use std::ops::Deref;
+
 use bloomgrep_filters::prefetch;
 
 use super::packed::Packed;
-use crate::Result;
+
 use crate::engine::kernels::reverse_complement;
-use crate::engine::table::Table;
 
 /// One cache line: a tag byte for each slot, the number of slots in use, and the slots.
-type Bucket = [u32; 16];
+pub(super) type Bucket = [u32; 16];
 pub(super) const SLOTS: usize = 12;
 const USED: usize = 3;
 const FIRST_SLOT: usize = 4;
 
-pub(super) struct Places {
-    k: usize,
-    both_strands: bool,
-    reference: Vec<u8>,
-    buckets: Table<Bucket>,
+/// There must be more slots than k-mers.
+pub(super) struct Places<'a, B> {
+    pub k: usize,
+    pub both_strands: bool,
+    pub reference: Packed<'a>,
+    pub buckets: B,
 }
 
-impl Places {
-    /// There must be more slots than k-mers.
-    pub fn new(reference: Vec<u8>, k: usize, both_strands: bool, buckets: usize) -> Result<Self> {
-        Ok(Self {
-            k,
-            both_strands,
-            reference,
-            buckets: Table::zeroed(buckets)?,
-        })
-    }
-
-    pub fn reference(&self) -> Packed<'_> {
-        Packed(&self.reference)
-    }
-
+impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
     /// Hashes the k-mer at `at`, and starts loading its bucket.
     #[inline(always)]
     pub fn prepare(&self, text: Packed<'_>, at: usize) -> u64 {
@@ -73,12 +61,7 @@ impl Places {
     /// Where the k-mer at `at` is in the reference, and whether as its reverse complement.
     /// If it is not there, the bucket that has room for it.
     #[inline(always)]
-    pub fn find(
-        &self,
-        text: Packed<'_>,
-        at: usize,
-        hash: u64,
-    ) -> std::result::Result<(u32, bool), usize> {
+    pub fn find(&self, text: Packed<'_>, at: usize, hash: u64) -> Result<(u32, bool), usize> {
         const ONES: u64 = u64::MAX / 255;
         let (buckets, mut index) = (&*self.buckets, self.home(hash));
         // A bit for each equal tag. One after such a tag may be set wrongly.
@@ -110,18 +93,30 @@ impl Places {
         }
     }
 
+    #[inline(always)]
     fn compare(&self, text: Packed<'_>, at: usize, place: usize) -> Option<bool> {
-        let own = || self.reference().forward(place, self.k);
+        if self.k > 32 {
+            return self.compare_long(text, at, place);
+        }
+        let (own, word) = (self.reference.word(place, self.k), text.word(at, self.k));
+        let is_reverse = self.both_strands && own == reverse_complement(word, self.k);
+        (own == word || is_reverse).then_some(own != word)
+    }
+
+    fn compare_long(&self, text: Packed<'_>, at: usize, place: usize) -> Option<bool> {
+        let own = || self.reference.forward(place, self.k);
         if own().eq(text.forward(at, self.k)) {
             return Some(false);
         }
         (self.both_strands && own().eq(text.reverse(at, self.k))).then_some(true)
     }
+}
 
+impl Places<'_, &mut [Bucket]> {
     /// Adds the reference's k-mer at `at`, unless it is there already.
     #[inline(always)]
     pub fn insert(&mut self, at: usize, hash: u64) -> bool {
-        let Err(index) = self.find(self.reference(), at, hash) else {
+        let Err(index) = self.find(self.reference, at, hash) else {
             return false;
         };
         let bucket = &mut self.buckets[index];

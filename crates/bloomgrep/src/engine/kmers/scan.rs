@@ -5,7 +5,7 @@ use std::ops::Range;
 use bloomgrep_filters::Kernel;
 
 use super::packed::{Packed, SLACK, is_base};
-use super::{GramScreen, KmerTier, MAX_K};
+use super::{GramScreen, KmerTier, MAX_K, Places};
 use crate::engine::Match;
 use crate::engine::kernels::{self, for_each_bit};
 use crate::engine::matcher::Sink;
@@ -17,6 +17,8 @@ pub(in crate::engine) const REVERSE: Link = 1;
 const BLOCK: usize = 16 << 10;
 /// K-mers whose buckets are fetched together. A match often makes the rest needless.
 const GROUP: usize = 8;
+/// How often the k-mers behind a hit are split and tested again.
+const HALVINGS: u32 = 2;
 
 /// One thread's working memory.
 #[derive(Default)]
@@ -64,6 +66,12 @@ impl KmerTier {
 
     fn verify(&self, block: &[u8], base: usize, buffers: &Buffers, sink: &mut impl Sink) {
         let (packed, mut hashes) = (Packed(&buffers.packed), [0; GROUP]);
+        let places = Places {
+            k: self.k,
+            both_strands: self.both_strands,
+            reference: Packed(&self.reference),
+            buckets: &*self.buckets,
+        };
         let len = block.len() + 1 - self.k;
         // No k-mer that starts before `next` is wanted, and from there to `clean_to` are bases.
         let (mut next, mut clean_to) = (0, 0);
@@ -73,13 +81,13 @@ impl KmerTier {
             while next < end {
                 let group = next..end.min(next + GROUP);
                 for (hash, at) in hashes.iter_mut().zip(group.clone()) {
-                    *hash = self.places.prepare(packed, at);
+                    *hash = places.prepare(packed, at);
                 }
                 for (&hash, at) in hashes.iter().zip(group.clone()) {
                     if at < next {
                         continue;
                     }
-                    let Ok((place, is_reverse)) = self.places.find(packed, at, hash) else {
+                    let Ok((place, is_reverse)) = places.find(packed, at, hash) else {
                         continue;
                     };
                     // Packing made bases of all bytes, so the others are looked for only now.
@@ -112,36 +120,33 @@ impl GramScreen {
             passed,
         } = buffers;
         let (packed, stride) = (Packed(packed), self.stride);
-        let lasts = (0..len.div_ceil(stride)).map(|index| (index + 1) * stride - 1);
-        let hits = self.probe(kernel, lasts.map(|at| packed.short_word(at)), probes);
-        let (stride, half) = (stride as u32, stride as u32 / 2);
-        if half == 0 {
-            return for_each_bit(hits, |at| passed.push(at as u32..at as u32 + 1));
-        }
-        // The filter holds every gram, so each half of a hit's k-mers must share another one.
-        claims.clear();
+        probes.words.resize(len.div_ceil(stride), 0);
+        kernels::short_words(kernel, packed.0, (stride - 1, stride), &mut probes.words);
+        let hits = self.probe(kernel, probes);
+        let stride = stride as u32;
         for_each_bit(hits, |index| {
-            let first = index as u32 * stride;
-            claims.extend([first..first + half, first + half..first + stride]);
+            passed.push(index as u32 * stride..(index as u32 + 1) * stride)
         });
-        let others = claims.iter().enumerate().map(|(index, claim)| {
-            let at = [claim.end - 1, claim.start + stride - 1][index % 2];
-            packed.short_word(at as usize)
-        });
-        let hits = self.probe(kernel, others, probes);
-        for_each_bit(hits, |index| passed.push(claims[index].clone()));
+        // The filter holds every gram, so each half of a claim must have another one in it.
+        for _ in 0..stride.ilog2().min(HALVINGS) {
+            claims.clear();
+            probes.words.clear();
+            for Range { start, end } in passed.drain(..) {
+                let middle = start.midpoint(end);
+                claims.extend([start..middle, middle..end]);
+                probes.words.push(packed.short_word(middle as usize - 1));
+                probes
+                    .words
+                    .push(packed.short_word((middle + stride) as usize - 1));
+            }
+            for_each_bit(self.probe(kernel, probes), |index| {
+                passed.push(claims[index].clone())
+            });
+        }
     }
 
-    /// A bit for each word, set if the gram that begins it may be in the reference.
-    #[inline(always)]
-    fn probe<'a>(
-        &self,
-        kernel: Kernel,
-        words: impl Iterator<Item = u64>,
-        probes: &'a mut GramProbes,
-    ) -> &'a [u64] {
-        probes.words.clear();
-        probes.words.extend(words);
+    /// A bit for each of the words, set if the gram that begins it may be in the reference.
+    fn probe<'a>(&self, kernel: Kernel, probes: &'a mut GramProbes) -> &'a [u64] {
         let count = probes.words.len();
         if probes.hashes.len() < count {
             probes.hashes.resize(count, 0);

@@ -5,7 +5,7 @@ use crate::{Error, Result};
 
 /// Nanoseconds to hash a gram, and to look a whole k-mer up beside reading its bucket.
 const GRAM_COST: f64 = 0.6;
-const KMER_COST: f64 = 6.0;
+const KMER_COST: f64 = 12.0;
 /// Genomes share grams about this many times as often as random sequences do.
 const REPETITION: f64 = 4.0;
 const BUCKET_BYTES: u64 = 64;
