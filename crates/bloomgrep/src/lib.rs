@@ -7,6 +7,8 @@ mod engine;
 mod error;
 mod index;
 mod input;
+#[doc(hidden)]
+pub mod internal;
 mod list;
 mod note;
 mod parallel;

@@ -76,7 +76,7 @@ pub(crate) fn ordered<J, S, T: Send>(
 }
 
 /// [`ordered`] for steps that can fail. The first failure in job order ends it.
-pub(crate) fn try_ordered<J, S: Default, T: Send>(
+pub fn try_ordered<J, S: Default, T: Send>(
     threads: usize,
     mut jobs: impl Iterator<Item = J> + Send,
     work: impl Fn(&mut S, J) -> crate::Result<T> + Sync,

@@ -175,6 +175,12 @@ impl Input {
         }
     }
 
+    /// Opens the bytes, with only compression undone. Waits for the first of them.
+    pub(crate) fn into_binary_reader(self) -> Result<Reader> {
+        let (name, decoding) = (self.name.clone(), self.decoding.clone());
+        (decoding.binary(self.raw(true).into_reader()?)).map_err(|error| error.at(name))
+    }
+
     /// The first `len` bytes of the text, and an input that still has all of it.
     pub(crate) fn peek(self, len: u64) -> Result<(Vec<u8>, Self)> {
         let (name, raw, on_note) = (self.name.clone(), self.is_raw(), self.on_note.clone());

@@ -86,6 +86,18 @@ impl MatcherBuilder {
         self.build_from(list)
     }
 
+    pub(crate) fn open_list(&self, list: &PatternList) -> Result<Matcher> {
+        let settings = Settings {
+            memory: self.memory,
+            ..self.settings.clone()
+        };
+        let saved = list.saved().map(|saved| saved.matcher(&settings, None));
+        saved
+            .transpose()?
+            .flatten()
+            .map_or_else(|| self.build_from(list), Ok)
+    }
+
     fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
         // For the process itself, the plan's samples, and the batches that threads work on.
         let reserve = (12 + 4 * self.settings.threads as u64) << 20;

@@ -209,6 +209,11 @@ impl Matcher {
         self.core.record(found.link)?.entry()
     }
 
+    /// The most bytes in a match. A letter may be twice as long as the one it folds to.
+    pub(crate) fn longest_match(&self) -> usize {
+        self.core.longest << u32::from(self.core.case == Case::IgnoreUnicode)
+    }
+
     /// Starts a search of a text that arrives in pieces.
     pub fn stream(&self) -> Stream {
         Stream::new(self.clone())

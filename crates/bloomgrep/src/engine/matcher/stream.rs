@@ -1,7 +1,7 @@
 //! A search of a text that arrives in pieces.
 
 use super::{Match, Matcher, Matches};
-use crate::engine::{Boundary, Case};
+use crate::engine::Boundary;
 
 /// Finds every occurrence, overlapping ones too, whatever the pieces that the text comes in.
 ///
@@ -57,7 +57,10 @@ impl Stream {
 
     /// Searches the next piece.
     pub fn push(&mut self, piece: &[u8], found: impl FnMut(Match)) {
-        let (longest, reach) = (self.longest(), self.matcher.core.edges.reach());
+        let (longest, reach) = (
+            self.matcher.longest_match(),
+            self.matcher.core.edges.reach(),
+        );
         let mut text = Vec::with_capacity(self.tail.len() + piece.len());
         text.extend_from_slice(&self.tail);
         text.extend_from_slice(piece);
@@ -85,17 +88,13 @@ impl Stream {
         self.report(&self.tail, usize::MAX, found);
     }
 
-    /// The longest match. A letter may be twice as long as the one it folds to.
-    fn longest(&self) -> usize {
-        let core = &self.matcher.core;
-        core.longest << u32::from(core.case == Case::IgnoreUnicode)
-    }
-
     fn report(&self, text: &[u8], open_end: usize, found: impl FnMut(Match)) {
         let core = &self.matcher.core;
-        let first_start = (self.first_open_end.saturating_sub(self.longest()))
-            .max(self.first_start)
-            .saturating_sub(self.tail_offset);
+        let first_start = (self
+            .first_open_end
+            .saturating_sub(self.matcher.longest_match()))
+        .max(self.first_start)
+        .saturating_sub(self.tail_offset);
         Matches::new(core, text, true)
             .starting_at(self.delimiters + first_start)
             .map(|local| Match {

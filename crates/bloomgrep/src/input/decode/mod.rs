@@ -81,6 +81,11 @@ impl Decoding {
         }
     }
 
+    /// The bytes of `reader`, for formats that are not text.
+    pub(super) fn binary(&self, reader: Reader) -> Result<Reader> {
+        Ok(Box::new(unpack(reader, self.memory)?))
+    }
+
     fn text(&self, reader: Reader, notes: &Notifier) -> Result<Reader> {
         let (mut bytes, mark) = if self.raw {
             (Peek::new(reader), None)
@@ -101,11 +106,6 @@ impl Decoding {
 }
 
 /// The bytes of `reader` with all compression undone. Waits for its first bytes.
-#[cfg_attr(not(test), expect(dead_code, reason = "for formats that are not text"))]
-pub(crate) fn decompressed(reader: Reader) -> Result<impl Read + Send> {
-    unpack(reader, None)
-}
-
 fn unpack(reader: Reader, mut memory: Option<u64>) -> Result<Peek> {
     let mut bytes = Peek::new(reader);
     let mut depth = 0;
@@ -165,7 +165,9 @@ mod tests {
     #[test]
     fn decompression_alone_leaves_a_byte_order_mark() {
         let mut bytes = Vec::new();
-        let mut reader = decompressed(Box::new(&b"\xff\xfea\0"[..])).unwrap();
+        let mut reader = Decoding::default()
+            .binary(Box::new(&b"\xff\xfea\0"[..]))
+            .unwrap();
         reader.read_to_end(&mut bytes).unwrap();
         assert_eq!(bytes, b"\xff\xfea\0");
     }

@@ -1,0 +1,48 @@
+//! What the project's other crates need of the library. Any release may change it.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+pub use crate::parallel::try_ordered;
+use crate::{Error, Input, Match, Matcher, MatcherBuilder, PatternList, Result};
+
+/// The pattern behind a match of `matcher`, as it was listed, and its label.
+pub fn pattern_and_label<'a>(matcher: &'a Matcher, found: &Match) -> (&'a [u8], &'a [u8]) {
+    let entry = matcher.entry(found).unwrap_or_default();
+    (entry.listed(), entry.label)
+}
+
+/// The most bytes that a match can have.
+pub fn longest_match(matcher: &Matcher) -> usize {
+    matcher.longest_match()
+}
+
+/// Like [`MatcherBuilder::build_list`], but a list that is one index is searched in place.
+pub fn open_list(builder: &MatcherBuilder, list: &PatternList) -> Result<Matcher> {
+    builder.open_list(list)
+}
+
+/// The text of `input`.
+pub fn text_reader(input: Input) -> Result<Box<dyn Read + Send>> {
+    input.into_reader()
+}
+
+/// The bytes of `input`, decompressed but never taken for text.
+pub fn binary_reader(input: Input) -> Result<Box<dyn Read + Send>> {
+    input.into_binary_reader()
+}
+
+/// A fault in the content of the file at `path`.
+pub fn malformed(path: &Path, message: impl Into<String>) -> Error {
+    Error::malformed(message).at(path)
+}
+
+/// A stated limit that has been passed.
+pub fn limit(message: impl Into<String>) -> Error {
+    Error::limit(message)
+}
+
+/// A failure to read or write, with the file or device if there is one.
+pub fn io_error(path: Option<&Path>, cause: io::Error) -> Error {
+    path.into_iter().fold(Error::io(cause), Error::at)
+}

@@ -1,0 +1,8 @@
+//! Captures → packets → streams → matches.
+//!
+//! This crate serves the `bloomkit` program, and any release may change it.
+#![doc(hidden)]
+
+mod frame;
+
+pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
