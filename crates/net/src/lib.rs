@@ -4,5 +4,7 @@
 #![doc(hidden)]
 
 mod frame;
+mod rules;
 
 pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
+pub use rules::{Action, RuleSet, STREAM_WINDOW, Skipped, Variables};

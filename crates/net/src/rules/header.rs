@@ -1,0 +1,153 @@
+//! What stands before a rule's options: action, protocol, addresses, ports and direction.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use super::sets::{Kind, Set, address_key, port_key};
+use super::variables::Resolver;
+use super::{Action, Refusal, excerpt};
+use crate::frame::{Ends, Transport};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Protocol {
+    Ip,
+    Tcp,
+    Udp,
+    Icmp,
+}
+
+struct Side {
+    addresses: Arc<Set>,
+    /// `None` for any port, which alone admits protocols that have no ports.
+    ports: Option<Arc<Set>>,
+}
+
+impl Side {
+    fn parse(addresses: &str, ports: &str, resolver: &mut Resolver<'_>) -> Result<Self, Refusal> {
+        let addresses = resolver.set(Kind::Address, addresses)?;
+        let ports = resolver.set(Kind::Port, ports)?;
+        let ports = (ports.spans() != Kind::Port.everything()).then_some(ports);
+        Ok(Self { addresses, ports })
+    }
+
+    fn admits(&self, (address, port): (IpAddr, Option<u16>)) -> bool {
+        let has_port = |ports: &Arc<Set>| port.is_some_and(|port| ports.contains(port_key(port)));
+        self.ports.as_ref().is_none_or(has_port) && self.addresses.contains(address_key(address))
+    }
+}
+
+pub(super) struct Header {
+    pub protocol: Protocol,
+    source: Side,
+    destination: Side,
+    is_two_way: bool,
+}
+
+/// The action that `word` names, or `None` if no rule starts with it.
+pub(super) fn action(word: &str) -> Option<Result<Action, Refusal>> {
+    Some(Ok(match word.to_ascii_lowercase().as_str() {
+        "alert" | "log" => Action::Log,
+        "drop" | "sdrop" | "block" => Action::Drop,
+        "reject" | "rejectsrc" | "rejectdst" | "rejectboth" => Action::Drop,
+        "pass" => Action::Pass,
+        "activate" | "dynamic" | "react" | "rewrite" | "config" | "file_id" => {
+            return Some(Err(Refusal::unsupported(
+                word,
+                "this action is not supported",
+            )));
+        }
+        _ => return None,
+    }))
+}
+
+impl Header {
+    pub fn parse(text: &str, resolver: &mut Resolver<'_>) -> Result<(Action, Self), Refusal> {
+        let fields = fields(text);
+        let word = fields.first().copied().unwrap_or_default();
+        let action = action(word).unwrap_or_else(|| {
+            let reason = format!("'{}' is not an action", excerpt(word));
+            Err(Refusal::malformed("action", reason))
+        })?;
+        let (protocol, [from, from_ports, arrow, to, to_ports]) = match fields[1..] {
+            [] => {
+                return Err(Refusal::unsupported(
+                    "header",
+                    "Snort's built-in rules are not supported",
+                ));
+            }
+            [protocol] => (protocol, ["any", "any", "->", "any", "any"]),
+            [protocol, a, b, c, d, e] => (protocol, [a, b, c, d, e]),
+            _ => {
+                let reason = "expected ACTION PROTOCOL ADDRESS PORT -> ADDRESS PORT";
+                return Err(Refusal::malformed("header", reason));
+            }
+        };
+        let protocol = match protocol.to_ascii_lowercase().as_str() {
+            "ip" => Protocol::Ip,
+            "tcp" => Protocol::Tcp,
+            "udp" => Protocol::Udp,
+            "icmp" => Protocol::Icmp,
+            other => {
+                let reason = "only the protocols tcp, udp, icmp and ip are supported";
+                return Err(Refusal::unsupported(other, reason));
+            }
+        };
+        let is_two_way = match arrow {
+            "->" => false,
+            "<>" => true,
+            "=>" => {
+                return Err(Refusal::unsupported(
+                    arrow,
+                    "transactions are not supported",
+                ));
+            }
+            _ => {
+                return Err(Refusal::malformed(
+                    "header",
+                    "the direction must be -> or <>",
+                ));
+            }
+        };
+        let source = Side::parse(from, from_ports, resolver)?;
+        let destination = Side::parse(to, to_ports, resolver)?;
+        if protocol == Protocol::Icmp && (source.ports.is_some() || destination.ports.is_some()) {
+            return Err(Refusal::unsupported("port", "ICMP has no ports"));
+        }
+        let header = Self {
+            protocol,
+            source,
+            destination,
+            is_two_way,
+        };
+        Ok((action, header))
+    }
+
+    pub fn admits(&self, ends: &Ends, transport: Transport) -> bool {
+        let protocol = match transport {
+            Transport::Tcp(_) => Protocol::Tcp,
+            Transport::Udp => Protocol::Udp,
+            Transport::Icmp | Transport::IcmpV6 => Protocol::Icmp,
+            Transport::Other(_) => Protocol::Ip,
+        };
+        if self.protocol != protocol && self.protocol != Protocol::Ip {
+            return false;
+        }
+        let has_ports = matches!(protocol, Protocol::Tcp | Protocol::Udp);
+        let from = (ends.source, has_ports.then_some(ends.source_port));
+        let to = (ends.destination, has_ports.then_some(ends.destination_port));
+        let goes = |from, to| self.destination.admits(to) && self.source.admits(from);
+        goes(from, to) || (self.is_two_way && goes(to, from))
+    }
+}
+
+/// Splits at the spaces that are outside brackets.
+fn fields(text: &str) -> Vec<&str> {
+    let mut brackets = 0_isize;
+    let is_separator = |letter: char| {
+        brackets += isize::from(letter == '[') - isize::from(letter == ']');
+        letter.is_whitespace() && brackets == 0
+    };
+    text.split(is_separator)
+        .filter(|field| !field.is_empty())
+        .collect()
+}
