@@ -6,6 +6,8 @@ mod header;
 mod options;
 mod rule;
 mod sets;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use std::collections::HashMap;

@@ -208,6 +208,17 @@ fn inert(name: &str) -> Result<(), Refusal> {
     }
 }
 
+/// Whether a forgotten semicolon has made the next option part of a value that is ignored.
+fn hides_option(name: &str, value: &str) -> bool {
+    match name {
+        "metadata" | "reference" => [" content:", " dsize:", " flow:", " pcre:"]
+            .iter()
+            .any(|option| value.contains(option)),
+        "rem" => false,
+        _ => (name == "fast_pattern" || INERT.contains(&name)) && value.contains(':'),
+    }
+}
+
 /// The bytes that a content's text stands for.
 fn decode(text: &[u8]) -> Result<Vec<u8>, &'static str> {
     let mut bytes = Vec::new();
@@ -358,13 +369,10 @@ pub(super) fn build(
                     || Refusal::malformed(name, format!("{name} needs a content before it"));
                 drafts.last_mut().ok_or_else(orphan)?.modify(name, &value)?;
             }
-            // With a semicolon forgotten, the next condition would pass for part of the value.
-            "rev" | "gid" | "priority" | "classtype" | "target" | "rawbytes"
-                if value.contains(':') =>
-            {
-                return Err(wrong("one value; is a semicolon missing?"));
-            }
             _ => inert(name)?,
+        }
+        if hides_option(name, &value) {
+            return Err(wrong("one value; is a semicolon missing?"));
         }
     }
 

@@ -1,0 +1,181 @@
+//! Which rules run, and what is said of the others.
+
+use bloomgrep::{Input, Matcher};
+use bloomgrep_net::{RuleSet, Variables};
+
+const GOOD: &str = r#"alert tcp any any -> any any (content:"a"; sid:1;)"#;
+
+fn load(text: impl Into<Vec<u8>>, assignments: &[&str]) -> Result<RuleSet, String> {
+    let mut variables = Variables::default();
+    for assignment in assignments {
+        variables.set(assignment)?;
+    }
+    let input = Input::bytes(text).named("my.rules");
+    RuleSet::load(vec![input], &variables, Matcher::builder()).map_err(|error| error.to_string())
+}
+
+/// Checks that `rule` is skipped, and takes no neighbour with it.
+fn assert_skipped(rule: &str, keyword: &str, is_malformed: bool) {
+    let rules = load(format!("{GOOD}\n\n{rule}\n{GOOD}"), &[]).unwrap();
+    let [skipped] = rules.skipped() else {
+        panic!("{rule}: {:?}", rules.skipped());
+    };
+    assert_eq!(
+        (rules.len(), skipped.line, skipped.sid),
+        (2, 3, Some(5)),
+        "{rule}"
+    );
+    assert_eq!(
+        (&*skipped.keyword, skipped.is_malformed),
+        (keyword, is_malformed),
+        "{rule}"
+    );
+    assert_eq!(skipped.path.to_str(), Some("my.rules"));
+}
+
+#[test]
+fn options_that_stop_a_rule() {
+    for (options, keyword, is_malformed) in [
+        (r#"pcre:"/a\;(b/i";)"#, "pcre", false),
+        (r#"http.uri; content:"a";)"#, "http.uri", false),
+        (r#"content:"a"; http_header;)"#, "http_header", false),
+        (r#"content:"a", width 16;)"#, "width", false),
+        (r#"content:"a"; offset:-1;)"#, "offset", false),
+        ("flowbits:set,a;)", "flowbits", false),
+        ("threshold:type limit, count 1;)", "threshold", false),
+        ("flow:no_frag;)", "flow", false),
+        ("flow:only_stream; dsize:1;)", "flow", false),
+        ("flow:to_server,to_client;)", "flow", true),
+        ("flow:sideways;)", "flow", true),
+        ("dsize:5<>5;)", "dsize", true),
+        ("dsize:big;)", "dsize", true),
+        ("nocase;)", "nocase", true),
+        ("sid:6;)", "sid", true),
+        (r#"content:"";)"#, "content", true),
+        (r#"content:"|0|";)"#, "content", true),
+        (r#"content:"|00";)"#, "content", true),
+        (r#"content:"a\n";)"#, "content", true),
+        (r#"content:"a;)"#, "content", true),
+        (r#"content:"a" nocase;)"#, "content", true),
+        (r#"msg:"a" content:"b";)"#, "msg", true),
+        (r#"rev:1 content:"b";)"#, "rev", true),
+        (
+            r#"reference:url,a.example content:"b";)"#,
+            "reference",
+            true,
+        ),
+        (r#"content:"abc"; depth:2;)"#, "depth", true),
+        (r#"content:"a"; depth:2; depth:3;)"#, "depth", true),
+        (r#"content:"a"; offset:1; within:2;)"#, "within", true),
+        (r#"content:"a";"#, "syntax", true),
+        (r#") content:"a";)"#, "syntax", true),
+    ] {
+        assert_skipped(
+            &format!("alert tcp any any -> any any (sid:5; {options}"),
+            keyword,
+            is_malformed,
+        );
+    }
+}
+
+#[test]
+fn headers_that_stop_a_rule() {
+    let deep = format!(
+        "alert tcp any {}1{} -> any any",
+        "[".repeat(9999),
+        "]".repeat(9999)
+    );
+    for (header, keyword, is_malformed) in [
+        ("alert http any any -> any any", "http", false),
+        ("alert tcp $MINE any -> any any", "$MINE", false),
+        ("alert icmp any any -> any 80", "port", false),
+        ("config tcp any any -> any any", "config", false),
+        (&deep, "port", false),
+        ("alrt tcp any any -> any any", "action", true),
+        ("alert tcp any -> any any", "header", true),
+        ("alert tcp any any <- any any", "header", true),
+        ("alert tcp !any any -> any any", "address", true),
+        ("alert tcp 10.0.0.0/33 any -> any any", "address", true),
+        (
+            "alert tcp 10.0.0.0/255.0.255.0 any -> any any",
+            "address",
+            true,
+        ),
+        ("alert tcp any 65536 -> any any", "port", true),
+        ("alert tcp any 9:8 -> any any", "port", true),
+        ("alert tcp any [] -> any any", "port", true),
+        ("alert tcp any $HOME_NET -> any any", "port", true),
+    ] {
+        assert_skipped(&format!("{header} (sid:5;)"), keyword, is_malformed);
+    }
+}
+
+#[test]
+fn files_as_people_save_them() {
+    let text = format!(
+        "\u{feff}{GOOD} # a remark\n# {GOOD} \\\n{GOOD}\n\
+         alert tcp any any \\\n  -> any any (content:\"a\"; \\\n  sid:2;)\n\
+         alert tcp\n(\n  # why\n  content:\"a\", nocase;\n  sid:3;\n)\n\
+         alert tls any any -> any any (sid:4;)"
+    );
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [
+        text.replace('\n', "\r\n").into_bytes(),
+        text.into_bytes(),
+        utf16,
+    ] {
+        let rules = load(bytes, &[]).unwrap();
+        let skipped: Vec<_> = rules
+            .skipped()
+            .iter()
+            .map(|skipped| (skipped.line, skipped.sid))
+            .collect();
+        assert_eq!((rules.len(), skipped), (4, vec![(13, Some(4))]));
+    }
+}
+
+#[test]
+fn other_files_are_refused() {
+    for text in ["evil.example\nalert\n", "\0\x01\x02(", &"a\n".repeat(5000)] {
+        let error = load(text, &[]).err().unwrap();
+        assert!(
+            error.contains("my.rules") && error.contains("no Snort"),
+            "{error}"
+        );
+    }
+    assert!(load("# nothing yet\n", &[]).unwrap().is_empty());
+}
+
+#[test]
+fn bad_variables_are_refused() {
+    for (assignments, cause) in [
+        (&["HOME_NET"][..], "NAME=VALUE"),
+        (&["HOME_NET=10.0.0/8"], "'10.0.0/8' is not a valid address"),
+        (&["HTTP_PORTS=10.0.0.1"], "not a valid port"),
+        (&["HOME_NET=$EXTERNAL_NET"], "in terms of itself"),
+        (&["A=$B", "B=[$A,1]"], "in terms of itself"),
+        (&["A=$B"], "$B is not defined"),
+    ] {
+        let error = load(GOOD, assignments).err().unwrap();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn variables_that_double_are_expanded_once() {
+    let mut assignments = vec!["V0=80".to_owned()];
+    assignments.extend((1..50).map(|n| format!("V{n}=$V{0},$V{0}", n - 1)));
+    let assignments: Vec<_> = assignments.iter().map(String::as_str).collect();
+    assert_eq!(
+        load("alert tcp any any -> any $V49 (sid:1;)", &assignments)
+            .unwrap()
+            .len(),
+        1
+    );
+}
+
+#[test]
+fn the_examples_all_run() {
+    let rules = load(include_str!("../../../examples/local.rules"), &[]).unwrap();
+    assert_eq!((rules.len(), rules.skipped()), (5, &[][..]));
+}
