@@ -4,11 +4,19 @@
 #![doc(hidden)]
 
 mod capture;
+mod dns;
 mod frame;
+mod inspect;
 mod packet;
 mod rules;
+mod streams;
+mod tcp;
 
 pub use capture::{CaptureFormat, CaptureReader, CaptureWriter};
 pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
+pub use inspect::{
+    Current, Event, Inspector, Options, Signatures, Sink, Summary, Verdict, inspect_captures,
+};
 pub use packet::Decoder;
 pub use rules::{Action, RuleSet, STREAM_WINDOW, Skipped, Variables};
+pub use streams::{Direction, streams};

@@ -1,0 +1,179 @@
+//! The names in DNS messages, written out as the text that lists use.
+
+use crate::Ends;
+use crate::tcp::Fresh;
+
+const HEADER: usize = 12;
+const LONGEST_NAME: usize = 255;
+/// How far past its first unfinished message a TCP stream is kept.
+const LONGEST_BACKLOG: usize = 256 << 10;
+
+/// DNS, multicast DNS and LLMNR.
+pub(crate) fn is_dns(ends: &Ends) -> bool {
+    let ports = [ends.source_port, ends.destination_port];
+    ports.iter().any(|port| matches!(port, 53 | 5353 | 5355))
+}
+
+/// Where a label is in the text and on the wire.
+pub(crate) struct Label {
+    pub start: usize,
+    /// The end of its name in the text, before the final dot.
+    pub name_end: usize,
+    pub offset: i64,
+    pub frame: u32,
+}
+
+/// Names with a dot after each label, one on each line.
+#[derive(Default)]
+pub(crate) struct Names {
+    pub text: Vec<u8>,
+    /// Each label once, however many pointers lead to it.
+    pub labels: Vec<Label>,
+    is_listed: Vec<bool>,
+}
+
+impl Names {
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.labels.clear();
+    }
+
+    /// Adds the names of a message that is at `offset`. `None` if it is malformed; the names
+    /// before the fault are kept.
+    pub fn add_message(&mut self, message: &[u8], offset: i64, frame: u32) -> Option<()> {
+        self.is_listed.clear();
+        self.is_listed.resize(message.len(), false);
+        let number = |at: usize| {
+            Some(usize::from(u16::from_be_bytes(
+                *message.get(at..)?.first_chunk()?,
+            )))
+        };
+        let mut name = |at| self.add_name(message, at, (offset, frame));
+        let mut at = HEADER;
+        for _ in 0..number(4)? {
+            at = name(at)? + 4;
+        }
+        for _ in 0..number(6)? + number(8)? + number(10)? {
+            at = name(at)?;
+            let (kind, len, data) = (number(at)?, number(at + 8)?, at + 10);
+            // Where the record's data has names, and how many.
+            let (mut next, names) = match kind {
+                _ if len == 0 => (data, 0),
+                2..=5 | 7..=9 | 12 | 39 | 47 => (data, 1),
+                6 | 14 | 17 => (data, 2),
+                15 | 18 | 21 | 36 | 64 | 65 => (data + 2, 1),
+                33 => (data + 6, 1),
+                46 => (data + 18, 1),
+                _ => (data, 0),
+            };
+            for _ in 0..names {
+                next = name(next)?;
+            }
+            at = data + len;
+        }
+        Some(())
+    }
+
+    /// Returns where the name ends in the message.
+    fn add_name(
+        &mut self,
+        message: &[u8],
+        mut at: usize,
+        (offset, frame): (i64, u32),
+    ) -> Option<usize> {
+        let (first_byte, first_label) = (self.text.len(), self.labels.len());
+        let mut end = None;
+        // The bound on steps also ends a loop of pointers.
+        for _ in 0..LONGEST_NAME {
+            match message.get(at..).unwrap_or_default() {
+                [0, ..] => {
+                    end.get_or_insert(at + 1);
+                    if self.labels.len() == first_label {
+                        self.text.truncate(first_byte);
+                        return end;
+                    }
+                    let name_end = self.text.len() - 1;
+                    (self.labels[first_label..].iter_mut())
+                        .for_each(|label| label.name_end = name_end);
+                    self.text.push(b'\n');
+                    return end;
+                }
+                &[high @ 0xc0..=0xff, low, ..] => {
+                    end.get_or_insert(at + 2);
+                    at = usize::from(high & 0x3f) << 8 | usize::from(low);
+                }
+                [len @ 1..=63, rest @ ..] if self.text.len() - first_byte < LONGEST_NAME => {
+                    let Some(label) = rest.get(..usize::from(*len)) else {
+                        break;
+                    };
+                    if !std::mem::replace(&mut self.is_listed[at], true) {
+                        self.labels.push(Label {
+                            start: self.text.len(),
+                            name_end: 0,
+                            offset: offset + at as i64,
+                            frame,
+                        });
+                    }
+                    // A dot within a label does not part two labels.
+                    self.text.extend(
+                        label
+                            .iter()
+                            .map(|&byte| if byte == b'.' { b'\n' } else { byte }),
+                    );
+                    self.text.push(b'.');
+                    at += 1 + label.len();
+                }
+                _ => break,
+            }
+        }
+        self.text.truncate(first_byte);
+        self.labels.truncate(first_label);
+        None
+    }
+}
+
+/// Cuts a TCP stream into messages, each of which follows its length.
+pub(crate) struct Messages {
+    /// The offset of the first unfinished message's length.
+    start: i64,
+    backlog: Vec<u8>,
+}
+
+impl Messages {
+    pub fn new(start: i64) -> Self {
+        Self {
+            start,
+            backlog: Vec::new(),
+        }
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of::<Self>() + self.backlog.capacity() + 32
+    }
+
+    /// Visits the messages that are now whole. Returns the bytes that could not be placed.
+    pub fn add(&mut self, fresh: &Fresh<'_>, mut visit: impl FnMut(i64, &[u8])) -> u64 {
+        let Ok(at @ ..LONGEST_BACKLOG) = usize::try_from(fresh.offset - self.start) else {
+            return fresh.bytes.len() as u64;
+        };
+        let end = at + fresh.bytes.len();
+        self.backlog.resize(self.backlog.len().max(end), 0);
+        self.backlog[at..end].copy_from_slice(fresh.bytes);
+        if fresh.run.start <= self.start {
+            let known = &self.backlog[..self
+                .backlog
+                .len()
+                .min((fresh.run.end - self.start) as usize)];
+            let mut used = 0;
+            while let Some((len, rest)) = known[used..].split_first_chunk()
+                && let Some(message) = rest.get(..usize::from(u16::from_be_bytes(*len)))
+            {
+                visit(self.start + used as i64 + 2, message);
+                used += 2 + message.len();
+            }
+            self.backlog.drain(..used);
+            self.start += used as i64;
+        }
+        0
+    }
+}

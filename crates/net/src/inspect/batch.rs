@@ -1,0 +1,171 @@
+//! The payloads of many frames in one text, so that the engine runs at its full speed.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bloomgrep::Match;
+
+use super::{Signatures, Summary};
+use crate::dns::Names;
+use crate::tcp::{Consumer, Fresh, Role};
+use crate::{Frame, Packet};
+
+/// With the frames' records, this stays within a core's own cache.
+const FULL_BYTES: usize = 96 << 10;
+const FULL_FRAMES: usize = 1024;
+
+pub(super) struct Record {
+    pub time: Duration,
+    /// The flows' clock.
+    pub now: u64,
+    pub link_type: u16,
+    pub wire_len: u32,
+    /// In `kept`.
+    pub data: Range<usize>,
+    /// Without its payload.
+    pub packet: Option<Packet<'static>>,
+    pub role: Role,
+}
+
+/// A part of the text that is searched by itself.
+pub(super) struct Piece {
+    pub frame: u32,
+    pub text: Range<usize>,
+    /// The bytes of `text` that this frame brought. A match has at least one of them.
+    pub new: Range<usize>,
+    /// That of the first byte of `text`, in its stream or datagram.
+    pub offset: i64,
+    /// 0 for a packet's payload.
+    pub stream: u64,
+    /// The offsets around it that have no hole. All of them once the stream has ended.
+    pub run: Range<i64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum What {
+    Pattern(Match),
+    Name(Match),
+    Rule(u32),
+}
+
+pub(super) struct Found {
+    pub frame: u32,
+    pub offset: i64,
+    pub stream: u64,
+    pub what: What,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Set with the first frame.
+    pub signatures: Option<Arc<Signatures>>,
+    pub records: Vec<Record>,
+    pub kept: Vec<u8>,
+    pub text: Vec<u8>,
+    pub pieces: Vec<Piece>,
+    pub names: Names,
+    /// In order of frame and offset, once the batch has been scanned.
+    pub found: Vec<Found>,
+    /// The counts up to its last frame, but for those of matches.
+    pub summary: Summary,
+    pub inspected_bytes: u64,
+    pub malformed_dns: u64,
+    pub wants_ends: bool,
+}
+
+impl Batch {
+    pub fn is_full(&self) -> bool {
+        let bytes = self.text.len().max(self.kept.len()) + self.names.text.len();
+        bytes >= FULL_BYTES || self.records.len() >= FULL_FRAMES
+    }
+
+    pub fn clear(&mut self) {
+        self.signatures = None;
+        self.records.clear();
+        self.kept.clear();
+        self.text.clear();
+        self.text.shrink_to(4 * FULL_BYTES);
+        self.pieces.clear();
+        self.names.clear();
+        self.found.clear();
+        self.found.shrink_to(FULL_FRAMES);
+        (self.inspected_bytes, self.malformed_dns) = (0, 0);
+    }
+
+    pub fn frame(&self, record: &Record) -> Frame<'_> {
+        Frame {
+            time: record.time,
+            link_type: record.link_type,
+            data: &self.kept[record.data.clone()],
+            wire_len: record.wire_len,
+        }
+    }
+
+    /// Adds a payload of the frame whose record comes next.
+    pub fn add_payload(&mut self, bytes: &[u8], offset: i64) {
+        let run = 0..0;
+        self.add_piece(
+            0,
+            &Fresh {
+                before: &[],
+                bytes,
+                after: &[],
+                offset,
+                run,
+            },
+        );
+    }
+
+    #[inline]
+    fn add_piece(&mut self, stream: u64, fresh: &Fresh<'_>) {
+        let start = self.text.len();
+        self.text.extend_from_slice(fresh.before);
+        self.text.extend_from_slice(fresh.bytes);
+        let new = start + fresh.before.len()..self.text.len();
+        if !fresh.after.is_empty() {
+            self.text.extend_from_slice(fresh.after);
+        }
+        self.pieces.push(Piece {
+            frame: self.records.len() as u32,
+            text: start..self.text.len(),
+            new,
+            offset: fresh.offset - fresh.before.len() as i64,
+            stream,
+            run: fresh.run.clone(),
+        });
+        // Keeps the ends of two pieces from making one UTF-8 character.
+        self.text.push(b'\n');
+    }
+}
+
+impl Consumer for Batch {
+    #[inline]
+    fn fresh(&mut self, stream: u64, fresh: &Fresh<'_>) {
+        self.inspected_bytes += fresh.bytes.len() as u64;
+        self.add_piece(stream, fresh);
+    }
+
+    fn dns(&mut self, offset: i64, message: &[u8]) {
+        let read = self
+            .names
+            .add_message(message, offset, self.records.len() as u32);
+        self.malformed_dns += u64::from(read.is_none());
+    }
+
+    fn ended(&mut self, stream: u64) {
+        if self.wants_ends && stream != 0 {
+            let run = i64::MIN..i64::MAX;
+            self.add_piece(
+                stream,
+                &Fresh {
+                    before: &[],
+                    bytes: &[],
+                    after: &[],
+                    offset: 0,
+                    run,
+                },
+            );
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Inspection of capture files, on several threads.
+
+use std::sync::{Mutex, PoisonError};
+
+use bloomgrep::internal::try_ordered;
+use bloomgrep::{Error, Input, Result};
+
+use super::batch::Batch;
+use super::intake::Intake;
+use super::report::Reporter;
+use super::scan::scan;
+use super::{Current, Options, Sink, Summary, sink_error};
+use crate::CaptureReader;
+
+/// The memory of the batches that one thread may have in flight.
+const THREAD_MEMORY: u64 = 2 << 20;
+
+/// Inspects captures one after another. A flow may go on from one into the next.
+pub fn inspect_captures(
+    inputs: Vec<Input>,
+    current: &Current,
+    options: &Options,
+    sink: &mut dyn Sink,
+) -> Result<Summary> {
+    let (mut intake, mut reporter) = (Intake::new(current, options), Reporter::new(options));
+    let spare = Mutex::new(Vec::<Box<Batch>>::new());
+    let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
+    let (mut inputs, mut reader) = (inputs.into_iter(), None);
+    let batches = std::iter::from_fn(|| {
+        let mut batch = spare().pop().unwrap_or_default();
+        let capture = reader.take().map(Ok);
+        let capture = capture.or_else(|| inputs.next().map(CaptureReader::open))?;
+        let rest = capture.and_then(|capture| fill(&mut batch, capture, &mut intake));
+        intake.seal(&mut batch);
+        Some((batch, rest.map(|rest| reader = rest).err()))
+    });
+    let threads = options
+        .threads
+        .min((options.memory / 8 / THREAD_MEMORY) as usize)
+        .max(1);
+    try_ordered(
+        threads,
+        batches,
+        |(): &mut (), (mut batch, failure): (Box<Batch>, Option<Error>)| {
+            scan(&mut batch, options.longest);
+            Ok((batch, failure))
+        },
+        |(mut batch, failure)| {
+            reporter.report(&batch, sink).map_err(sink_error)?;
+            failure
+                .into_iter()
+                .for_each(|failure| sink.failure(failure));
+            batch.clear();
+            spare().push(batch);
+            Ok(())
+        },
+    )?;
+    reporter.finish(intake.finish(), sink).map_err(sink_error)
+}
+
+/// Gives the capture back unless it has ended.
+fn fill(
+    batch: &mut Batch,
+    mut capture: CaptureReader,
+    intake: &mut Intake<'_>,
+) -> Result<Option<CaptureReader>> {
+    while let Some(frame) = capture.next_frame()? {
+        intake.push(&frame, batch);
+        if batch.is_full() || capture.would_wait() {
+            return Ok(Some(capture));
+        }
+    }
+    Ok(None)
+}

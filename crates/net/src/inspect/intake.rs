@@ -1,0 +1,134 @@
+//! The first step, in order: frames are decoded and reassembled into batches.
+
+use std::time::Duration;
+
+use super::batch::{Batch, Record};
+use super::{Current, Options, Summary};
+use crate::tcp::{Consumer, Flows, Place, Role, Settings};
+use crate::{Decoder, Frame, Packet, Transport, dns};
+
+/// The most that one frame moves the clock, so that a wrong timestamp ends no flow.
+const LONGEST_STEP: Duration = Duration::from_secs(10);
+
+pub(super) struct Intake<'a> {
+    current: &'a Current,
+    options: &'a Options,
+    decoder: Decoder,
+    flows: Flows,
+    has_rules: bool,
+    last_time: Duration,
+    now: u64,
+    summary: Summary,
+}
+
+impl<'a> Intake<'a> {
+    pub fn new(current: &'a Current, options: &'a Options) -> Self {
+        Self {
+            current,
+            options,
+            decoder: Decoder::new(options.memory / 8),
+            flows: Flows::new(Settings {
+                context: 0,
+                reassemble: !options.per_packet,
+                dns: false,
+                memory: usize::try_from(options.memory / 8 * 5).unwrap_or(usize::MAX),
+            }),
+            has_rules: false,
+            last_time: Duration::ZERO,
+            now: 0,
+            summary: Summary::default(),
+        }
+    }
+
+    fn begin(&mut self, batch: &mut Batch) {
+        let (signatures, settings) = (self.current.get(), &mut self.flows.settings);
+        settings.context = settings.context.max(signatures.context());
+        settings.dns = signatures.reads_dns();
+        self.has_rules = signatures.are_rules();
+        batch.wants_ends = self.options.longest;
+        batch.signatures = Some(signatures);
+    }
+
+    pub fn push(&mut self, frame: &Frame<'_>, batch: &mut Batch) {
+        if batch.signatures.is_none() {
+            self.begin(batch);
+        }
+        let step = frame.time.saturating_sub(self.last_time).min(LONGEST_STEP);
+        self.now = self.now.saturating_add(step.as_nanos() as u64);
+        self.last_time = frame.time;
+        self.summary.frames += 1;
+        self.summary.bytes += frame.data.len() as u64;
+        let start = batch.kept.len();
+        if self.options.keep_frames {
+            batch.kept.extend_from_slice(frame.data);
+        }
+        let (mut bare, mut role) = (None, Role::default());
+        match self.decoder.decode(frame) {
+            Err(skip) => self.summary.count_skip(skip),
+            Ok(packet) => {
+                let is_tcp = matches!(packet.transport, Transport::Tcp(_));
+                if self.has_rules || is_tcp && self.flows.settings.reassemble {
+                    role = self.flows.follow(&packet, self.now, batch);
+                }
+                match role.place {
+                    Place::Stream(offset) if self.has_rules => {
+                        batch.add_payload(packet.payload, offset)
+                    }
+                    Place::Stream(_) => {}
+                    Place::Alone => {
+                        batch.add_payload(packet.payload, 0);
+                        batch.inspected_bytes += packet.payload.len() as u64;
+                        if self.flows.settings.dns {
+                            add_lone_dns(&packet, batch);
+                        }
+                    }
+                }
+                self.summary.cut_bytes += u64::from(packet.missing);
+                bare = Some(Packet {
+                    payload: &[],
+                    ..packet
+                });
+            }
+        }
+        batch.records.push(Record {
+            time: frame.time,
+            now: self.now,
+            link_type: frame.link_type,
+            wire_len: frame.wire_len,
+            data: start..batch.kept.len(),
+            packet: bare,
+            role,
+        });
+    }
+
+    /// Ends a batch, which carries the counts so far with it.
+    pub fn seal(&mut self, batch: &mut Batch) {
+        self.summary.inspected_bytes += batch.inspected_bytes;
+        self.summary.malformed_dns += batch.malformed_dns;
+        batch.summary = self.summary();
+    }
+
+    pub fn finish(mut self) -> Summary {
+        self.flows.finish(&mut Batch::default());
+        let mut summary = self.summary();
+        summary.lost_fragments += self.decoder.held_fragments();
+        summary
+    }
+
+    fn summary(&self) -> Summary {
+        Summary {
+            flows: self.flows.counts.flows,
+            streams: self.flows.counts,
+            lost_fragments: self.decoder.abandoned_fragments(),
+            ..self.summary
+        }
+    }
+}
+
+fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
+    match packet.transport {
+        _ if !dns::is_dns(&packet.ends) || packet.payload.len() <= 2 => {}
+        Transport::Tcp(_) => batch.dns(2, &packet.payload[2..]),
+        _ => batch.dns(0, packet.payload),
+    }
+}

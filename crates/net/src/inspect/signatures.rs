@@ -1,0 +1,68 @@
+//! What is looked for, and how it is replaced while traffic flows.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bloomgrep::{Matcher, internal};
+
+use crate::rules::{RuleSet, STREAM_WINDOW};
+
+pub struct Signatures(pub(super) Kind);
+
+pub(super) enum Kind {
+    List {
+        matcher: Matcher,
+        dns: Option<Matcher>,
+    },
+    Rules(RuleSet),
+}
+
+impl Signatures {
+    /// `dns` is the same list, ignoring case, if domains are to match in DNS messages.
+    pub fn list(matcher: Matcher, dns: Option<Matcher>) -> Self {
+        Self(Kind::List { matcher, dns })
+    }
+
+    pub fn rules(rules: RuleSet) -> Self {
+        Self(Kind::Rules(rules))
+    }
+
+    /// The bytes on either side of a segment that a match may reach into.
+    pub(super) fn context(&self) -> usize {
+        match &self.0 {
+            Kind::List { matcher, .. } => internal::longest_match(matcher).saturating_sub(1),
+            Kind::Rules(_) => STREAM_WINDOW,
+        }
+    }
+
+    pub(super) fn are_rules(&self) -> bool {
+        matches!(self.0, Kind::Rules(_))
+    }
+
+    pub(super) fn reads_dns(&self) -> bool {
+        matches!(self.0, Kind::List { dns: Some(_), .. })
+    }
+}
+
+/// The signatures in force. Each batch of frames is inspected with one set.
+pub struct Current(Mutex<Arc<Signatures>>);
+
+impl Current {
+    pub fn new(signatures: Signatures) -> Self {
+        Self(Mutex::new(Arc::new(signatures)))
+    }
+
+    pub fn replace(&self, signatures: Signatures) {
+        let mut current = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let old = std::mem::replace(&mut *current, Arc::new(signatures));
+        // Freeing a large list must not hold up the packets.
+        drop(current);
+        drop(old);
+    }
+
+    pub(super) fn get(&self) -> Arc<Signatures> {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+}

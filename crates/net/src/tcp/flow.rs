@@ -1,0 +1,231 @@
+//! One conversation: who began it, and what each side has sent.
+
+use std::net::IpAddr;
+
+use super::direction::Direction;
+use super::{Consumer, Counts, Place, Settings};
+use crate::dns::{self, Messages};
+use crate::{Packet, Tcp};
+
+/// The bytes beside holes that one direction may keep.
+const HOLE_MEMORY: usize = 16 << 20;
+/// After a close, data this far from the stream belongs to a connection whose SYN was missed.
+const STRAY: i64 = 16 << 20;
+
+/// The same for both directions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct FlowKey {
+    addresses: [[u64; 2]; 2],
+    /// Ports, protocol and network.
+    rest: u64,
+}
+
+impl FlowKey {
+    /// The key, and which of its two sides sent the packet.
+    #[inline]
+    pub fn of(packet: &Packet<'_>) -> (Self, usize) {
+        let bits = |address| match address {
+            IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
+            IpAddr::V6(address) => address.to_bits(),
+        };
+        let ends = &packet.ends;
+        let from = (bits(ends.source), ends.source_port);
+        let to = (bits(ends.destination), ends.destination_port);
+        let (low, high) = (from.min(to), from.max(to));
+        let kind = packet.network << 8 | u32::from(packet.transport.number());
+        let key = Self {
+            addresses: [low.0, high.0].map(|bits| [bits as u64, (bits >> 64) as u64]),
+            rest: u64::from(kind) << 32 | u64::from(low.1) << 16 | u64::from(high.1),
+        };
+        (key, usize::from(from > to))
+    }
+}
+
+pub(super) struct Flow {
+    pub key: FlowKey,
+    /// Changes when a new connection reuses the ports.
+    pub id: u64,
+    pub client: usize,
+    pub has_reply: bool,
+    was_reset: bool,
+    /// The table's clock and packet count at the last packet.
+    pub seen_at: (u64, u64),
+    /// What the table has counted of its memory.
+    pub charge: usize,
+    directions: [Direction; 2],
+}
+
+impl Flow {
+    pub fn new(key: FlowKey, client: usize, counts: &mut Counts) -> Self {
+        counts.flows += 1;
+        Self {
+            key,
+            id: counts.flows,
+            client,
+            has_reply: false,
+            was_reset: false,
+            seen_at: (0, 0),
+            charge: 0,
+            directions: Default::default(),
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.was_reset || self.directions.iter().all(|side| side.end.is_some())
+    }
+
+    /// Whether forgetting it could lose a match.
+    pub fn is_in_progress(&self) -> bool {
+        let is_open = |side: &Direction| !side.runs.is_empty() && !side.is_complete();
+        !self.was_reset && self.directions.iter().any(is_open)
+    }
+
+    #[inline]
+    pub fn heap_memory(&self, context: usize) -> usize {
+        let memory = |side: &Direction| {
+            side.runs.memory(context) + side.dns.as_ref().map_or(0, |dns| dns.memory())
+        };
+        self.directions.iter().map(memory).sum()
+    }
+
+    pub fn end(&mut self, counts: &mut Counts, consumer: &mut impl Consumer) {
+        (0..2).for_each(|side| self.end_direction(side, counts, consumer));
+    }
+
+    fn end_direction(&mut self, side: usize, counts: &mut Counts, consumer: &mut impl Consumer) {
+        let direction = std::mem::take(&mut self.directions[side]);
+        if !direction.runs.is_empty() {
+            consumer.ended(direction.id);
+        }
+        counts.hole_bytes += direction.missing();
+    }
+
+    /// Follows one TCP packet. Returns the offset of its payload in the stream.
+    #[inline]
+    pub fn segment(
+        &mut self,
+        (packet, tcp, side): (&Packet<'_>, Tcp, usize),
+        settings: &Settings,
+        counts: &mut Counts,
+        consumer: &mut impl Consumer,
+    ) -> Place {
+        if tcp.has(Tcp::RST) {
+            self.was_reset = true;
+            (self.directions.iter()).for_each(|direction| consumer.ended(direction.id));
+            return Place::Alone;
+        }
+        let sequence = tcp.sequence.wrapping_add(u32::from(tcp.has(Tcp::SYN)));
+        let direction = &self.directions[side];
+        if tcp.has(Tcp::SYN) {
+            self.open((packet, tcp, side), sequence, counts, consumer);
+        } else if direction.id == 0 {
+            self.begin_direction(side, sequence, counts);
+        } else if let Some(origin) = direction.confirmed_origin(sequence) {
+            self.end_direction(side, counts, consumer);
+            self.begin_direction(side, origin, counts).start = Some(0);
+        } else if self.is_closed() && !packet.payload.is_empty() {
+            let near = direction.runs.extent().start - STRAY..direction.runs.end() + STRAY;
+            if !near.contains(&direction.offset(sequence)) {
+                self.renew(counts, consumer);
+                self.begin_direction(side, sequence, counts);
+            }
+        }
+        let direction = &mut self.directions[side];
+        let offset = direction.offset(sequence);
+        if tcp.has(Tcp::FIN) {
+            direction.end = Some(offset + packet.payload.len() as i64 + i64::from(packet.missing));
+        }
+        if !packet.payload.is_empty() {
+            add_payload(direction, packet, offset, settings, counts, consumer);
+        }
+        if direction.is_complete() {
+            consumer.ended(direction.id);
+        }
+        Place::Stream(offset)
+    }
+
+    /// Handles a SYN. One alone does not end a connection in progress, as its peer may ignore it.
+    fn open(
+        &mut self,
+        (packet, tcp, side): (&Packet<'_>, Tcp, usize),
+        origin: u32,
+        counts: &mut Counts,
+        consumer: &mut impl Consumer,
+    ) {
+        let (is_closed, is_answer) = (self.is_closed(), tcp.has(Tcp::ACK));
+        let answered = self.directions[1 - side].next_origin.filter(|_| is_answer);
+        let direction = &mut self.directions[side];
+        let offset = direction.offset(origin);
+        if direction.id != 0 && !is_closed && answered.is_none() {
+            if direction.may_start_at(offset) && !direction.runs.is_empty() {
+                direction.start = Some(offset);
+                return;
+            }
+            if !direction.runs.is_empty() && direction.end.is_none() && packet.payload.is_empty() {
+                direction.next_origin = Some(origin);
+                return;
+            }
+        }
+        if is_closed || answered.is_some() || !is_answer && !direction.runs.is_empty() {
+            self.renew(counts, consumer);
+        } else {
+            self.end_direction(side, counts, consumer);
+        }
+        if let Some(origin) = answered {
+            self.begin_direction(1 - side, origin, counts).start = Some(0);
+        }
+        self.begin_direction(side, origin, counts).start = Some(0);
+        self.client = side ^ usize::from(is_answer);
+    }
+
+    fn renew(&mut self, counts: &mut Counts, consumer: &mut impl Consumer) {
+        self.end(counts, consumer);
+        counts.flows += 1;
+        (self.id, self.was_reset) = (counts.flows, false);
+    }
+
+    fn begin_direction(&mut self, side: usize, origin: u32, counts: &mut Counts) -> &mut Direction {
+        counts.streams += 1;
+        let direction = &mut self.directions[side];
+        (direction.id, direction.origin) = (counts.streams, origin);
+        direction
+    }
+}
+
+#[inline]
+fn add_payload(
+    direction: &mut Direction,
+    packet: &Packet<'_>,
+    offset: i64,
+    settings: &Settings,
+    counts: &mut Counts,
+    consumer: &mut impl Consumer,
+) {
+    let Direction {
+        id,
+        runs,
+        dns,
+        start,
+        ..
+    } = direction;
+    if settings.dns && dns.is_none() && dns::is_dns(&packet.ends) {
+        *dns = Some(Box::new(Messages::new(start.unwrap_or(offset))));
+    }
+    let seen = runs.seen();
+    runs.add(offset, packet.payload, settings.context, |fresh| {
+        consumer.fresh(*id, &fresh);
+        if let Some(messages) = dns {
+            counts.unread_dns_bytes +=
+                messages.add(&fresh, |at, message| consumer.dns(at, message));
+        }
+    });
+    counts.repeated_bytes += packet.payload.len() as u64 - (runs.seen() - seen);
+    if runs.count() > 64 && runs.count() * settings.context.max(256) > HOLE_MEMORY {
+        counts.hole_bytes += direction
+            .start
+            .take()
+            .map_or(0, |start| (runs.extent().start - start).max(0) as u64);
+        counts.hole_bytes += runs.forget_first();
+        counts.abandoned_holes += 1;
+    }
+}
