@@ -1,7 +1,12 @@
-//! Which rules run, and what is said of the others.
+//! Which rules run, what is said of the others, and what the running ones find in packets.
+
+use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
-use bloomgrep_net::{RuleSet, Variables};
+use bloomgrep_net::{
+    Current, Event, Frame, Inspector, Options, RuleSet, STREAM_WINDOW, Signatures, Sink, Tcp,
+    Variables,
+};
 
 const GOOD: &str = r#"alert tcp any any -> any any (content:"a"; sid:1;)"#;
 
@@ -178,4 +183,117 @@ fn variables_that_double_are_expanded_once() {
 fn the_examples_all_run() {
     let rules = load(include_str!("../../../examples/local.rules"), &[]).unwrap();
     assert_eq!((rules.len(), rules.skipped()), (5, &[][..]));
+}
+
+/// The frame, sid and offset of each event.
+#[derive(Default)]
+struct Events(Vec<(u64, u64, i64)>);
+
+impl Sink for Events {
+    fn event(&mut self, event: &Event<'_>) -> std::io::Result<()> {
+        self.0.push((event.frame, event.pattern_id, event.offset));
+        Ok(())
+    }
+}
+
+/// A raw IPv4 packet from 10.0.0.1:1024 to 192.0.2.1:80.
+fn segment(sequence: u32, flags: u8, payload: &str) -> Vec<u8> {
+    let len = (40 + payload.len() as u16).to_be_bytes();
+    let ip = [
+        0x45, 0, len[0], len[1], 0, 0, 0, 0, 64, 6, 0, 0, 10, 0, 0, 1, 192, 0, 2, 1,
+    ];
+    let rest = [0, 0, 0, 0, 0x50, flags, 255, 255, 0, 0, 0, 0];
+    [
+        &ip[..],
+        &[4, 0, 0, 80],
+        &sequence.to_be_bytes(),
+        &rest,
+        payload.as_bytes(),
+    ]
+    .concat()
+}
+
+/// Inspects a flow joined midway, given as pieces with their offsets.
+fn inspect(rules: &str, pieces: &[(u32, &str)]) -> Vec<(u64, u64, i64)> {
+    let current = Current::new(Signatures::rules(load(rules, &[]).unwrap()));
+    let (options, mut events) = (Options::default(), Events::default());
+    let mut inspector = Inspector::new(&current, &options);
+    for &(offset, payload) in pieces {
+        let data = segment(1000 + offset, Tcp::ACK, payload);
+        inspector.push(&Frame {
+            time: Duration::ZERO,
+            link_type: 101,
+            data: &data,
+            wire_len: data.len() as u32,
+        });
+    }
+    inspector.finish(&mut events).unwrap();
+    events.0
+}
+
+#[test]
+fn a_signature_is_reported_once_however_it_is_cut_and_ordered() {
+    let rule = r#"alert tcp $HOME_NET any -> $EXTERNAL_NET $HTTP_PORTS (flow:established,to_server;
+        content:"user"; content:"ROOT"; nocase; distance:2; within:6; sid:9;)"#;
+    let text = "..user:::root..";
+    for first in 2..text.len() {
+        for second in first + 1..text.len() {
+            let pieces = [1..first, first..second, second..text.len()]
+                .map(|cut| (cut.start as u32, &text[cut]));
+            for [a, b, c] in [
+                [0, 1, 2],
+                [0, 2, 1],
+                [1, 0, 2],
+                [1, 2, 0],
+                [2, 0, 1],
+                [2, 1, 0],
+            ] {
+                let sent = [(0, "."), pieces[a], pieces[b], pieces[c], (15, "more")];
+                let events: Vec<_> = inspect(rule, &sent)
+                    .iter()
+                    .map(|event| (event.1, event.2))
+                    .collect();
+                assert_eq!(events, [(9, 2)], "{sent:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn rules_see_packets_and_streams_as_they_ask() {
+    let rules = r#"
+        alert tcp (content:"evil"; sid:1;)
+        alert tcp (content:"evil"; depth:4; sid:2;)
+        alert tcp (content:"evil"; flow:no_stream; sid:3;)
+        alert tcp (content:"evil"; flow:only_stream; sid:4;)
+        alert tcp (dsize:0; sid:5;)
+        alert tcp (content:"evil"; flow:to_client; sid:6;)"#;
+    assert_eq!(
+        inspect(rules, &[(0, "evil")]),
+        [(1, 1, 0), (1, 2, 0), (1, 3, 0), (1, 4, 0)]
+    );
+    assert_eq!(
+        inspect(rules, &[(0, "ev"), (2, "il"), (4, ".")]),
+        [(2, 1, 0), (2, 4, 0)]
+    );
+    assert_eq!(inspect(rules, &[(0, "ev"), (3, "il")]), []);
+    assert_eq!(inspect(rules, &[(0, "")]), [(1, 5, 0)]);
+}
+
+#[test]
+fn the_stream_window_is_as_stated() {
+    let rule = r#"alert tcp (content:"first"; content:"z"; distance:0; sid:1;)"#;
+    for (len, expected) in [(STREAM_WINDOW, &[(2, 1, 0)][..]), (STREAM_WINDOW + 1, &[])] {
+        let start = format!("{:.<len$}", "first");
+        assert_eq!(inspect(rule, &[(0, &start), (len as u32, "z")]), expected);
+    }
+}
+
+#[test]
+fn pass_silences_its_packet_and_the_rest_of_the_flow() {
+    let rules = "alert tcp (content:\"evil\"; sid:1;)\npass tcp (content:\"ok\"; sid:2;)";
+    assert_eq!(
+        inspect(rules, &[(0, "evil"), (4, "evil ok"), (11, "evil")]),
+        [(1, 1, 0)]
+    );
 }
