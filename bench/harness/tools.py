@@ -61,6 +61,10 @@ class Peers:
         return self._driver("Hyperscan", _output(query).strip())
 
     @cached_property
+    def hyperscan_streams(self) -> Peer:
+        return self._driver("Hyperscan-streams", self.hyperscan.version)
+
+    @cached_property
     def daachorse(self) -> Peer:
         lock = (BENCH / "peers/Cargo.lock").read_text()
         version = lock.split('name = "daachorse"\nversion = "')[1].split('"')[0]

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, filters, grep, hostile, index, main, memory, scaling, seq
+from . import boundaries, filters, grep, hostile, index, main, memory, net, scaling, seq
 
 
 class Suite(Protocol):
@@ -25,4 +25,5 @@ SUITES: dict[str, Suite] = {
     "index": index,
     "filters": filters,
     "seq": seq,
+    "net": net,
 }

@@ -1,38 +1,20 @@
-//! Counts all overlapping matches with Hyperscan's literal compiler, in block mode.
+//! Counts all overlapping matches with Hyperscan, in block mode.
 
-use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
-use std::ptr;
+#[path = "../hs.rs"]
+mod hs;
 
-use anyhow::{Result, bail, ensure};
+use std::ffi::{c_int, c_uint, c_void};
+
+use anyhow::{Result, ensure};
 use bloomgrep_peers::Job;
+use hs::{OnMatch, Scanner, add_one};
 
 const HS_MODE_BLOCK: c_uint = 1;
 
-#[repr(C)]
-struct CompileError {
-    message: *const c_char,
-    expression: c_int,
-}
-
-type OnMatch = unsafe extern "C" fn(c_uint, u64, u64, c_uint, *mut c_void) -> c_int;
-
-#[link(name = "hs")]
 unsafe extern "C" {
-    fn hs_compile_lit_multi(
-        expressions: *const *const c_char,
-        flags: *const c_uint,
-        ids: *const c_uint,
-        lengths: *const usize,
-        elements: c_uint,
-        mode: c_uint,
-        platform: *const c_void,
-        database: *mut *mut c_void,
-        error: *mut *mut CompileError,
-    ) -> c_int;
-    fn hs_alloc_scratch(database: *const c_void, scratch: *mut *mut c_void) -> c_int;
     fn hs_scan(
         database: *const c_void,
-        data: *const c_char,
+        data: *const u8,
         length: c_uint,
         flags: c_uint,
         scratch: *mut c_void,
@@ -41,79 +23,25 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
-/// A database and its scratch space, both left for the process's exit to free.
-struct Scanner {
-    database: *mut c_void,
-    scratch: *mut c_void,
-}
-
-impl Scanner {
-    fn compile(patterns: &[&[u8]]) -> Result<Self> {
-        let elements = c_uint::try_from(patterns.len())?;
-        let starts: Vec<*const c_char> = patterns.iter().map(|p| p.as_ptr().cast()).collect();
-        let lengths: Vec<usize> = patterns.iter().map(|p| p.len()).collect();
-        let flags = vec![0; patterns.len()];
-        let ids: Vec<c_uint> = (0..elements).collect();
-        let (mut database, mut scratch, mut error) =
-            (ptr::null_mut(), ptr::null_mut(), ptr::null_mut());
-        // SAFETY: each array has `elements` entries, and a null platform means this machine.
-        let status = unsafe {
-            hs_compile_lit_multi(
-                starts.as_ptr(),
-                flags.as_ptr(),
-                ids.as_ptr(),
-                lengths.as_ptr(),
-                elements,
-                HS_MODE_BLOCK,
-                ptr::null(),
-                &mut database,
-                &mut error,
-            )
-        };
-        if status != 0 {
-            // SAFETY: a failed compile sets `error`, whose message is a C string.
-            let message = unsafe { CStr::from_ptr((*error).message) };
-            bail!("Hyperscan refuses the list: {}", message.to_string_lossy());
-        }
-        // SAFETY: the database was just compiled, and a null scratch asks for a new one.
-        let status = unsafe { hs_alloc_scratch(database, &mut scratch) };
-        ensure!(status == 0, "hs_alloc_scratch failed with status {status}");
-        Ok(Self { database, scratch })
-    }
-
-    fn count(&mut self, text: &[u8]) -> Result<u64> {
-        unsafe extern "C" fn add_one(
-            _: c_uint,
-            _: u64,
-            _: u64,
-            _: c_uint,
-            total: *mut c_void,
-        ) -> c_int {
-            // SAFETY: the context is the `total` below, which outlives the scan.
-            unsafe { *total.cast::<u64>() += 1 };
-            0
-        }
-        let length = c_uint::try_from(text.len())?;
-        let mut total = 0u64;
-        // SAFETY: the scratch belongs to this database, and `&mut self` keeps it to one scan.
+fn main() -> Result<()> {
+    let job = Job::from_args()?;
+    let Scanner { database, scratch } = Scanner::compile(&job.patterns()?, HS_MODE_BLOCK)?;
+    job.scan(|text| {
+        let (length, mut total) = (c_uint::try_from(text.len())?, 0u64);
+        let context = (&raw mut total).cast();
+        // SAFETY: the scratch belongs to this database, and serves one scan at a time.
         let status = unsafe {
             hs_scan(
-                self.database,
-                text.as_ptr().cast(),
+                database,
+                text.as_ptr(),
                 length,
                 0,
-                self.scratch,
+                scratch,
                 add_one,
-                (&raw mut total).cast(),
+                context,
             )
         };
         ensure!(status == 0, "hs_scan failed with status {status}");
         Ok(total)
-    }
-}
-
-fn main() -> Result<()> {
-    let job = Job::from_args()?;
-    let mut scanner = Scanner::compile(&job.patterns()?)?;
-    job.scan(|block| scanner.count(block))
+    })
 }

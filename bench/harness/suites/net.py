@@ -1,0 +1,85 @@
+"""`bloomkit net` on generated captures, beside Hyperscan's stream mode."""
+
+import random
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from .. import traffic
+from ..context import Context
+from ..measure import Run, best_of, run_once, warm
+from ..report import NOTHING, Report, megabytes, number, seconds
+from ..workloads import WORKLOADS
+
+# The signatures, and the least Gbps on one thread.
+LISTS = {"net-10k": (10_000, 9.6), "net-1m": (1_000_000, 2.4)}
+FLOODS = {"net-half-open": traffic.half_open_flows, "net-hole": traffic.endless_hole}
+ROWS = [*LISTS, *FLOODS]
+CAP_MIB = 256
+
+
+def run(context: Context, rows: Sequence[str], report: Report) -> None:
+    capture = _make(context)
+    table = [line for row in rows if row in LISTS for line in _speed(context, row, capture, report)]
+    table += [_flood(context, row, report) for row in rows if row in FLOODS]
+    header = ["case", "program", "s", "Gbps", "MB", "matches", "target"]
+    report.table("Network traffic", header, table)
+
+
+def _make(context: Context) -> Path:
+    capture = context.data / f"traffic-{context.seed}.pcap"
+    if not capture.exists():
+        rng = random.Random(context.seed)
+        phrases, english = context.files(WORKLOADS["phrases-long"])
+        signatures = traffic.signatures(rng, phrases, max(count for count, _ in LISTS.values()))
+        for row, (count, _) in LISTS.items():
+            lines = (f"{signature.hex()}\n" for signature in signatures[:count])
+            _list(context, row).write_text("".join(lines))
+        segments = traffic.mixed_traffic(rng, english.read_bytes(), signatures[:10_000])
+        traffic.write_capture(capture, segments)
+    warm(capture)
+    return capture
+
+
+def _list(context: Context, row: str) -> Path:
+    return context.data / f"{row}-{context.seed}.hex"
+
+
+def _inspect(context: Context, row: str, capture: Path, option: str) -> Run:
+    kit = Path(context.program[0]).with_name("bloomkit")
+    counted = ["bash", "-c", 'set -o pipefail; "$@" | wc -l', "bash", str(kit), "net", option]
+    arguments = ["--pattern-format=hex", "-f", str(_list(context, row)), str(capture)]
+    return best_of([*counted, *arguments], context.cap, context.runs)
+
+
+def _speed(context: Context, row: str, capture: Path, report: Report) -> list[list[str]]:
+    gigabits, least = capture.stat().st_size * 8 / 1e9, LISTS[row][1]
+    runs = {f"bloomkit -j{n}": _inspect(context, row, capture, f"-j{n}") for n in (1, 2)}
+    command = [*context.peers.hyperscan_streams.command, _list(context, row), capture]
+    peer = run_once(command, context.cap)
+    report.agree(row, {**runs, "Hyperscan": peer})
+    table = []
+    for name, ours in runs.items():
+        rate = gigabits / ours.seconds
+        is_met = ours.finished and rate >= least
+        target = f"{least:g} {report.target(row, is_met)}" if name.endswith("1") else NOTHING
+        table.append([row, name, seconds(ours), number(rate), megabytes(ours), ours.output, target])
+    if scan := peer.stats.get("scan seconds"):
+        times = f"{number(scan)}, and {number(peer.stats['build seconds'])} to build"
+        cells = [times, number(gigabits / scan), NOTHING, peer.output]
+    else:
+        cells = [seconds(peer), NOTHING, megabytes(peer), NOTHING]
+    return [*table, [row, "Hyperscan, scanning only", *cells, NOTHING]]
+
+
+def _flood(context: Context, row: str, report: Report) -> list[str]:
+    signature = bytes.fromhex(_list(context, "net-10k").read_text().partition("\n")[0])
+    with tempfile.TemporaryDirectory(dir=context.data) as folder:
+        capture = Path(folder, "flood.pcap")
+        traffic.write_capture(capture, FLOODS[row](signature))
+        ours = _inspect(context, "net-10k", capture, f"--memory={CAP_MIB}M")
+    if ours.output != "1":
+        report.wrong.append(f"{row}: {ours.output} matches, where one was planted")
+    is_met = ours.finished and ours.peak_bytes <= CAP_MIB << 20
+    target = f"{CAP_MIB} MiB {report.target(row, is_met)}"
+    return [row, "bloomkit", seconds(ours), NOTHING, megabytes(ours), ours.output, target]
