@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 pub mod grep;
+mod json;
 pub mod kit;
 mod lists;
 mod locale;

@@ -7,6 +7,7 @@ mod capture;
 mod dns;
 mod frame;
 mod inspect;
+mod live;
 mod packet;
 mod rules;
 mod streams;
@@ -17,6 +18,7 @@ pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
 pub use inspect::{
     Current, Event, Inspector, Options, Signatures, Sink, Summary, Verdict, inspect_captures,
 };
+pub use live::{Live, Losses};
 pub use packet::Decoder;
 pub use rules::{Action, RuleSet, STREAM_WINDOW, Skipped, Variables};
 pub use streams::{Direction, streams};

@@ -2,15 +2,19 @@
 
 mod index;
 mod model;
+mod net;
 mod options;
 mod seq;
 
+use std::fs;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::locale;
-use crate::process::{self, Program, Status};
+use crate::output::is_dash;
+use crate::process::{self, Failure, Program, Status, describe};
 
 /// The tools that go with bloomgrep
 #[derive(Parser)]
@@ -27,6 +31,8 @@ enum Command {
     Index(index::Command),
     /// Select the sequencing reads that share a k-mer with a reference, or hold a pattern
     Seq(Box<seq::Command>),
+    /// Inspect captures or live traffic for signatures
+    Net(Box<net::Command>),
     /// Predict how a filter will do, and choose its size
     #[command(subcommand)]
     Model(model::Command),
@@ -49,6 +55,7 @@ pub fn main() -> ExitCode {
     let outcome = match Kit::parse().command {
         Command::Index(command) => command.run(&context),
         Command::Seq(command) => command.run(&context),
+        Command::Net(command) => command.run(&context),
         Command::Model(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|failure| {
@@ -57,4 +64,32 @@ pub fn main() -> ExitCode {
         Status::Trouble
     });
     ExitCode::from(status as u8)
+}
+
+/// Finds a mistyped name before a large list is read. Returns whether one input is `-`.
+fn check_inputs(inputs: &[&Path]) -> Result<bool, Failure> {
+    let (dashes, files): (Vec<&Path>, Vec<_>) =
+        inputs.iter().copied().partition(|name| is_dash(name));
+    if dashes.len() > 1 {
+        let message = "standard input can be only one of the inputs";
+        return Err(Failure::Invalid(message.into()));
+    }
+    for file in files {
+        fs::metadata(file).map_err(|error| {
+            Failure::Invalid(format!("{}: {}", file.display(), describe(&error)))
+        })?;
+    }
+    Ok(!dashes.is_empty())
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", grouped(count))
+}
+
+fn grouped(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
+    }
 }

@@ -3,7 +3,6 @@
 mod args;
 mod writer;
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
@@ -11,18 +10,18 @@ use std::time::Instant;
 use bloomgrep::Input;
 use bloomgrep::seq::{self, Options, Reads, Targets};
 
-use super::Context;
+use super::{Context, check_inputs, counted};
 use crate::lists::{ListOptions, Patterns, operand};
 use crate::output::{self, Output, is_dash};
 use crate::process::{self, Failure, Status, describe};
 use crate::progress::Progress;
 pub use args::Command;
-use writer::{Writer, counted, selection};
+use writer::{Writer, selection};
 
 impl Command {
     pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
         let (started, program) = (Instant::now(), &context.program);
-        let reads_stdin = self.check_inputs()?;
+        let reads_stdin = check_inputs(&self.inputs())?;
         let mut outputs = self.outputs()?;
         let options = self.options(&outputs);
         let stdout = process::stdout().map_err(Failure::Write)?;
@@ -71,22 +70,6 @@ impl Command {
             0 => Status::NothingSelected,
             _ => Status::Success,
         })
-    }
-
-    /// Finds a mistyped name before a large reference is read. Returns whether one input is `-`.
-    fn check_inputs(&self) -> Result<bool, Failure> {
-        let (dashes, files): (Vec<_>, Vec<_>) =
-            self.inputs().into_iter().partition(|name| is_dash(name));
-        if dashes.len() > 1 {
-            let message = "standard input can be only one of the inputs";
-            return Err(Failure::Invalid(message.into()));
-        }
-        for file in files {
-            fs::metadata(file).map_err(|error| {
-                Failure::Invalid(format!("{}: {}", file.display(), describe(&error)))
-            })?;
-        }
-        Ok(!dashes.is_empty())
     }
 
     fn outputs(&self) -> Result<Vec<Output>, Failure> {

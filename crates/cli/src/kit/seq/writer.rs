@@ -5,6 +5,7 @@ use std::{panic, thread};
 
 use bloomgrep::seq::{Sink, Totals};
 
+use crate::kit::{counted, grouped};
 use crate::output::Output;
 use crate::process::Program;
 use crate::progress::Progress;
@@ -58,16 +59,4 @@ pub fn selection(totals: &Totals, unit: &str) -> String {
     let percent = 100.0 * totals.selected as f64 / totals.reads.max(1) as f64;
     let (selected, all) = (grouped(totals.selected), counted(totals.reads, unit));
     format!("selected {selected} of {all} ({percent:.2}%)")
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    let plural = if count == 1 { "" } else { "s" };
-    format!("{} {noun}{plural}", grouped(count))
-}
-
-fn grouped(count: u64) -> String {
-    match count / 1000 {
-        0 => count.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
-    }
 }

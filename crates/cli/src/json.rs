@@ -1,0 +1,23 @@
+//! The fields of JSON objects.
+
+use std::io::{self, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+pub fn number(out: &mut impl Write, before: &str, value: u64) -> io::Result<()> {
+    out.write_all(before.as_bytes())?;
+    out.write_all(itoa::Buffer::new().format(value).as_bytes())
+}
+
+/// Bytes that are not UTF-8 show as U+FFFD, and a twin of the field then has the exact ones.
+pub fn field(out: &mut impl Write, name: &str, bytes: &[u8]) -> io::Result<()> {
+    out.write_all(b"\"")?;
+    out.write_all(name.as_bytes())?;
+    out.write_all(b"\":")?;
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(serde_json::to_writer(out, text)?);
+    }
+    serde_json::to_writer(&mut *out, &*String::from_utf8_lossy(bytes))?;
+    write!(out, ",\"{name}_base64\":\"{}\"", STANDARD.encode(bytes))
+}

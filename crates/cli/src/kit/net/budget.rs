@@ -1,0 +1,47 @@
+//! How `--memory` is shared out.
+
+use crate::process::Failure;
+use crate::resources::Resources;
+
+const FLOWS_WITHOUT_CAP: u64 = 1 << 30;
+const LEAST_TO_SHARE: u64 = 8 << 20;
+
+pub struct Budget {
+    /// For flows, fragments and batches.
+    pub traffic: u64,
+    /// The cap to build each matcher under, which counts the process itself.
+    pub matcher: Option<u64>,
+    pub threads: usize,
+    /// The bytes of `--memory` that give each matcher one more.
+    pub divisor: u64,
+}
+
+impl Budget {
+    /// Traffic gets half of what the process and `output` leave, and `matchers` share the rest.
+    pub fn new(resources: &Resources, output: u64, matchers: u64) -> Result<Self, Failure> {
+        let (threads, divisor) = (resources.thread_count(), 2 * matchers);
+        let Some(cap) = resources.memory else {
+            return Ok(Self {
+                traffic: FLOWS_WITHOUT_CAP,
+                matcher: None,
+                threads,
+                divisor,
+            });
+        };
+        // Threads may take an eighth of the cap.
+        let threads = threads.min((cap >> 25).max(1) as usize);
+        let process = (12 + 4 * threads as u64) << 20;
+        match cap.saturating_sub(process + output) {
+            shared @ LEAST_TO_SHARE.. => Ok(Self {
+                traffic: shared / 2,
+                matcher: Some(process + shared / divisor),
+                threads,
+                divisor,
+            }),
+            _ => Err(Failure::Invalid(format!(
+                "the memory cap is too small: this needs at least {}M",
+                (process + output + LEAST_TO_SHARE) >> 20
+            ))),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! `bloomkit net`: inspect captures or live traffic for signatures.
+
+mod args;
+mod budget;
+mod printer;
+mod signals;
+mod signatures;
+
+use std::io::BufWriter;
+use std::path::Path;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Instant;
+
+use bloomgrep_net::{
+    CaptureFormat, CaptureWriter, Current, Live, Losses, Options, Summary, inspect_captures,
+};
+
+use super::{Context, check_inputs, counted};
+use crate::lists::operand;
+use crate::output::{self, Output, is_dash};
+use crate::process::{self, Failure, Program, Status};
+use crate::progress::Progress;
+pub use args::Command;
+use budget::Budget;
+use printer::Printer;
+use signatures::{Loader, is_stream};
+
+const BUFFER: usize = 128 << 10;
+
+impl Command {
+    pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
+        let (started, program) = (Instant::now(), &context.program);
+        let reads_stdin = check_inputs(&self.inputs())?;
+        let is_endless = self.is_live() || self.captures.iter().any(|path| is_stream(path));
+        if is_endless {
+            signals::catch_reload();
+        }
+        let (lines, mut packets) = self.outputs()?;
+        // The old signatures work on while the new ones are built.
+        let matchers = (1 + u64::from(self.dns && !self.ignore_case)) * (1 + u64::from(is_endless));
+        let compression = packets.as_ref().map_or(0, Output::memory);
+        let budget = Budget::new(&self.resources.resources(), compression, matchers)?;
+        // A wrong name or a missing privilege shows before a large list is read.
+        drop(self.open_interfaces()?);
+
+        let stdout = process::stdout().map_err(Failure::Write)?;
+        let progress = Progress::start(&self.progress, &stdout, reads_stdin);
+        progress.show(|| "reading the signatures".into());
+        let loader = Loader {
+            command: &self,
+            context,
+            budget: &budget,
+        };
+        let (signatures, census) = loader.load()?;
+        if census.usable == 0 {
+            program.say(None, "there are no signatures, so nothing can match");
+        }
+        let current = Current::new(signatures);
+
+        progress.show(|| "inspecting".into());
+        let mut printer = Printer {
+            command: &self,
+            program,
+            progress: &progress,
+            lines: lines.map(|out| BufWriter::with_capacity(BUFFER, out)),
+            packets: packets.as_mut().map(|out| self.writer(out, is_endless)),
+            failed: false,
+        };
+        let (summary, losses) = thread::scope(|scope| {
+            let (_running, receiver) = mpsc::channel();
+            if is_endless {
+                scope.spawn(|| loader.serve_reloads(&current, census, receiver));
+            }
+            self.inspect(&current, &budget, &mut printer)
+        })?;
+        let failed = printer.failed;
+        printer.finish().map_err(Failure::Write)?;
+        drop(progress);
+
+        // A run that read nothing does not replace an earlier file.
+        if !failed || summary.frames > 0 {
+            output::finish(packets)?;
+            if let Some(name) = self
+                .write
+                .as_deref()
+                .filter(|name| failed && !is_dash(name))
+            {
+                program.say(
+                    Some(name),
+                    "written from only the packets that could be read",
+                );
+            }
+        }
+        self.summarize(&summary, losses, started, program);
+        Ok(match summary.matches {
+            _ if failed => Status::Trouble,
+            0 => Status::NothingSelected,
+            _ => Status::Success,
+        })
+    }
+
+    /// Where matches go, and where packets go.
+    fn outputs(&self) -> Result<(Option<Output>, Option<Output>), Failure> {
+        let inputs = self.inputs();
+        let create = |name| Output::create(name, &inputs);
+        let packets = self.write.as_deref().map(create).transpose()?;
+        if self.write.as_deref().is_some_and(is_dash) {
+            if self.json {
+                let message = "--json and the packets cannot both go to standard output";
+                return Err(Failure::Invalid(message.into()));
+            }
+            return Ok((None, packets));
+        }
+        let lines = create(Path::new("-"))?;
+        if let Some(packets) = &packets {
+            lines.check_apart(packets)?;
+        }
+        Ok((Some(lines), packets))
+    }
+
+    fn writer<'a>(
+        &self,
+        out: &'a mut Output,
+        is_endless: bool,
+    ) -> CaptureWriter<BufWriter<&'a mut Output>> {
+        let name = self.write.as_deref().and_then(Path::file_name);
+        let name = name.unwrap_or_default().to_string_lossy().to_lowercase();
+        let format = match name.contains(".pcapng") {
+            true => CaptureFormat::PcapNg,
+            false => CaptureFormat::Pcap,
+        };
+        // The next program in a pipeline should see each packet as it comes.
+        let is_awaited = is_endless && out.is_direct();
+        let capacity = if is_awaited { 0 } else { BUFFER };
+        CaptureWriter::new(BufWriter::with_capacity(capacity, out), format)
+    }
+
+    /// Returns them with the words that say what is being done.
+    fn open_interfaces(&self) -> Result<Option<(Live, String)>, Failure> {
+        Ok(match (&self.interface, &self.inline) {
+            (Some(name), _) => Some((Live::watch(name)?, format!("listening on {name}"))),
+            (_, Some((first, second))) => Some((
+                Live::between(first, second)?,
+                format!("listening on {first} and {second}, and forwarding between them"),
+            )),
+            _ => None,
+        })
+    }
+
+    fn inspect(
+        &self,
+        current: &Current,
+        budget: &Budget,
+        printer: &mut Printer,
+    ) -> Result<(Summary, Option<Losses>), Failure> {
+        let options = Options {
+            per_packet: self.per_packet,
+            longest: self.longest,
+            memory: budget.traffic,
+            threads: budget.threads,
+            keep_frames: self.write.is_some(),
+            block_flows: self.inline.is_some(),
+        };
+        if let Some((live, doing)) = self.open_interfaces()? {
+            signals::catch_stop();
+            printer.program.say(None, &doing);
+            let (summary, losses) = live.run(current, &options, printer, &signals::STOP)?;
+            return Ok((summary, Some(losses)));
+        }
+        let cap = self.resources.resources().memory;
+        let inputs = (self.captures.iter().map(|name| operand(name.as_os_str())))
+            .map(|input| cap.into_iter().fold(input, bloomgrep::Input::memory));
+        let summary = inspect_captures(inputs.collect(), current, &options, printer)?;
+        Ok((summary, None))
+    }
+
+    fn summarize(
+        &self,
+        summary: &Summary,
+        losses: Option<Losses>,
+        started: Instant,
+        program: &Program,
+    ) {
+        let say = |message: String| program.say(None, &message);
+        say(format!(
+            "{}; {}; {} of payload in {:.2} s",
+            printer::totals(summary),
+            counted(summary.flows, "flow"),
+            counted(summary.inspected_bytes, "byte"),
+            started.elapsed().as_secs_f64()
+        ));
+        for (count, reason) in summary.uninspected() {
+            say(format!("not inspected: {count} {reason}"));
+        }
+        let Some(losses) = losses else { return };
+        let packets = |count| counted(count, "packet");
+        say(format!(
+            "{} dropped by the kernel",
+            packets(losses.kernel_drops)
+        ));
+        if self.inline.is_some() {
+            let (blocked, unsent) = (packets(summary.dropped_frames), losses.unsent);
+            say(format!(
+                "{blocked} blocked; {unsent} could not be forwarded"
+            ));
+        }
+    }
+}
