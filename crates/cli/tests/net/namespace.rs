@@ -23,7 +23,8 @@ pub fn isolated(body: impl FnOnce()) {
     let Some(flags) = ["-n", "-Urn"].into_iter().find(works) else {
         // Unlike eprintln!, this is not hidden for a test that passes.
         let why = "it needs ip, unshare and the privilege to make network namespaces";
-        return writeln!(io::stderr(), "SKIPPED {test}: {why}").unwrap();
+        let _ = writeln!(io::stderr(), "SKIPPED {test}: {why}");
+        return;
     };
     let output = (Command::new("unshare").arg(flags))
         .arg(env::current_exe().unwrap())
@@ -66,10 +67,8 @@ impl Host {
     pub fn run<T: Send>(&self, step: impl FnOnce() -> T + Send) -> T {
         let enter = || {
             // SAFETY: the call takes no pointers, and moves only this thread.
-            assert_eq!(
-                unsafe { libc::setns(self.0.as_raw_fd(), libc::CLONE_NEWNET) },
-                0
-            );
+            let result = unsafe { libc::setns(self.0.as_raw_fd(), libc::CLONE_NEWNET) };
+            assert_eq!(result, 0);
             step()
         };
         thread::scope(|scope| scope.spawn(enter).join().unwrap())

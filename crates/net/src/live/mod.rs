@@ -20,6 +20,8 @@ use port::Port;
 
 /// How long a quiet link can delay a request to stop.
 const PATIENCE: Duration = Duration::from_millis(100);
+/// A step back in time of more than this is a clock that was set, not a queue that lags.
+const LONGEST_LAG: Duration = Duration::from_secs(60);
 
 /// The frames that never reached the inspector, or the other side.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +37,7 @@ pub struct Live {
     /// One to watch, or two to forward between.
     ports: Vec<(String, Port)>,
     losses: Losses,
+    latest: Duration,
 }
 
 impl Live {
@@ -53,6 +56,7 @@ impl Live {
         Ok(Self {
             ports: ports.collect::<Result<_>>()?,
             losses: Losses::default(),
+            latest: Duration::ZERO,
         })
     }
 
@@ -91,14 +95,18 @@ impl Live {
     /// Takes from the ports in turn, so that neither direction starves the other.
     fn receive(&mut self, batch: &mut Batch, may_wait: bool) -> Result<()> {
         batch.clear();
-        let mut idle = 0;
+        let (forwards, mut idle) = (self.ports.len() == 2, 0);
         for side in (0..self.ports.len()).cycle() {
             if idle == self.ports.len() || batch.is_full() {
                 break;
             }
             let (name, port) = &mut self.ports[side];
             match port.receive(batch.room()).map_err(at(name))? {
-                Some(arrival) => {
+                Some(mut arrival) => {
+                    if forwards {
+                        arrival.time = in_order(self.latest, arrival.time);
+                        self.latest = arrival.time;
+                    }
                     batch.add(side, arrival);
                     idle = 0;
                 }
@@ -143,6 +151,23 @@ fn at(name: &str) -> impl Fn(io::Error) -> bloomgrep::Error {
     move |cause| io_error(Some(Path::new(name)), cause)
 }
 
+/// One port's queue may lag the other's. Times that swung between the two would age flows too fast.
+fn in_order(latest: Duration, time: Duration) -> Duration {
+    match latest.checked_sub(time) {
+        Some(lag) if lag <= LONGEST_LAG => latest,
+        _ => time,
+    }
+}
+
 fn now() -> Duration {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+#[test]
+fn a_lagging_queue_does_not_turn_time_back_but_a_set_clock_does() {
+    let after_1000 = |time| in_order(Duration::from_secs(1000), Duration::from_secs(time));
+    assert_eq!(
+        [1001, 999, 5].map(|time| after_1000(time).as_secs()),
+        [1001, 1000, 5]
+    );
 }
