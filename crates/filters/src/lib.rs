@@ -34,6 +34,6 @@ pub use key::Key;
 #[doc(hidden)]
 pub use raw::{
     blocked::{Block, BlockedFilter},
-    kernel::{InstructionSet, Kernel, prefetch},
+    kernel::{InstructionSet, Kernel, prefetch, prefetch_whole},
     word::WordFilter,
 };

@@ -17,6 +17,7 @@ pub use capture::{CaptureFormat, CaptureReader, CaptureWriter};
 pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
 pub use inspect::{
     Current, Event, Inspector, Options, Signatures, Sink, Summary, Verdict, inspect_captures,
+    payload_sample,
 };
 pub use live::{Live, Losses};
 pub use packet::Decoder;

@@ -44,7 +44,11 @@ pub fn streams(input: Input) -> Result<Vec<Direction>> {
     while let Some(frame) = capture.next_frame()? {
         if let Ok(packet) = decoder.decode(&frame) {
             let (ends, streams) = (packet.ends, &mut streams);
-            flows.follow(&packet, 0, &mut Collector { ends, streams });
+            flows.follow(
+                (&packet, &flows.address(&packet)),
+                0,
+                &mut Collector { ends, streams },
+            );
         }
     }
     for Direction { runs, .. } in streams.values_mut() {

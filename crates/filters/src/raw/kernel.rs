@@ -69,6 +69,16 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     prefetch_address(items.as_ptr().wrapping_add(index));
 }
 
+/// Asks the CPU to start loading all of a small value.
+#[inline(always)]
+pub fn prefetch_whole<T: ?Sized>(value: &T) {
+    let (start, len) = (std::ptr::from_ref(value).cast::<u8>(), size_of_val(value));
+    (0..len)
+        .step_by(64)
+        .for_each(|at| prefetch_address(start.wrapping_add(at)));
+    prefetch_address(start.wrapping_add(len.saturating_sub(1)));
+}
+
 #[inline(always)]
 #[allow(unsafe_code)]
 fn prefetch_address<T>(address: *const T) {

@@ -8,7 +8,7 @@ use bloomgrep::Match;
 
 use super::{Signatures, Summary};
 use crate::dns::Names;
-use crate::tcp::{Consumer, Fresh, Role};
+use crate::tcp::{Consumer, FlowKey, Fresh, Role};
 use crate::{Frame, Packet};
 
 /// With the frames' records, this stays within a core's own cache.
@@ -26,6 +26,7 @@ pub(super) struct Record {
     /// Without its payload.
     pub packet: Option<Packet<'static>>,
     pub role: Role,
+    pub fragment_of: Option<FlowKey>,
 }
 
 /// A part of the text that is searched by itself.

@@ -10,7 +10,7 @@ use super::intake::Intake;
 use super::report::Reporter;
 use super::scan::scan;
 use super::{Current, Options, Sink, Summary, sink_error};
-use crate::CaptureReader;
+use crate::{CaptureReader, Decoder};
 
 /// The memory of the batches that one thread may have in flight.
 const THREAD_MEMORY: u64 = 2 << 20;
@@ -71,4 +71,25 @@ fn fill(
         }
     }
     Ok(None)
+}
+
+/// Some of a capture's first payloads, for planning a matcher. A fault only ends the sample.
+pub fn payload_sample(input: Input) -> Vec<u8> {
+    let (mut sample, mut decoder) = (Vec::new(), Decoder::new(0));
+    let Ok(mut capture) = CaptureReader::open(input) else {
+        return sample;
+    };
+    for _ in 0..100_000 {
+        let Ok(Some(frame)) = capture.next_frame() else {
+            break;
+        };
+        let payload = decoder
+            .decode(&frame)
+            .map_or(&[][..], |packet| packet.payload);
+        sample.extend_from_slice(&payload[..payload.len().min(512)]);
+        if sample.len() >= 64 << 10 {
+            break;
+        }
+    }
+    sample
 }

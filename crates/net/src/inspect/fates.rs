@@ -36,8 +36,11 @@ impl Fates {
 
     #[inline]
     pub fn get(&mut self, record: &Record, frame: u64) -> Option<Fate> {
-        let packet = record.packet.as_ref().filter(|_| !self.flows.is_empty())?;
-        let (fate, time, last_frame) = self.flows.get_mut(&FlowKey::of(packet).0)?;
+        if self.flows.is_empty() {
+            return None;
+        }
+        let flow = record.packet.as_ref().map(|packet| FlowKey::of(packet).0);
+        let (fate, time, last_frame) = self.flows.get_mut(&flow.or(record.fragment_of)?)?;
         let applies = *fate == Fate::Dropped || *fate == Fate::Passed(record.role.flow);
         (applies && record.now - *time <= TIMEOUT).then(|| {
             (*time, *last_frame) = (record.now, frame);
@@ -57,5 +60,9 @@ impl Fates {
         }
         self.flows
             .insert(FlowKey::of(packet).0, (fate, record.now, frame));
+        // The other fragments have gone through, so a repeat of this one must not.
+        if let Some(datagram) = record.fragment_of.filter(|_| fate == Fate::Dropped) {
+            self.flows.insert(datagram, (fate, record.now, frame));
+        }
     }
 }

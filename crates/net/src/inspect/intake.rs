@@ -1,14 +1,19 @@
 //! The first step, in order: frames are decoded and reassembled into batches.
 
-use std::time::Duration;
+use std::ops::Range;
 
 use super::batch::{Batch, Record};
+use super::clock::Clock;
 use super::{Current, Options, Summary};
-use crate::tcp::{Consumer, Flows, Place, Role, Settings};
+use crate::tcp::{Address, Consumer, Flows, GROUP, Place, Role, Settings};
 use crate::{Decoder, Frame, Packet, Transport, dns};
 
-/// The most that one frame moves the clock, so that a wrong timestamp ends no flow.
-const LONGEST_STEP: Duration = Duration::from_secs(10);
+/// A frame that has been decoded, and waits for its flow to reach the cache.
+struct Waiting {
+    record: Record,
+    payload: Range<usize>,
+    address: Option<Address>,
+}
 
 pub(super) struct Intake<'a> {
     current: &'a Current,
@@ -16,8 +21,9 @@ pub(super) struct Intake<'a> {
     decoder: Decoder,
     flows: Flows,
     has_rules: bool,
-    last_time: Duration,
-    now: u64,
+    clock: Clock,
+    waiting: Vec<Waiting>,
+    payloads: Vec<u8>,
     summary: Summary,
 }
 
@@ -34,8 +40,9 @@ impl<'a> Intake<'a> {
                 memory: usize::try_from(options.memory / 8 * 5).unwrap_or(usize::MAX),
             }),
             has_rules: false,
-            last_time: Duration::ZERO,
-            now: 0,
+            clock: Clock::default(),
+            waiting: Vec::new(),
+            payloads: Vec::new(),
             summary: Summary::default(),
         }
     }
@@ -53,24 +60,69 @@ impl<'a> Intake<'a> {
         if batch.signatures.is_none() {
             self.begin(batch);
         }
-        let step = frame.time.saturating_sub(self.last_time).min(LONGEST_STEP);
-        self.now = self.now.saturating_add(step.as_nanos() as u64);
-        self.last_time = frame.time;
         self.summary.frames += 1;
         self.summary.bytes += frame.data.len() as u64;
         let start = batch.kept.len();
         if self.options.keep_frames {
             batch.kept.extend_from_slice(frame.data);
         }
-        let (mut bare, mut role) = (None, Role::default());
+        let (mut bare, mut address, first) = (None, None, self.payloads.len());
         match self.decoder.decode(frame) {
             Err(skip) => self.summary.count_skip(skip),
             Ok(packet) => {
                 let is_tcp = matches!(packet.transport, Transport::Tcp(_));
                 if self.has_rules || is_tcp && self.flows.settings.reassemble {
-                    role = self.flows.follow(&packet, self.now, batch);
+                    address = Some(self.flows.address(&packet));
                 }
-                match role.place {
+                self.payloads.extend_from_slice(packet.payload);
+                self.summary.cut_bytes += u64::from(packet.missing);
+                bare = Some(Packet {
+                    payload: &[],
+                    ..packet
+                });
+            }
+        }
+        let record = Record {
+            time: frame.time,
+            now: self.clock.advance(frame.time),
+            link_type: frame.link_type,
+            wire_len: frame.wire_len,
+            data: start..batch.kept.len(),
+            packet: bare,
+            role: Role::default(),
+            fragment_of: self.decoder.fragment_of,
+        };
+        self.waiting.push(Waiting {
+            record,
+            payload: first..self.payloads.len(),
+            address,
+        });
+        if self.waiting.len() == GROUP || self.payloads.len() > 32 << 10 {
+            self.reassemble(batch);
+        }
+    }
+
+    fn reassemble(&mut self, batch: &mut Batch) {
+        self.flows.prefetch(
+            self.waiting
+                .iter()
+                .filter_map(|waiting| waiting.address.as_ref()),
+        );
+        for Waiting {
+            mut record,
+            payload,
+            address,
+        } in self.waiting.drain(..)
+        {
+            if let Some(bare) = record.packet {
+                let packet = Packet {
+                    payload: &self.payloads[payload],
+                    ..bare
+                };
+                if let Some(address) = &address {
+                    record.role = self.flows.follow((&packet, address), record.now, batch);
+                }
+                match record.role.place {
                     Place::Stream(offset) if self.has_rules => {
                         batch.add_payload(packet.payload, offset)
                     }
@@ -83,26 +135,15 @@ impl<'a> Intake<'a> {
                         }
                     }
                 }
-                self.summary.cut_bytes += u64::from(packet.missing);
-                bare = Some(Packet {
-                    payload: &[],
-                    ..packet
-                });
             }
+            batch.records.push(record);
         }
-        batch.records.push(Record {
-            time: frame.time,
-            now: self.now,
-            link_type: frame.link_type,
-            wire_len: frame.wire_len,
-            data: start..batch.kept.len(),
-            packet: bare,
-            role,
-        });
+        self.payloads.clear();
     }
 
     /// Ends a batch, which carries the counts so far with it.
     pub fn seal(&mut self, batch: &mut Batch) {
+        self.reassemble(batch);
         self.summary.inspected_bytes += batch.inspected_bytes;
         self.summary.malformed_dns += batch.malformed_dns;
         batch.summary = self.summary();

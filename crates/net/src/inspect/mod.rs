@@ -2,6 +2,7 @@
 
 mod batch;
 mod captures;
+mod clock;
 mod fates;
 mod held;
 mod intake;
@@ -15,7 +16,7 @@ use std::time::Duration;
 
 use batch::Batch;
 use bloomgrep::{Error, Result, internal};
-pub use captures::inspect_captures;
+pub use captures::{inspect_captures, payload_sample};
 use intake::Intake;
 use report::Reporter;
 pub use signatures::{Current, Signatures};

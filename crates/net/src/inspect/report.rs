@@ -95,7 +95,12 @@ impl<'a> Reporter<'a> {
     ) -> io::Result<Verdict> {
         let frame = self.counts.frames;
         match self.fates.get(record, frame) {
-            Some(Fate::Dropped) => return Ok(Verdict::Dropped),
+            Some(Fate::Dropped) => {
+                if record.fragment_of.is_some() {
+                    self.fates.set(record, frame, Fate::Dropped);
+                }
+                return Ok(Verdict::Dropped);
+            }
             Some(Fate::Passed(_)) => return Ok(Verdict::Clean),
             None => {}
         }

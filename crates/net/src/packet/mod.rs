@@ -12,6 +12,7 @@ mod transport;
 
 use std::time::Duration;
 
+use crate::tcp::FlowKey;
 use crate::{Frame, Packet, Skip};
 use fragments::{Datagram, Fragment, Fragments};
 pub(crate) use link::link_type;
@@ -25,6 +26,8 @@ pub struct Decoder {
     fragments: Fragments,
     /// The one that the latest fragment completed.
     datagram: Option<Datagram>,
+    /// What the latest frame was a fragment of.
+    pub(crate) fragment_of: Option<FlowKey>,
 }
 
 impl Decoder {
@@ -33,12 +36,14 @@ impl Decoder {
         Self {
             fragments: Fragments::new(fragment_memory),
             datagram: None,
+            fragment_of: None,
         }
     }
 
     #[inline]
     pub fn decode<'a>(&'a mut self, frame: &Frame<'a>) -> Result<Packet<'a>, Skip> {
         let missing = (frame.wire_len as usize).saturating_sub(frame.data.len());
+        self.fragment_of = None;
         match link::frame(frame.link_type, Span::new(frame.data, missing))? {
             Found::Packet(packet) => Ok(packet),
             Found::Fragment(fragment) => self.defragment(&fragment, frame.time),
@@ -56,6 +61,11 @@ impl Decoder {
     }
 
     fn defragment(&mut self, fragment: &Fragment, now: Duration) -> Result<Packet<'_>, Skip> {
+        let Fragment { header, id, .. } = fragment;
+        self.fragment_of = Some(FlowKey::of_datagram(
+            [header.source, header.destination],
+            *id,
+        ));
         let mut datagram = self.fragments.add(fragment, now).ok_or(Skip::Fragment)?;
         // A tunnel's datagram may itself carry a fragment.
         while let Found::Fragment(inner) = ip::reassembled(&datagram)? {

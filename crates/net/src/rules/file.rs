@@ -118,6 +118,12 @@ fn for_each_rule(
             .strip_prefix("\u{feff}".as_bytes())
             .unwrap_or(&line)
             .trim_ascii_end();
+        if number == 1 && text.contains(&b'\r') {
+            return Err(internal::malformed(
+                path,
+                "lines end with CR alone; convert them to LF",
+            ));
+        }
         let is_remark = matches!(text.trim_ascii_start(), [] | [b'#', ..]);
         let is_open = has_action && !rule.ends_with(b")") && !starts_with_action(text);
         if !is_remark && !is_continued {

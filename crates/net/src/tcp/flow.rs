@@ -1,9 +1,7 @@
 //! One conversation: who began it, and what each side has sent.
 
-use std::net::IpAddr;
-
 use super::direction::Direction;
-use super::{Consumer, Counts, Place, Settings};
+use super::{Consumer, Counts, FlowKey, Place, Settings};
 use crate::dns::{self, Messages};
 use crate::{Packet, Tcp};
 
@@ -11,35 +9,6 @@ use crate::{Packet, Tcp};
 const HOLE_MEMORY: usize = 16 << 20;
 /// After a close, data this far from the stream belongs to a connection whose SYN was missed.
 const STRAY: i64 = 16 << 20;
-
-/// The same for both directions.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct FlowKey {
-    addresses: [[u64; 2]; 2],
-    /// Ports, protocol and network.
-    rest: u64,
-}
-
-impl FlowKey {
-    /// The key, and which of its two sides sent the packet.
-    #[inline]
-    pub fn of(packet: &Packet<'_>) -> (Self, usize) {
-        let bits = |address| match address {
-            IpAddr::V4(address) => address.to_ipv6_mapped().to_bits(),
-            IpAddr::V6(address) => address.to_bits(),
-        };
-        let ends = &packet.ends;
-        let from = (bits(ends.source), ends.source_port);
-        let to = (bits(ends.destination), ends.destination_port);
-        let (low, high) = (from.min(to), from.max(to));
-        let kind = packet.network << 8 | u32::from(packet.transport.number());
-        let key = Self {
-            addresses: [low.0, high.0].map(|bits| [bits as u64, (bits >> 64) as u64]),
-            rest: u64::from(kind) << 32 | u64::from(low.1) << 16 | u64::from(high.1),
-        };
-        (key, usize::from(from > to))
-    }
-}
 
 pub(super) struct Flow {
     pub key: FlowKey,
@@ -68,6 +37,11 @@ impl Flow {
             charge: 0,
             directions: Default::default(),
         }
+    }
+
+    #[inline]
+    pub fn tail(&self, side: usize) -> &[u8] {
+        self.directions[side].runs.tail()
     }
 
     pub fn is_closed(&self) -> bool {

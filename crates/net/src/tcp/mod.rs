@@ -2,17 +2,21 @@
 
 mod direction;
 mod flow;
+mod key;
 mod runs;
 
 use std::hash::BuildHasher;
 
+use bloomgrep_filters::{prefetch, prefetch_whole};
 use flow::Flow;
-pub(crate) use flow::FlowKey;
 use hashbrown::{DefaultHashBuilder, HashTable};
+pub(crate) use key::FlowKey;
 pub(crate) use runs::Fresh;
 
 use crate::{Packet, Tcp, Transport};
 
+/// The most flows that are fetched together.
+pub(crate) const GROUP: usize = 32;
 const SECOND: u64 = 1_000_000_000;
 const IDLE_TIMEOUT: u64 = 3600 * SECOND;
 /// For a flow that is closed, or has carried no data.
@@ -50,6 +54,13 @@ pub(crate) struct Counts {
     pub abandoned_holes: u64,
     pub evicted_flows: u64,
     pub expired_flows: u64,
+}
+
+/// Where in the table a packet's flow is.
+pub(crate) struct Address {
+    key: FlowKey,
+    side: usize,
+    hash: u64,
 }
 
 /// Where a payload belongs.
@@ -92,15 +103,51 @@ impl Flows {
         }
     }
 
+    #[inline]
+    pub fn address(&self, packet: &Packet<'_>) -> Address {
+        let (key, side) = FlowKey::of(packet);
+        Address {
+            key,
+            side,
+            hash: self.hasher.hash_one(key),
+        }
+    }
+
+    /// Starts loading the flows of packets that are about to be followed, so that the waits overlap.
+    pub fn prefetch<'a>(&self, addresses: impl Iterator<Item = &'a Address>) {
+        let mut likely = [None; GROUP];
+        for (slot, address) in likely.iter_mut().zip(addresses) {
+            *slot = self
+                .table
+                .find(address.hash, |_| true)
+                .map(|flow| (flow, address.side));
+            slot.inspect(|(flow, _)| prefetch_whole(*flow));
+        }
+        likely
+            .iter()
+            .flatten()
+            .for_each(|(flow, _)| prefetch_whole::<Flow>(flow));
+        for (flow, side) in likely.iter().flatten() {
+            let tail = flow.tail(*side);
+            prefetch(tail, 0);
+            prefetch(tail, tail.len().saturating_sub(1));
+        }
+    }
+
     /// `now` is in nanoseconds, and never goes back.
-    pub fn follow(&mut self, packet: &Packet<'_>, now: u64, consumer: &mut impl Consumer) -> Role {
+    pub fn follow(
+        &mut self,
+        (packet, address): (&Packet<'_>, &Address),
+        now: u64,
+        consumer: &mut impl Consumer,
+    ) -> Role {
         if now - self.swept_at > SWEEP_INTERVAL {
             self.expire(now, consumer);
         }
         if self.memory > self.settings.memory {
             self.evict(consumer);
         }
-        let (key, side) = FlowKey::of(packet);
+        let &Address { key, side, hash } = address;
         let Self {
             table,
             hasher,
@@ -109,7 +156,7 @@ impl Flows {
             ..
         } = self;
         let entry = table.entry(
-            hasher.hash_one(key),
+            hash,
             |flow| flow.key == key,
             |flow| hasher.hash_one(flow.key),
         );

@@ -108,6 +108,10 @@ impl Runs {
         self.last.end
     }
 
+    pub fn tail(&self) -> &[u8] {
+        &self.last.tail
+    }
+
     pub fn seen(&self) -> u64 {
         self.seen
     }

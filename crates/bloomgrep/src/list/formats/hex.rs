@@ -37,6 +37,21 @@ fn parse(line: &[u8], pattern: &mut Vec<u8>) -> std::result::Result<(), String> 
         Some(value) => Ok(value as u8),
         None => Err(format!("'{}' is not a hex digit", byte.escape_ascii())),
     };
+    // Nearly every line is digits alone, which need no branch each.
+    let (pairs, odd) = line.as_chunks();
+    if odd.is_empty()
+        && line
+            .iter()
+            .fold(true, |all, byte| all & byte.is_ascii_hexdigit())
+    {
+        let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
+        pattern.extend(
+            pairs
+                .iter()
+                .map(|&[high, low]| value(high) << 4 | value(low)),
+        );
+        return Ok(());
+    }
     let mut rest = line;
     loop {
         rest = match *rest {

@@ -8,8 +8,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use bloomgrep::internal::open_list;
-use bloomgrep::{Case, MatcherBuilder};
-use bloomgrep_net::{Current, RuleSet, Signatures, Variables};
+use bloomgrep::{Case, Input, MatcherBuilder};
+use bloomgrep_net::{Current, RuleSet, Signatures, Variables, payload_sample};
 
 use super::budget::Budget;
 use super::{Command, signals};
@@ -36,9 +36,19 @@ pub struct Census {
 impl Loader<'_> {
     pub fn load(&self) -> Result<(Signatures, Census), Failure> {
         let command = self.command;
+        let file = command.captures.first().filter(|path| !is_stream(path));
+        let sample = file.map(|path| {
+            payload_sample(
+                self.budget
+                    .matcher
+                    .into_iter()
+                    .fold(Input::path(path), Input::memory),
+            )
+        });
         let builder = (self.budget.matcher.into_iter())
             .fold(MatcherBuilder::default(), MatcherBuilder::memory)
             .threads(self.budget.threads)
+            .sample(&sample.unwrap_or_default())
             .simd(command.resources.resources().simd);
         let files = command.files.iter().map(|path| Patterns::File(path.into()));
         let index = (command.index.iter()).map(|path| Patterns::Index(path.into()));
