@@ -75,6 +75,7 @@ pub(super) fn by_ether_type(mut kind: u16, mut span: Span<'_>, nesting: Nesting)
             // LLC with SNAP, whose organisation says that an EtherType follows.
             0..=MAX_LENGTH => match span.take() {
                 Ok(header @ [0xaa, 0xaa, 3, 0, 0, 0 | 0xf8, _, _]) => be16(header, 6),
+                Err(Skip::CutHeader) => return Err(Skip::CutHeader),
                 _ => return Err(Skip::NotIp),
             },
             _ => return Err(Skip::NotIp),
@@ -99,7 +100,7 @@ pub(super) fn mpls(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
 }
 
 pub(super) fn ppp(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
-    if span.captured.starts_with(&[0xff, 3]) {
+    if span.peek()? == &[0xff, 3] {
         span.skip(2)?;
     }
     // The protocol's first byte may be left out if it is 0. Its last is always odd.

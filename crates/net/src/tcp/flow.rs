@@ -126,10 +126,12 @@ impl Flow {
         counts: &mut Counts,
         consumer: &mut impl Consumer,
     ) {
-        let (is_closed, is_answer) = (self.is_closed(), tcp.has(Tcp::ACK));
+        let offset = self.directions[side].offset(origin);
+        // A copy of the first SYN does not end a connection that still waits for bytes.
+        let is_copy = self.directions[side].start == Some(offset) && self.is_in_progress();
+        let (is_closed, is_answer) = (self.is_closed() && !is_copy, tcp.has(Tcp::ACK));
         let answered = self.directions[1 - side].next_origin.filter(|_| is_answer);
         let direction = &mut self.directions[side];
-        let offset = direction.offset(origin);
         if direction.id != 0 && !is_closed && answered.is_none() {
             if direction.may_start_at(offset) && !direction.runs.is_empty() {
                 direction.start = Some(offset);
