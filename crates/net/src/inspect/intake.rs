@@ -5,8 +5,11 @@ use std::ops::Range;
 use super::batch::{Batch, Record};
 use super::clock::Clock;
 use super::{Current, Options, Summary};
-use crate::tcp::{Address, Consumer, Flows, GROUP, Place, Role, Settings};
+use crate::tcp::{Address, Consumer, Flows, Place, Role, Settings};
 use crate::{Decoder, Frame, Packet, Transport, dns};
+
+/// The most flows that are fetched together.
+const GROUP: usize = 16;
 
 /// A frame that has been decoded, and waits for its flow to reach the cache.
 struct Waiting {

@@ -15,8 +15,6 @@ pub(crate) use runs::Fresh;
 
 use crate::{Packet, Tcp, Transport};
 
-/// The most flows that are fetched together.
-pub(crate) const GROUP: usize = 32;
 const SECOND: u64 = 1_000_000_000;
 const IDLE_TIMEOUT: u64 = 3600 * SECOND;
 /// For a flow that is closed, or has carried no data.
@@ -114,23 +112,21 @@ impl Flows {
     }
 
     /// Starts loading the flows of packets that are about to be followed, so that the waits overlap.
-    pub fn prefetch<'a>(&self, addresses: impl Iterator<Item = &'a Address>) {
-        let mut likely = [None; GROUP];
-        for (slot, address) in likely.iter_mut().zip(addresses) {
-            *slot = self
-                .table
+    pub fn prefetch<'a>(&self, addresses: impl Iterator<Item = &'a Address> + Clone) {
+        for address in addresses.clone() {
+            self.table
                 .find(address.hash, |_| true)
-                .map(|flow| (flow, address.side));
-            slot.inspect(|(flow, _)| prefetch_whole(*flow));
+                .inspect(|flow| prefetch_whole::<Flow>(flow));
         }
-        likely
-            .iter()
-            .flatten()
-            .for_each(|(flow, _)| prefetch_whole::<Flow>(flow));
-        for (flow, side) in likely.iter().flatten() {
-            let tail = flow.tail(*side);
-            prefetch(tail, 0);
-            prefetch(tail, tail.len().saturating_sub(1));
+        for address in addresses {
+            if let Some(flow) = self
+                .table
+                .find(address.hash, |flow| flow.key == address.key)
+            {
+                let tail = flow.tail(address.side);
+                prefetch(tail, 0);
+                prefetch(tail, tail.len().saturating_sub(1));
+            }
         }
     }
 
