@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use bloomgrep::{Error, Input, Result, internal};
 
-/// Small enough to stay in the second-level cache.
-const CAPACITY: usize = 256 << 10;
+/// Leaves most of the second-level cache to the filters.
+const CAPACITY: usize = 64 << 10;
 
 /// The largest frame, or pcapng block, that is read.
 const MAX_RECORD: usize = 16 << 20;

@@ -11,9 +11,9 @@ use crate::dns::Names;
 use crate::tcp::{Consumer, FlowKey, Fresh, Role};
 use crate::{Frame, Packet};
 
-/// With the frames' records, this stays within a core's own cache.
-const FULL_BYTES: usize = 96 << 10;
-const FULL_FRAMES: usize = 1024;
+/// Flows and filters push each other out of the cache, so they take turns seldom.
+const FULL_BYTES: usize = 384 << 10;
+const FULL_FRAMES: usize = 2048;
 
 pub(super) struct Record {
     pub time: Duration,
@@ -86,7 +86,7 @@ impl Batch {
         self.records.clear();
         self.kept.clear();
         self.text.clear();
-        self.text.shrink_to(4 * FULL_BYTES);
+        self.text.shrink_to(2 * FULL_BYTES);
         self.pieces.clear();
         self.names.clear();
         self.found.clear();

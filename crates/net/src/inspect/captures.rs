@@ -13,7 +13,7 @@ use super::{Current, Options, Sink, Summary, sink_error};
 use crate::{CaptureReader, Decoder};
 
 /// The memory of the batches that one thread may have in flight.
-const THREAD_MEMORY: u64 = 2 << 20;
+const THREAD_MEMORY: u64 = 6 << 20;
 
 /// Inspects captures one after another. A flow may go on from one into the next.
 pub fn inspect_captures(

@@ -6,7 +6,7 @@ use super::batch::{Batch, Record};
 use super::clock::Clock;
 use super::{Current, Options, Summary};
 use crate::tcp::{Address, Consumer, Flows, Place, Role, Settings};
-use crate::{Decoder, Frame, Packet, Transport, dns};
+use crate::{Decoder, Frame, Packet, Tcp, Transport, dns};
 
 /// The most flows that are fetched together.
 const GROUP: usize = 16;
@@ -73,8 +73,9 @@ impl<'a> Intake<'a> {
         match self.decoder.decode(frame) {
             Err(skip) => self.summary.count_skip(skip),
             Ok(packet) => {
-                let is_tcp = matches!(packet.transport, Transport::Tcp(_));
-                if self.has_rules || is_tcp && self.flows.settings.reassemble {
+                // A bare acknowledgement changes nothing in a stream.
+                let moves_stream = matches!(packet.transport, Transport::Tcp(tcp) if !packet.payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST));
+                if self.has_rules || moves_stream && self.flows.settings.reassemble {
                     address = Some(self.flows.address(&packet));
                 }
                 self.payloads.extend_from_slice(packet.payload);
@@ -130,6 +131,7 @@ impl<'a> Intake<'a> {
                         batch.add_payload(packet.payload, offset)
                     }
                     Place::Stream(_) => {}
+                    Place::Alone if packet.payload.is_empty() && !self.has_rules => {}
                     Place::Alone => {
                         batch.add_payload(packet.payload, 0);
                         batch.inspected_bytes += packet.payload.len() as u64;

@@ -30,7 +30,7 @@ pub(super) fn either(span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn v4(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
     let fixed = span.peek::<20>()?;
     if !(0x45..=0x4f).contains(&fixed[0]) {
@@ -48,6 +48,7 @@ pub(super) fn v4(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
         nesting,
     };
     match be16(fixed, 6) & 0x3fff {
+        0 if header.protocol == transport::TCP => transport::tcp(header, span),
         0 => extensions(header, span),
         place => Ok(Found::Fragment(Fragment {
             header,

@@ -24,6 +24,7 @@ pub(crate) mod link_type {
 /// Up to here the field is an IEEE 802.3 length, and an LLC header follows.
 const MAX_LENGTH: u16 = 1500;
 const IPV4: u16 = 0x0800;
+const IPV4_TYPE: [u8; 2] = IPV4.to_be_bytes();
 const IPV6: u16 = 0x86dd;
 const VLAN: u16 = 0x8100;
 const QINQ: u16 = 0x88a8;
@@ -32,11 +33,16 @@ const MPLS: u16 = 0x8847;
 const MPLS_MULTICAST: u16 = 0x8848;
 const PPPOE_SESSION: u16 = 0x8864;
 
-#[inline]
+#[inline(always)]
 pub(super) fn frame(link: u16, mut span: Span<'_>) -> Decoded<'_> {
     use link_type::*;
     let nesting = Nesting::default();
     match link {
+        // The usual case is inlined, which keeps its fields in registers.
+        ETHERNET if span.captured.get(12..14) == Some(&IPV4_TYPE) => {
+            span.skip(14)?;
+            ip::v4(span, nesting)
+        }
         ETHERNET => ethernet(span, nesting),
         LINUX_SLL => by_ether_type(be16(span.take::<16>()?, 14), span, nesting),
         LINUX_SLL2 => by_ether_type(be16(span.take::<20>()?, 0), span, nesting),

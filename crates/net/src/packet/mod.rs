@@ -40,7 +40,7 @@ impl Decoder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn decode<'a>(&'a mut self, frame: &Frame<'a>) -> Result<Packet<'a>, Skip> {
         let missing = (frame.wire_len as usize).saturating_sub(frame.data.len());
         self.fragment_of = None;

@@ -6,7 +6,7 @@ use crate::{Ends, Packet, Skip, Tcp, Transport};
 
 const ICMP: u8 = 1;
 const IPV4: u8 = 4;
-const TCP: u8 = 6;
+pub(super) const TCP: u8 = 6;
 const UDP: u8 = 17;
 const IPV6: u8 = 41;
 const GRE: u8 = 47;
@@ -24,8 +24,8 @@ pub(super) fn decode(header: Header, span: Span<'_>) -> Decoded<'_> {
     }
 }
 
-#[inline]
-fn tcp(header: Header, mut span: Span<'_>) -> Decoded<'_> {
+#[inline(always)]
+pub(super) fn tcp(header: Header, mut span: Span<'_>) -> Decoded<'_> {
     let fields = span.peek::<14>()?;
     let len = usize::from(fields[12] >> 4) * 4;
     if len < 20 {
@@ -84,7 +84,7 @@ fn portless(header: Header, mut span: Span<'_>) -> Decoded<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn packet(header: Header, transport: Transport, ports: (u16, u16), span: Span<'_>) -> Found<'_> {
     Found::Packet(Packet {
         ends: Ends {
