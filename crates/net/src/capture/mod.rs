@@ -45,7 +45,7 @@ impl CaptureReader {
     }
 
     /// A cut or damaged capture gives its frames up to the fault, and then an error.
-    #[inline]
+    #[inline(always)]
     pub fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
         let record = match &mut self.format {
             Format::Pcap(pcap) => pcap.next_record(&mut self.buffer)?,

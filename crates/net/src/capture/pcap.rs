@@ -47,7 +47,7 @@ impl Pcap {
         }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next_record(&self, buffer: &mut Buffer) -> Result<Option<Record>> {
         if !buffer.fill(1)? {
             return Ok(None);

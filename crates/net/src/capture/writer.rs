@@ -36,15 +36,15 @@ impl<W: Write> CaptureWriter<W> {
         let interface = self.interface(frame.link_type)?;
         let len = frame.data.len() as u32;
         let wire_len = frame.wire_len.max(len);
-        let too_late = |_| io::Error::other("a frame's time is later than the format can hold");
+        // A time past what the format holds is a damaged one, and no reason to lose the frame.
         match self.format {
             CaptureFormat::Pcap => {
-                let seconds = u32::try_from(frame.time.as_secs()).map_err(too_late)?;
+                let seconds = u32::try_from(frame.time.as_secs()).unwrap_or(u32::MAX);
                 self.words([seconds, frame.time.subsec_nanos(), len, wire_len])?;
                 self.out.write_all(frame.data)
             }
             CaptureFormat::PcapNg => {
-                let nanos = u64::try_from(frame.time.as_nanos()).map_err(too_late)?;
+                let nanos = u64::try_from(frame.time.as_nanos()).unwrap_or(u64::MAX);
                 let padded = len.next_multiple_of(4);
                 self.words([pcapng::ENHANCED_PACKET, 32 + padded, interface])?;
                 self.words([(nanos >> 32) as u32, nanos as u32, len, wire_len])?;

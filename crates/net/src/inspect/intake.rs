@@ -11,13 +11,6 @@ use crate::{Decoder, Frame, Packet, Tcp, Transport, dns};
 /// The most flows that are fetched together.
 const GROUP: usize = 16;
 
-/// A frame that has been decoded, and waits for its flow to reach the cache.
-struct Waiting {
-    record: Record,
-    payload: Range<usize>,
-    address: Option<Address>,
-}
-
 pub(super) struct Intake<'a> {
     current: &'a Current,
     options: &'a Options,
@@ -25,7 +18,9 @@ pub(super) struct Intake<'a> {
     flows: Flows,
     has_rules: bool,
     clock: Clock,
-    waiting: Vec<Waiting>,
+    /// Decoded frames that wait for their flows to reach the cache, each with its place in `payloads`.
+    waiting: Vec<(Record, Range<usize>)>,
+    addresses: Vec<Option<Address>>,
     payloads: Vec<u8>,
     summary: Summary,
 }
@@ -45,6 +40,7 @@ impl<'a> Intake<'a> {
             has_rules: false,
             clock: Clock::default(),
             waiting: Vec::new(),
+            addresses: Vec::new(),
             payloads: Vec::new(),
             summary: Summary::default(),
         }
@@ -59,6 +55,7 @@ impl<'a> Intake<'a> {
         batch.signatures = Some(signatures);
     }
 
+    #[inline(always)]
     pub fn push(&mut self, frame: &Frame<'_>, batch: &mut Batch) {
         if batch.signatures.is_none() {
             self.begin(batch);
@@ -69,15 +66,10 @@ impl<'a> Intake<'a> {
         if self.options.keep_frames {
             batch.kept.extend_from_slice(frame.data);
         }
-        let (mut bare, mut address, first) = (None, None, self.payloads.len());
+        let (mut bare, first) = (None, self.payloads.len());
         match self.decoder.decode(frame) {
             Err(skip) => self.summary.count_skip(skip),
             Ok(packet) => {
-                // A bare acknowledgement changes nothing in a stream.
-                let moves_stream = matches!(packet.transport, Transport::Tcp(tcp) if !packet.payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST));
-                if self.has_rules || moves_stream && self.flows.settings.reassemble {
-                    address = Some(self.flows.address(&packet));
-                }
                 self.payloads.extend_from_slice(packet.payload);
                 self.summary.cut_bytes += u64::from(packet.missing);
                 bare = Some(Packet {
@@ -96,37 +88,33 @@ impl<'a> Intake<'a> {
             role: Role::default(),
             fragment_of: self.decoder.fragment_of,
         };
-        self.waiting.push(Waiting {
-            record,
-            payload: first..self.payloads.len(),
-            address,
-        });
+        self.waiting.push((record, first..self.payloads.len()));
         if self.waiting.len() == GROUP || self.payloads.len() > 32 << 10 {
             self.reassemble(batch);
         }
     }
 
+    #[inline(never)]
     fn reassemble(&mut self, batch: &mut Batch) {
-        self.flows.prefetch(
-            self.waiting
-                .iter()
-                .filter_map(|waiting| waiting.address.as_ref()),
-        );
-        for Waiting {
-            mut record,
-            payload,
-            address,
-        } in self.waiting.drain(..)
-        {
+        self.addresses.clear();
+        self.addresses.extend(self.waiting.iter().map(|(record, payload)| {
+let packet = record.packet.as_ref()?;
+// A bare acknowledgement changes nothing in a stream.
+let moves_stream = matches!(packet.transport, Transport::Tcp(tcp) if !payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST));
+(self.has_rules || moves_stream && self.flows.settings.reassemble).then(|| self.flows.address(packet))
+}));
+        self.flows.prefetch(self.addresses.iter().flatten());
+        for ((record, payload), address) in self.waiting.iter().zip(&self.addresses) {
+            let mut role = Role::default();
             if let Some(bare) = record.packet {
                 let packet = Packet {
-                    payload: &self.payloads[payload],
+                    payload: &self.payloads[payload.clone()],
                     ..bare
                 };
-                if let Some(address) = &address {
-                    record.role = self.flows.follow((&packet, address), record.now, batch);
+                if let Some(address) = address {
+                    role = self.flows.follow((&packet, address), record.now, batch);
                 }
-                match record.role.place {
+                match role.place {
                     Place::Stream(offset) if self.has_rules => {
                         batch.add_payload(packet.payload, offset)
                     }
@@ -141,8 +129,13 @@ impl<'a> Intake<'a> {
                     }
                 }
             }
-            batch.records.push(record);
+            batch.records.push(Record {
+                role,
+                data: record.data.clone(),
+                ..*record
+            });
         }
+        self.waiting.clear();
         self.payloads.clear();
     }
 
@@ -174,7 +167,9 @@ impl<'a> Intake<'a> {
 fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
     match packet.transport {
         _ if !dns::is_dns(&packet.ends) || packet.payload.len() <= 2 => {}
-        Transport::Tcp(_) => batch.dns(2, &packet.payload[2..]),
+        Transport::Tcp(_) => {
+            dns::framed(packet.payload).for_each(|(at, message)| batch.dns(at as i64, message))
+        }
         _ => batch.dns(0, packet.payload),
     }
 }

@@ -72,6 +72,7 @@ impl Flow {
             consumer.ended(direction.id);
         }
         counts.hole_bytes += direction.missing();
+        counts.unread_dns_bytes += direction.dns.map_or(0, |messages| messages.unread());
     }
 
     /// Follows one TCP packet. Returns the offset of its payload in the stream.

@@ -1,13 +1,13 @@
 //! The names in DNS messages, written out as the text that lists use.
 
+mod tcp;
+
+pub(crate) use tcp::{Messages, framed};
+
 use crate::Ends;
-use crate::tcp::Fresh;
 
 const HEADER: usize = 12;
 const LONGEST_NAME: usize = 255;
-/// How far past its first unfinished message a TCP stream is kept.
-const LONGEST_BACKLOG: usize = 256 << 10;
-
 /// DNS, multicast DNS and LLMNR.
 pub(crate) fn is_dns(ends: &Ends) -> bool {
     let ports = [ends.source_port, ends.destination_port];
@@ -63,6 +63,10 @@ impl Names {
                 6 | 14 | 17 => (data, 2),
                 15 | 18 | 21 | 36 | 64 | 65 => (data + 2, 1),
                 33 => (data + 6, 1),
+                35 => {
+                    let after_text = |at: usize, _| Some(at + 1 + usize::from(*message.get(at)?));
+                    ((0..3).try_fold(data + 4, after_text)?, 1)
+                }
                 46 => (data + 18, 1),
                 _ => (data, 0),
             };
@@ -129,51 +133,5 @@ impl Names {
         self.text.truncate(first_byte);
         self.labels.truncate(first_label);
         None
-    }
-}
-
-/// Cuts a TCP stream into messages, each of which follows its length.
-pub(crate) struct Messages {
-    /// The offset of the first unfinished message's length.
-    start: i64,
-    backlog: Vec<u8>,
-}
-
-impl Messages {
-    pub fn new(start: i64) -> Self {
-        Self {
-            start,
-            backlog: Vec::new(),
-        }
-    }
-
-    pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.backlog.capacity() + 32
-    }
-
-    /// Visits the messages that are now whole. Returns the bytes that could not be placed.
-    pub fn add(&mut self, fresh: &Fresh<'_>, mut visit: impl FnMut(i64, &[u8])) -> u64 {
-        let Ok(at @ ..LONGEST_BACKLOG) = usize::try_from(fresh.offset - self.start) else {
-            return fresh.bytes.len() as u64;
-        };
-        let end = at + fresh.bytes.len();
-        self.backlog.resize(self.backlog.len().max(end), 0);
-        self.backlog[at..end].copy_from_slice(fresh.bytes);
-        if fresh.run.start <= self.start {
-            let known = &self.backlog[..self
-                .backlog
-                .len()
-                .min((fresh.run.end - self.start) as usize)];
-            let mut used = 0;
-            while let Some((len, rest)) = known[used..].split_first_chunk()
-                && let Some(message) = rest.get(..usize::from(u16::from_be_bytes(*len)))
-            {
-                visit(self.start + used as i64 + 2, message);
-                used += 2 + message.len();
-            }
-            self.backlog.drain(..used);
-            self.start += used as i64;
-        }
-        0
     }
 }
