@@ -1,0 +1,123 @@
+//! Writes a core's folder, and reads it back.
+
+mod manifest;
+mod parameters;
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use bloomgrep::Result;
+use bloomgrep::internal::{io_error, limit, malformed};
+
+use crate::{Design, Signature};
+
+macro_rules! sources {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../verilog/", $name)))),*] };
+}
+
+/// The name and text of each Verilog file.
+pub(crate) const VERILOG: [(&str, &str); 7] = sources![
+    "bloomgrep_core.v",
+    "bloomgrep_tier.v",
+    "bloomgrep_stage.v",
+    "bloomgrep_hash.v",
+    "bloomgrep_ram.v",
+    "bloomgrep_queue.v",
+    "bloomgrep_delay.v"
+];
+const DESIGN_FILE: &str = "design.txt";
+const SIGNATURE_FILE: &str = "signatures.txt";
+
+/// Writes the core for `signatures` to `dir`, which is new, empty, or an earlier core's.
+pub fn generate(design: &Design, signatures: &[Signature], dir: &Path) -> Result<()> {
+    design.check(signatures).map_err(limit)?;
+    let failed = |cause| io_error(Some(dir), cause);
+    let earlier = earlier_images(dir)?;
+
+    let mut files: Vec<(String, String)> = vec![
+        (DESIGN_FILE.into(), manifest::write_design(design)),
+        (
+            SIGNATURE_FILE.into(),
+            manifest::write_signatures(signatures),
+        ),
+        ("parameters.vh".into(), parameters::header(design)),
+    ];
+    files.extend(VERILOG.map(|(name, text)| (name.into(), text.into())));
+    for (tier, grams) in design.distinct_grams(signatures).iter().enumerate() {
+        for hash in 0..design.tiers[tier].hashes {
+            files.push((image_name(tier, hash), image(design, tier, hash, grams)));
+        }
+    }
+
+    // Nothing is replaced until everything is written. Other files in the folder are kept.
+    fs::create_dir_all(dir).map_err(failed)?;
+    let staging = tempfile::tempdir_in(dir).map_err(failed)?;
+    for (name, text) in &files {
+        fs::write(staging.path().join(name), text).map_err(failed)?;
+    }
+    for name in earlier {
+        // An image that is gone already needs no removing.
+        let _ = fs::remove_file(dir.join(name));
+    }
+    for (name, _) in &files {
+        fs::rename(staging.path().join(name), dir.join(name)).map_err(failed)?;
+    }
+    Ok(())
+}
+
+/// The design and the signatures that [`generate`] wrote to `dir`.
+pub fn load(dir: &Path) -> Result<(Design, Vec<Signature>)> {
+    let design = load_design(dir)?;
+    let signatures = parse(&dir.join(SIGNATURE_FILE), manifest::read_signatures)?;
+    design
+        .check(&signatures)
+        .map_err(|cause| malformed(dir, cause))?;
+    Ok((design, signatures))
+}
+
+pub(crate) fn load_design(dir: &Path) -> Result<Design> {
+    let path = dir.join(DESIGN_FILE);
+    if dir.is_dir() && !path.exists() {
+        return Err(malformed(
+            dir,
+            "not a folder that `bloomkit rtl generate` wrote",
+        ));
+    }
+    parse(&path, manifest::read_design)
+}
+
+fn parse<T>(path: &Path, read: fn(&str) -> std::result::Result<T, String>) -> Result<T> {
+    let text = fs::read_to_string(path).map_err(|cause| io_error(Some(path), cause))?;
+    read(&text).map_err(|cause| malformed(path, cause))
+}
+
+/// The memory images of the core now in `dir`. Refuses a folder that holds something else.
+fn earlier_images(dir: &Path) -> Result<Vec<String>> {
+    match fs::read_dir(dir).map(|mut entries| entries.next()) {
+        Ok(Some(_)) => {}
+        Err(cause) if cause.kind() != ErrorKind::NotFound => {
+            return Err(io_error(Some(dir), cause));
+        }
+        _ => return Ok(Vec::new()),
+    }
+    let design = load_design(dir)
+        .map_err(|_| malformed(dir, "the folder is not empty, and holds no generated core"))?;
+    Ok((design.tiers.iter().enumerate())
+        .flat_map(|(index, tier)| (0..tier.hashes).map(move |hash| image_name(index, hash)))
+        .collect())
+}
+
+/// The name that bloomgrep_hash.v reads.
+fn image_name(tier: usize, hash: usize) -> String {
+    format!("tier{tier:02}_hash{hash:02}.hex")
+}
+
+/// One line for each bit of the RAM.
+fn image(design: &Design, tier: usize, hash: usize, grams: &[&[u8]]) -> String {
+    let mut lines = vec!["0\n"; 1 << design.tiers[tier].address_bits];
+    for gram in grams {
+        lines[design.address(tier, hash, gram) as usize] = "1\n";
+    }
+    lines.concat()
+}
