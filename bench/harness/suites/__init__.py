@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, filters, grep, hostile, index, main, memory, net, scaling, seq
+from . import boundaries, filters, grep, hostile, index, main, memory, net, rtl, scaling, seq
 
 
 class Suite(Protocol):
@@ -26,4 +26,5 @@ SUITES: dict[str, Suite] = {
     "filters": filters,
     "seq": seq,
     "net": net,
+    "rtl": rtl,
 }
