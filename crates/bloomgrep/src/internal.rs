@@ -1,6 +1,7 @@
 //! What the project's other crates need of the library. Any release may change it.
 
 use std::io::{self, Read};
+use std::ops::ControlFlow;
 use std::path::Path;
 
 pub use crate::parallel::try_ordered;
@@ -20,6 +21,17 @@ pub fn longest_match(matcher: &Matcher) -> usize {
 /// Like [`MatcherBuilder::build_list`], but a list that is one index is searched in place.
 pub fn open_list(builder: &MatcherBuilder, list: &PatternList) -> Result<Matcher> {
     builder.open_list(list)
+}
+
+/// Visits each pattern's id, from 1, and bytes, in list order. Repeats are visited each time.
+pub fn for_each_pattern(
+    list: &PatternList,
+    mut visit: impl FnMut(u32, &[u8]) + Send,
+) -> Result<()> {
+    list.for_each_entry(|id, pattern, _| {
+        visit(id, pattern);
+        ControlFlow::Continue(())
+    })
 }
 
 /// The text of `input`.

@@ -4,6 +4,7 @@ mod index;
 mod model;
 mod net;
 mod options;
+mod rtl;
 mod seq;
 
 use std::fs;
@@ -33,6 +34,9 @@ enum Command {
     Seq(Box<seq::Command>),
     /// Inspect captures or live traffic for signatures
     Net(Box<net::Command>),
+    /// Generate, simulate and synthesize a Verilog core that scans for signatures
+    #[command(subcommand)]
+    Rtl(rtl::Command),
     /// Predict how a filter will do, and choose its size
     #[command(subcommand)]
     Model(model::Command),
@@ -56,6 +60,7 @@ pub fn main() -> ExitCode {
         Command::Index(command) => command.run(&context),
         Command::Seq(command) => command.run(&context),
         Command::Net(command) => command.run(&context),
+        Command::Rtl(command) => command.run(&context),
         Command::Model(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|failure| {

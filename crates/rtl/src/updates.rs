@@ -1,0 +1,132 @@
+//! Counting filters, which turn a change of signatures into writes for the core's port.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use bloomgrep::Result;
+use bloomgrep::internal::limit;
+
+use crate::{Design, Signature};
+
+/// One transfer on the write port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BitWrite {
+    pub tier: usize,
+    pub hash: usize,
+    pub address: u32,
+    pub value: bool,
+}
+
+/// A tier, one of its hashes, and an address in that hash's RAM.
+pub(crate) type Bit = (usize, usize, u32);
+
+/// The signatures in a core, and how many of their grams need each bit.
+pub struct CountingFilters<'a> {
+    design: &'a Design,
+    counts: HashMap<Bit, u64>,
+    ids: HashMap<Vec<u8>, u32>,
+    highest_id: u32,
+}
+
+impl<'a> CountingFilters<'a> {
+    /// The state of a core that was generated with `signatures`.
+    pub fn new(design: &'a Design, signatures: &[Signature]) -> Result<Self> {
+        let mut filters = Self {
+            design,
+            counts: HashMap::new(),
+            ids: HashMap::new(),
+            highest_id: 0,
+        };
+        for signature in signatures {
+            filters.insert(signature.id, &signature.bytes)?;
+        }
+        Ok(filters)
+    }
+
+    /// Adds a signature under the next id. One that is there already changes nothing.
+    pub fn add(&mut self, signature: &[u8]) -> Result<Vec<BitWrite>> {
+        let id = self.highest_id.checked_add(1);
+        self.insert(id.ok_or_else(|| limit("the ids are used up"))?, signature)
+    }
+
+    /// Clears the bits that no other signature needs. One that is not there changes nothing.
+    pub fn remove(&mut self, signature: &[u8]) -> Result<Vec<BitWrite>> {
+        let mut writes = Vec::new();
+        if self.ids.remove(signature).is_none() {
+            return Ok(writes);
+        }
+        for bit in bits_of(self.design, signature)? {
+            if let Entry::Occupied(mut count) = self.counts.entry(bit) {
+                *count.get_mut() -= 1;
+                if *count.get() == 0 {
+                    count.remove();
+                    writes.push(BitWrite::new(bit, false));
+                }
+            }
+        }
+        Ok(writes)
+    }
+
+    /// In order of id.
+    pub fn signatures(&self) -> Vec<Signature> {
+        let mut signatures: Vec<_> = (self.ids.iter())
+            .map(|(bytes, &id)| Signature {
+                id,
+                bytes: bytes.clone(),
+            })
+            .collect();
+        signatures.sort_by_key(|signature| signature.id);
+        signatures
+    }
+
+    fn insert(&mut self, id: u32, signature: &[u8]) -> Result<Vec<BitWrite>> {
+        let mut writes = Vec::new();
+        if self.ids.contains_key(signature) {
+            return Ok(writes);
+        }
+        for bit in bits_of(self.design, signature)? {
+            let count = self.counts.entry(bit).or_default();
+            *count += 1;
+            if *count == 1 {
+                writes.push(BitWrite::new(bit, true));
+            }
+        }
+        self.ids.insert(signature.to_vec(), id);
+        self.highest_id = self.highest_id.max(id);
+        Ok(writes)
+    }
+}
+
+impl BitWrite {
+    fn new((tier, hash, address): Bit, value: bool) -> Self {
+        Self {
+            tier,
+            hash,
+            address,
+            value,
+        }
+    }
+}
+
+/// The tier that holds `signature`, or a refusal.
+pub(crate) fn tier_for(design: &Design, signature: &[u8]) -> Result<usize> {
+    design.tier_of(signature.len()).ok_or_else(|| {
+        let shortest = design.tiers.first().map_or(0, |tier| tier.shortest);
+        limit(format!(
+            "\"{}\" is shorter than the {shortest} bytes that this core can find; \
+             generate a new core from a list that has it",
+            signature.escape_ascii()
+        ))
+    })
+}
+
+/// The bits that `signature` sets.
+pub(crate) fn bits_of(design: &Design, signature: &[u8]) -> Result<Vec<Bit>> {
+    let tier = tier_for(design, signature)?;
+    let mut bits = Vec::new();
+    for gram in design.grams(tier, signature) {
+        let hashes = 0..design.tiers[tier].hashes;
+        bits.extend(hashes.map(|hash| (tier, hash, design.address(tier, hash, gram))));
+    }
+    Ok(bits)
+}
