@@ -3,8 +3,11 @@
 import hashlib
 import json
 import os
+import platform
 import shutil
 import subprocess
+import sys
+import tempfile
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +18,7 @@ BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent
 RIPGREP_MAJOR = 15
 DEACON_VERSION = "0.20"
+PYTHON_PEERS = ["ahocorasick-rs", "pyahocorasick", "polars", "pandas", "pyarrow", "pyspark"]
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,20 @@ class Peers:
             native = ["env", "RUSTFLAGS=-C target-cpu=native"]
             run_step([*native, "cargo", "install", "--locked", "--root", self._folder, crate])
         return Peer("Deacon", _output([program, "--version"]).split()[1], [program])
+
+    @cached_property
+    def python(self) -> Peer:
+        """An environment with a release build of our package, and the libraries it is timed beside."""
+        venv = self._folder / "venv"
+        pip: Command = [venv / "bin/pip", "install", "--quiet", "--disable-pip-version-check"]
+        if not (venv / "bin/maturin").exists():
+            run_step([sys.executable, "-m", "venv", venv])
+            run_step([*pip, *PYTHON_PEERS, "maturin"])
+        with tempfile.TemporaryDirectory() as wheels:
+            build: Command = [venv / "bin/maturin", "build", "--quiet", "--release", "-o", wheels]
+            run_step([*build, "--manifest-path", ROOT / "python/Cargo.toml"])
+            run_step([*pip, "--force-reinstall", "--no-deps", *Path(wheels).iterdir()])
+        return Peer("Python", platform.python_version(), [venv / "bin/python"])
 
     def _driver(self, name: str, version: str) -> Peer:
         crate, target, binary = BENCH / "peers", self._folder / "peers", name.lower()

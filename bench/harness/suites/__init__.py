@@ -5,7 +5,20 @@ from typing import Protocol
 
 from ..context import Context
 from ..report import Report
-from . import boundaries, filters, grep, hostile, index, main, memory, net, rtl, scaling, seq
+from . import (
+    boundaries,
+    filters,
+    frames,
+    grep,
+    hostile,
+    index,
+    main,
+    memory,
+    net,
+    rtl,
+    scaling,
+    seq,
+)
 
 
 class Suite(Protocol):
@@ -27,4 +40,5 @@ SUITES: dict[str, Suite] = {
     "seq": seq,
     "net": net,
     "rtl": rtl,
+    "python": frames,
 }

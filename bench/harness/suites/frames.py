@@ -1,0 +1,62 @@
+"""The Python package beside other libraries, with a million patterns and a million rows."""
+
+import itertools
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..context import Context, progress
+from ..measure import Run, best_of
+from ..report import NOTHING, Report, megabytes, number, seconds
+from ..tools import BENCH
+from ..workloads import WORKLOADS
+
+ROWS = ["python-1m"]
+MODULES = {
+    "bloomgrep": "bloomgrep",
+    "ahocorasick-rs": "ahocorasick_rs",
+    "pyahocorasick": "ahocorasick",
+    "Polars": "polars",
+}
+SPEED, MEMORY = 10, 5
+
+
+def run(context: Context, rows: Sequence[str], report: Report) -> None:
+    patterns, log = context.files(WORKLOADS["indicators"])
+    driver = [*context.peers.python.command, BENCH / "drivers/frames.py"]
+    runs: dict[str, Run] = {}
+    with tempfile.TemporaryDirectory(dir=context.data) as folder, log.open("rb") as lines:
+        corpus = Path(folder, "rows.txt")
+        corpus.write_bytes(b"".join(itertools.islice(lines, 1_000_000)))
+        for name, module in MODULES.items():
+            runs[name] = best_of([*driver, module, patterns, corpus], context.cap, context.runs)
+            progress(f"python-1m: {name} {runs[name].outcome} at {runs[name].seconds:.2f} s")
+    table = [
+        [name, _time(run), megabytes(run), number(_added(run) / 1e6), run.output[:9]]
+        for name, run in runs.items()
+    ]
+    ours = runs.pop("bloomgrep")
+    report.check("python-1m", ours, runs)
+    if finished := [run for run in runs.values() if run.finished and ours.finished]:
+        speed = min(run.stats["work seconds"] for run in finished) / ours.stats["work seconds"]
+        whole = min(run.peak_bytes for run in finished) / ours.peak_bytes
+        added = min(_added(run) for run in finished) / max(_added(ours), 1)
+        cells = [
+            f"{number(ratio)} ({least} {report.target(f'python-1m: {what}', ratio >= least)})"
+            for what, ratio, least in [
+                ("time", speed, SPEED),
+                ("peak memory", whole, MEMORY),
+                ("added memory", added, MEMORY),
+            ]
+        ]
+        table.append(["best peer over ours", *cells, NOTHING])
+    header = ["library", "s to build and match", "peak MB", "MB beyond the inputs", "rows"]
+    report.table("Python", header, table)
+
+
+def _time(run: Run) -> str:
+    return number(run.stats["work seconds"]) if run.finished else seconds(run)
+
+
+def _added(run: Run) -> float:
+    return run.peak_bytes - run.stats.get("input bytes", 0)
