@@ -1,0 +1,129 @@
+//! Results as pyarrow objects or, without pyarrow, as objects that any Arrow library can take.
+
+use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
+use arrow_data::ffi::FFI_ArrowArray;
+use arrow_data::{ArrayData, ArrayDataBuilder};
+use arrow_schema::ffi::FFI_ArrowSchema;
+use arrow_schema::{ArrowError, DataType, Field};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::{PyImportError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+
+use super::stream::Stream;
+
+/// Booleans, null where `valid` is false.
+pub fn booleans(values: BooleanBuffer, valid: BooleanBuffer) -> PyResult<ArrayData> {
+    let builder = ArrayData::builder(DataType::Boolean).len(values.len());
+    build(
+        builder
+            .add_buffer(values.sliced())
+            .nulls(Some(NullBuffer::new(valid))),
+    )
+}
+
+pub fn integers(values: Vec<i64>) -> PyResult<ArrayData> {
+    let builder = ArrayData::builder(DataType::Int64).len(values.len());
+    build(builder.add_buffer(Buffer::from_vec(values)))
+}
+
+/// One array.
+pub fn array(py: Python<'_>, data: ArrayData) -> PyResult<Bound<'_, PyAny>> {
+    through_pyarrow(ArrowArray(data).into_bound_py_any(py)?, "array")
+}
+
+/// A chunked array.
+pub fn chunked(
+    py: Python<'_>,
+    data_type: DataType,
+    chunks: Vec<ArrayData>,
+) -> PyResult<Bound<'_, PyAny>> {
+    let stream = ArrowStream { data_type, chunks };
+    through_pyarrow(stream.into_bound_py_any(py)?, "chunked_array")
+}
+
+/// A table of one batch, from columns of one length.
+pub fn table<'py>(py: Python<'py>, columns: Vec<(&str, ArrayData)>) -> PyResult<Bound<'py, PyAny>> {
+    let field =
+        |(name, data): &(&str, ArrayData)| Field::new(*name, data.data_type().clone(), true);
+    let data_type = DataType::Struct(columns.iter().map(field).collect());
+    let batch = ArrayData::builder(data_type.clone())
+        .len(columns.first().map_or(0, |(_, data)| data.len()))
+        .child_data(columns.into_iter().map(|(_, data)| data).collect());
+    let chunks = vec![build(batch)?];
+    through_pyarrow(
+        ArrowStream { data_type, chunks }.into_bound_py_any(py)?,
+        "table",
+    )
+}
+
+fn through_pyarrow<'py>(result: Bound<'py, PyAny>, function: &str) -> PyResult<Bound<'py, PyAny>> {
+    match result.py().import("pyarrow") {
+        Ok(pyarrow) => pyarrow.call_method1(function, (result,)),
+        Err(error) if error.is_instance_of::<PyImportError>(result.py()) => Ok(result),
+        Err(error) => Err(error),
+    }
+}
+
+fn build(builder: ArrayDataBuilder) -> PyResult<ArrayData> {
+    builder.build().map_err(exception)
+}
+
+fn exception(error: ArrowError) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+pub(super) fn schema_of(data_type: &DataType) -> Result<FFI_ArrowSchema, ArrowError> {
+    Field::new("", data_type.clone(), true).try_into()
+}
+
+/// An array for any library that knows the Arrow PyCapsule interface.
+#[pyclass(frozen, module = "bloomgrep._native")]
+struct ArrowArray(ArrayData);
+
+#[pymethods]
+impl ArrowArray {
+    #[pyo3(signature = (requested_schema=None))]
+    fn __arrow_c_array__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<(Bound<'py, PyCapsule>, Bound<'py, PyCapsule>)> {
+        // The interface lets a producer ignore the request.
+        drop(requested_schema);
+        let schema = schema_of(self.0.data_type()).map_err(exception)?;
+        Ok((
+            PyCapsule::new_with_value(py, schema, c"arrow_schema")?,
+            PyCapsule::new_with_value(py, FFI_ArrowArray::new(&self.0), c"arrow_array")?,
+        ))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// A chunked array or a table, for any library that knows the Arrow PyCapsule interface.
+#[pyclass(frozen, module = "bloomgrep._native")]
+struct ArrowStream {
+    data_type: DataType,
+    chunks: Vec<ArrayData>,
+}
+
+#[pymethods]
+impl ArrowStream {
+    #[pyo3(signature = (requested_schema=None))]
+    fn __arrow_c_stream__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        drop(requested_schema);
+        let stream = Stream::of(self.data_type.clone(), self.chunks.clone());
+        PyCapsule::new_with_value(py, stream, c"arrow_array_stream")
+    }
+
+    fn __len__(&self) -> usize {
+        self.chunks.iter().map(ArrayData::len).sum()
+    }
+}
