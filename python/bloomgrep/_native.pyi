@@ -1,0 +1,63 @@
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import Any, Literal, Protocol, TypeAlias, final
+
+__version__: str
+
+class _ArrowArray(Protocol):
+    def __arrow_c_array__(self) -> tuple[object, object]: ...
+
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self) -> object: ...
+
+_Column: TypeAlias = _ArrowArray | _ArrowStream
+_Text: TypeAlias = str | bytes | bytearray
+_Patterns: TypeAlias = Iterable[_Text | None] | _Column
+_Path: TypeAlias = str | PathLike[str]
+_Boundary: TypeAlias = Literal["word", "line", "indicator"] | None
+_Hit: TypeAlias = tuple[int, int, bytes, bytes | None]
+
+@final
+class Matcher:
+    def __new__(
+        cls, patterns: _Patterns, ignore_case: bool = False, boundary: _Boundary = None
+    ) -> Matcher: ...
+    @staticmethod
+    def from_file(
+        path: _Path,
+        ignore_case: bool = False,
+        boundary: _Boundary = None,
+        *,
+        pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts"] = "lines",
+        pattern_column: str | int | None = None,
+        label_column: str | int | None = None,
+        pattern_encoding: str | None = None,
+        trim: bool = False,
+    ) -> Matcher: ...
+    @staticmethod
+    def load(path: _Path) -> Matcher: ...
+    def save(self, path: _Path) -> None: ...
+    def is_match(self, text: _Text) -> bool: ...
+    def find_all(
+        self, text: _Text, overlapping: bool = False
+    ) -> list[tuple[int, int, int]]: ...
+    def contains(self, column: _Column) -> Any: ...
+    def matches(self, column: _Column, overlapping: bool = False) -> Any: ...
+    def add(self, patterns: _Patterns) -> int: ...
+    def remove(self, patterns: _Patterns) -> int: ...
+    def __len__(self) -> int: ...
+
+@final
+class Search:
+    def __new__(
+        cls,
+        list_path: _Path,
+        paths: list[str],
+        memory: int | None,
+        ignore_case: bool,
+        boundary: _Boundary,
+        overlapping: bool,
+        encoding: str | None,
+        list_options: Mapping[str, object],
+    ) -> Search: ...
+    def next_lines(self) -> list[tuple[int, int, bytes, list[_Hit]]] | None: ...

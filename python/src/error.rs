@@ -1,11 +1,14 @@
 //! The library's errors as Python exceptions.
 
+use std::borrow::Borrow;
+
 use bloomgrep::{Error, ErrorKind};
 use pyo3::PyErr;
 use pyo3::exceptions::{PyOSError, PyValueError};
 
 /// `OSError` for a file that cannot be used, and `ValueError` for bad content or options.
-pub fn exception(error: Error) -> PyErr {
+pub fn exception(error: impl Borrow<Error>) -> PyErr {
+    let error = error.borrow();
     match (error.kind(), error.cause().raw_os_error(), error.path()) {
         // With a number, Python picks the subclass, such as `FileNotFoundError`.
         (ErrorKind::Io, Some(number), Some(path)) => {

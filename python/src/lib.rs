@@ -1,12 +1,22 @@
 //! `bloomgrep._native`, the compiled half of the Python package.
 
 mod arrow;
+mod columns;
 mod error;
+mod matcher;
+mod options;
+mod patterns;
+mod search;
+mod storage;
+mod text;
+mod wait;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<matcher::Matcher>()?;
+    module.add_class::<search::Search>()?;
     Ok(())
 }

@@ -58,6 +58,11 @@ impl Error {
         Self::new(ErrorKind::Changed, io::Error::other(message.into()))
     }
 
+    /// The caller no longer wants the result.
+    pub(crate) fn stopped() -> Self {
+        Self::io(io::Error::other("stopped by the caller"))
+    }
+
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, io::Error::other(message.into()))
     }

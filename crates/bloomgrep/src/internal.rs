@@ -3,6 +3,8 @@
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use crate::parallel::try_ordered;
 use crate::{Error, Input, Match, Matcher, MatcherBuilder, PatternList, Result};
@@ -32,6 +34,11 @@ pub fn for_each_pattern(
         visit(id, pattern);
         ControlFlow::Continue(())
     })
+}
+
+/// Makes a search fail soon after `stop` is set, even where it has nothing to tell its sink.
+pub fn stop_with(searcher: &mut crate::Searcher, stop: Arc<AtomicBool>) {
+    searcher.stop = stop;
 }
 
 /// The text of `input`.

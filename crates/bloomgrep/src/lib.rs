@@ -12,6 +12,8 @@ pub mod internal;
 mod list;
 mod note;
 mod parallel;
+#[doc(hidden)]
+pub mod rows;
 mod search;
 #[doc(hidden)]
 pub mod seq;

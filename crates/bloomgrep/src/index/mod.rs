@@ -135,7 +135,11 @@ impl Index {
     /// If the file cannot be read or written, or past the limits. The file then holds the old
     /// patterns or, if only the last flush failed, the new.
     pub fn add(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<usize> {
-        self.update(&Patterns::numbered(patterns)?, Change::adding)
+        self.add_numbered(&Patterns::numbered(patterns)?)
+    }
+
+    pub(crate) fn add_numbered(&self, patterns: &Patterns) -> Result<usize> {
+        self.update(patterns, Change::adding)
     }
 
     /// [`add`](Self::add) for the patterns of a list, with their labels.

@@ -80,6 +80,7 @@ impl Batches<'_> {
             self.meter.scanned(stats.bytes());
             let second = self.screen.second_filter()?;
             let batch = self.gather(feed, &second, &limits, stats)?;
+            self.meter.go_on()?;
             stats.screening += started.elapsed();
             if batch.bytes >= limits.bytes {
                 limits.bytes = limits.bytes.saturating_mul(2);
@@ -124,7 +125,7 @@ impl Batches<'_> {
         let full = AtomicBool::new(false);
         let mut expires = None;
         let next_job = || {
-            if full.load(Ordering::Relaxed) {
+            if full.load(Ordering::Relaxed) || self.meter.go_on().is_err() {
                 return None;
             }
             let deadline = expires.map(|at: Instant| at.min(Instant::now() + IDLE));

@@ -17,6 +17,8 @@ mod select;
 mod sink;
 mod stats;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use crate::engine::{Boundary, Corpus, FeedForward, Matcher, Plan, Strategy};
@@ -68,6 +70,8 @@ pub struct Searcher {
     list: PatternList,
     options: Options,
     observer: Option<Box<Observer>>,
+    /// Once set, no more input is read.
+    pub(crate) stop: Arc<AtomicBool>,
 }
 
 /// Where a search's filters come from.
@@ -152,6 +156,7 @@ impl Searcher {
                 &mut stats,
             );
         }
+        meter.go_on()?;
         delivery.finish(&self.list)?;
         stats.finished = started.elapsed();
         Ok(stats)
@@ -192,6 +197,7 @@ impl Searcher {
         Meter {
             list: &self.list,
             observer: self.observer.as_deref(),
+            stop: &self.stop,
             corpus_bytes: survey.bytes.filter(|_| survey.exact),
         }
     }
@@ -257,7 +263,10 @@ impl Searcher {
         meter.scanned(0);
         parallel::ordered(
             options.settings.threads,
-            || feed.next_group(None, options.settings.threads),
+            || {
+                meter.go_on().ok()?;
+                feed.next_group(None, options.settings.threads)
+            },
             || {
                 (
                     Selector::new(Some(matcher.clone()), options),

@@ -247,6 +247,7 @@ impl SearcherBuilder {
         }
         Searcher {
             observer: None,
+            stop: Default::default(),
             list,
             options: self.options,
         }

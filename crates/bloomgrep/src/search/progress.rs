@@ -1,5 +1,7 @@
 //! Tells an observer how far a search has come.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::engine::{Batch, PatternSource};
 use crate::{PatternList, Result};
 
@@ -46,9 +48,18 @@ pub(super) struct Meter<'a> {
     pub list: &'a PatternList,
     pub observer: Option<&'a Observer>,
     pub corpus_bytes: Option<u64>,
+    pub stop: &'a AtomicBool,
 }
 
 impl Meter<'_> {
+    /// Fails once the caller has asked the search to stop.
+    pub(super) fn go_on(&self) -> Result<()> {
+        match self.stop.load(Ordering::Relaxed) {
+            true => Err(crate::Error::stopped()),
+            false => Ok(()),
+        }
+    }
+
     pub(super) fn scanned(&self, bytes: u64) {
         self.report(Phase::Scan, bytes, self.corpus_bytes);
     }
@@ -73,6 +84,7 @@ impl PatternSource for Meter<'_> {
         map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
+        self.go_on()?;
         let (mut read, total) = (0, self.list.bytes());
         self.list.for_each_batch(
             threads,

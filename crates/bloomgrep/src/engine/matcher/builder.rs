@@ -98,7 +98,7 @@ impl MatcherBuilder {
             .map_or_else(|| self.build_from(list), Ok)
     }
 
-    fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
+    pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
         // For the process itself, the plan's samples, and the batches that threads work on.
         let reserve = (12 + 4 * self.settings.threads as u64) << 20;
         let settings = Settings {

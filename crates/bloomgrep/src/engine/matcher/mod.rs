@@ -214,6 +214,16 @@ impl Matcher {
         self.core.longest << u32::from(self.core.case == Case::IgnoreUnicode)
     }
 
+    pub(crate) fn has_empty_pattern(&self) -> bool {
+        self.core.empty_id.is_some()
+    }
+
+    /// Whether some pattern holds a line terminator. It reads them all.
+    pub(crate) fn has_multiline_pattern(&self) -> bool {
+        let terminator = self.core.edges.terminator;
+        (self.core.records()).any(|record| record.pattern.contains(&terminator))
+    }
+
     /// Starts a search of a text that arrives in pieces.
     pub fn stream(&self) -> Stream {
         Stream::new(self.clone())

@@ -1,0 +1,75 @@
+"""The search of files, with a list that stays on disk."""
+
+import os
+import re
+from collections.abc import Generator, Iterable
+from typing import Literal, NamedTuple
+
+from bloomgrep._native import Search
+
+
+class FileMatch(NamedTuple):
+    """A match in a file. Bytes that are not UTF-8 are kept as "surrogateescape" keeps them."""
+
+    path: str
+    line: int
+    """The line's number, from 1."""
+    offset: int
+    """The match's first byte in the decoded file, from 0."""
+    pattern_index: int
+    """The pattern's line in the list, from 0."""
+    pattern: str
+    label: str | None
+    text: str
+    """The whole line, without its end."""
+
+
+def search(
+    list_path: str | os.PathLike[str],
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    memory: int | str | None = None,
+    *,
+    ignore_case: bool = False,
+    boundary: Literal["word", "line", "indicator"] | None = None,
+    overlapping: bool = False,
+    encoding: str | None = None,
+    **list_options: str | int | bool | None,
+) -> Generator[FileMatch, None, None]:
+    """Yields the matches of a list in files, in order, without holding the list in memory.
+
+    `memory` caps what the search uses: bytes, or a size such as "64M". `list_options` are those
+    of `Matcher.from_file`. Closing or dropping the iterator stops the search.
+    """
+    several = [paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths
+    names = [os.fsdecode(path) for path in several]
+    cap = None if memory is None else _bytes(memory)
+    lines = Search(
+        list_path, names, cap, ignore_case, boundary, overlapping, encoding, list_options
+    )
+    return _matches(lines, names)
+
+
+def _bytes(size: int | str) -> int:
+    parts = re.fullmatch(r"(\d+\.?\d*) ?([KMGT]?)(?:I?B)?", str(size).upper())
+    if parts is None:
+        raise ValueError(f"memory must be a size such as '64M' or '2G', not {size!r}")
+    return min(int(float(parts[1]) * 1024 ** " KMGT".index(parts[2])), 1 << 62)
+
+
+def _decode(data: bytes) -> str:
+    return data.decode("utf-8", "surrogateescape")
+
+
+def _matches(search: Search, names: list[str]) -> Generator[FileMatch, None, None]:
+    try:
+        while lines := search.next_lines():
+            for file, number, line, hits in lines:
+                text = _decode(line)
+                for offset, index, pattern, label in hits:
+                    name = None if label is None else _decode(label)
+                    yield FileMatch(
+                        names[file], number, offset, index, _decode(pattern), name, text
+                    )
+    finally:
+        # A traceback would otherwise keep the search running.
+        del search

@@ -1,0 +1,242 @@
+//! The class `bloomgrep.Matcher`.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use arrow_schema::DataType;
+use bloomgrep::rows::{self, RowMatcher};
+use bloomgrep::{Index, MatcherBuilder};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::sync::MutexExt;
+use pyo3::types::{PyDict, PyList};
+
+use crate::arrow::{Column, write};
+use crate::columns;
+use crate::error::exception;
+use crate::options::{self, ListFile, Notes};
+use crate::patterns::Patterns;
+use crate::storage::{self, WorkingCopy};
+use crate::text::{CodePoints, Text};
+use crate::wait::{cores, interruptibly};
+
+/// A shorter text is searched sooner than anyone could interrupt it, so it needs no thread.
+const LONG_TEXT: usize = 256 << 10;
+
+/// Finds any of many fixed strings, exactly.
+///
+/// `patterns` is an iterable of str or bytes, or an Arrow column. A null matches nothing, but
+/// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator".
+#[pyclass(frozen, module = "bloomgrep")]
+pub struct Matcher {
+    current: Mutex<Arc<RowMatcher>>,
+    /// Locked for the whole of an update, which searches do not wait for.
+    working_copy: Mutex<Option<WorkingCopy>>,
+}
+
+fn builder(ignore_case: bool, boundary: Option<&str>) -> PyResult<MatcherBuilder> {
+    let builder = bloomgrep::Matcher::builder().threads(cores());
+    Ok(builder
+        .case(options::case(ignore_case))
+        .boundary(options::boundary(boundary)?))
+}
+
+impl Matcher {
+    fn of(matcher: bloomgrep::Matcher) -> Self {
+        Self {
+            current: Mutex::new(Arc::new(RowMatcher::new(matcher))),
+            working_copy: Mutex::new(None),
+        }
+    }
+
+    fn current(&self) -> Arc<RowMatcher> {
+        self.current
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+
+    fn search_text<T: Send + 'static>(
+        &self,
+        text: &Bound<'_, PyAny>,
+        search: impl FnOnce(&bloomgrep::Matcher, &Text, &AtomicBool) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let (py, current) = (text.py(), self.current());
+        let text = Text::read(text, || "text".into())?;
+        if text.bytes().len() < LONG_TEXT {
+            return Ok(py.detach(|| search(current.matcher(), &text, &AtomicBool::new(false))));
+        }
+        interruptibly(py, move |stop| Ok(search(current.matcher(), &text, stop)))
+    }
+
+    /// An update that fails or is interrupted takes the working copy with it, and changes nothing.
+    fn update(
+        &self,
+        patterns: &Bound<'_, PyAny>,
+        change: fn(&Index, &Patterns) -> bloomgrep::Result<usize>,
+    ) -> PyResult<usize> {
+        let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
+        let mut slot =
+            (self.working_copy.lock_py_attached(py)).unwrap_or_else(PoisonError::into_inner);
+        let (copy, current) = (slot.take(), self.current());
+        let (copy, count) = interruptibly(py, move |_| {
+            let copy = match copy.filter(WorkingCopy::is_usable) {
+                Some(copy) => copy,
+                None => WorkingCopy::of(current.matcher())?,
+            };
+            let count = change(&copy.index, &patterns).map_err(exception)?;
+            Ok((copy, count))
+        })?;
+        let updated = Arc::new(RowMatcher::new(copy.index.matcher()));
+        *self.current.lock().unwrap_or_else(PoisonError::into_inner) = updated;
+        *slot = Some(copy);
+        Ok(count)
+    }
+}
+
+#[pymethods]
+impl Matcher {
+    #[new]
+    #[pyo3(signature = (patterns, ignore_case=false, boundary=None))]
+    fn new(
+        patterns: &Bound<'_, PyAny>,
+        ignore_case: bool,
+        boundary: Option<&str>,
+    ) -> PyResult<Self> {
+        let builder = builder(ignore_case, boundary)?;
+        let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
+        interruptibly(py, move |stop| {
+            rows::build(&builder, || patterns.rows(), stop).map_err(exception)
+        })
+        .map(Self::of)
+    }
+
+    /// Builds from a list file, read as the programs read it. A pattern's index is its line, from 0.
+    #[staticmethod]
+    #[pyo3(signature = (path, ignore_case=false, boundary=None, **list_options))]
+    fn from_file(
+        py: Python<'_>,
+        path: PathBuf,
+        ignore_case: bool,
+        boundary: Option<&str>,
+        list_options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<Self> {
+        let (builder, notes) = (builder(ignore_case, boundary)?, Notes::new());
+        let file = ListFile::new(path, list_options, &notes)?;
+        let matcher = interruptibly(py, move |_| {
+            (file.open().and_then(|list| builder.build_list(&list))).map_err(exception)
+        })?;
+        notes.warn(py)?;
+        Ok(Self::of(matcher))
+    }
+
+    /// Maps and checks a file from `save` or `bloomkit index build`.
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        interruptibly(py, move |_| storage::load(&path)).map(Self::of)
+    }
+
+    /// Writes an index file, replacing any that is there in one step.
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.current().matcher().save(path))
+            .map_err(exception)
+    }
+
+    /// Whether any pattern occurs in `text`.
+    fn is_match(&self, text: &Bound<'_, PyAny>) -> PyResult<bool> {
+        self.search_text(text, |matcher, text, _| matcher.is_match(text.bytes()))
+    }
+
+    /// The leftmost-longest matches, or every one, as (pattern_index, start, end).
+    ///
+    /// Offsets count code points in a str, and bytes in bytes.
+    #[pyo3(signature = (text, overlapping=false))]
+    fn find_all<'py>(
+        &self,
+        text: &Bound<'py, PyAny>,
+        overlapping: bool,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let found = self.search_text(text, move |matcher, text, stop| {
+            let (bytes, mut points) = (text.bytes(), CodePoints::default());
+            let matches = match overlapping {
+                true => matcher.find_overlapping_iter(bytes),
+                false => matcher.find_iter(bytes),
+            };
+            let wanted = matches.take_while(|_| !stop.load(Ordering::Relaxed));
+            let placed = wanted.filter_map(|found| {
+                let range = match text.is_str() {
+                    true => points.range(bytes, found.range())?,
+                    false => found.range(),
+                };
+                Some((found.pattern(), range.start, range.end))
+            });
+            placed.collect::<Vec<_>>()
+        })?;
+        let list = PyList::empty(text.py());
+        for part in found.chunks(1 << 16) {
+            text.py().check_signals()?;
+            part.iter().try_for_each(|found| list.append(found))?;
+        }
+        Ok(list)
+    }
+
+    /// Arrow booleans: whether each row of `column` has a match. Null stays null.
+    fn contains<'py>(&self, column: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let (py, column, current) = (column.py(), Column::read(column)?, self.current());
+        let is_chunked = column.is_chunked;
+        let mut chunks = interruptibly(py, move |stop| columns::contains(&current, &column, stop))?;
+        match chunks.pop_if(|_| !is_chunked) {
+            Some(array) => write::array(py, array),
+            None => write::chunked(py, DataType::Boolean, chunks),
+        }
+    }
+
+    /// An Arrow table of what `find_all` gives for each row: row, pattern, start, end.
+    #[pyo3(signature = (column, overlapping=false))]
+    fn matches<'py>(
+        &self,
+        column: &Bound<'py, PyAny>,
+        overlapping: bool,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, column, current) = (column.py(), Column::read(column)?, self.current());
+        let table = interruptibly(py, move |stop| {
+            columns::matches(&current, &column, overlapping, stop)
+        })?;
+        let named = columns::MATCH_COLUMNS.into_iter().zip(table);
+        let arrays = named.map(|(name, values)| Ok((name, write::integers(values)?)));
+        write::table(py, arrays.collect::<PyResult<_>>()?)
+    }
+
+    /// Adds patterns, numbered on from the highest index ever used. Returns how many were new.
+    fn add(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
+        self.update(patterns, |index, patterns| {
+            rows::add(index, patterns.rows())
+        })
+    }
+
+    /// Removes every copy of each pattern, and returns how many went. Others keep their indexes.
+    fn remove(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
+        self.update(patterns, |index, patterns| {
+            index.remove(patterns.rows().flatten())
+        })
+    }
+
+    fn __len__(&self) -> usize {
+        self.current().matcher().len()
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<bloomgrep.Matcher of {} patterns>", self.__len__())
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
+        let bytes = py.detach(|| storage::to_bytes(self.current().matcher()))?;
+        Ok((py.get_type::<Self>().getattr("_from_bytes")?, (bytes,)))
+    }
+
+    #[staticmethod]
+    fn _from_bytes(py: Python<'_>, bytes: PyBackedBytes) -> PyResult<Self> {
+        py.detach(|| storage::from_bytes(&bytes)).map(Self::of)
+    }
+}

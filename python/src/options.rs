@@ -1,0 +1,130 @@
+//! Keyword arguments that say what matches, and how a list file is read.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver};
+
+use bloomgrep::{Boundary, Case, Column, Input, ListFormat, ListOptions, PatternList};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+pub fn case(ignore_case: bool) -> Case {
+    match ignore_case {
+        true => Case::IgnoreUnicode,
+        false => Case::Sensitive,
+    }
+}
+
+pub fn boundary(name: Option<&str>) -> PyResult<Boundary> {
+    match name {
+        None => Ok(Boundary::None),
+        Some("word") => Ok(Boundary::UnicodeWord),
+        Some("line") => Ok(Boundary::Line),
+        Some("indicator") => Ok(Boundary::Indicator),
+        Some(other) => Err(PyValueError::new_err(format!(
+            "boundary must be None, 'word', 'line' or 'indicator', not '{other}'"
+        ))),
+    }
+}
+
+fn format(name: &str) -> PyResult<ListFormat> {
+    match name {
+        "lines" => Ok(ListFormat::Lines),
+        "hex" => Ok(ListFormat::Hex),
+        "csv" => Ok(ListFormat::Csv),
+        "tsv" => Ok(ListFormat::Tsv),
+        "hosts" => Ok(ListFormat::Hosts),
+        other => Err(PyValueError::new_err(format!(
+            "pattern_format must be 'lines', 'hex', 'csv', 'tsv' or 'hosts', not '{other}'"
+        ))),
+    }
+}
+
+fn column(option: &str, value: &Bound<'_, PyAny>) -> PyResult<Column> {
+    match (value.extract(), value.extract()) {
+        (Ok(name), _) => Ok(Column::Name(name)),
+        (_, Ok(number @ 1..)) => Ok(Column::Number(number)),
+        _ => Err(PyValueError::new_err(format!(
+            "{option} must be a name or a number from 1, not {value}"
+        ))),
+    }
+}
+
+/// A list file that has not been opened yet.
+pub struct ListFile {
+    pub input: Input,
+    options: ListOptions,
+}
+
+impl ListFile {
+    pub fn new(
+        path: PathBuf,
+        keywords: Option<&Bound<'_, PyDict>>,
+        notes: &Notes,
+    ) -> PyResult<Self> {
+        let (mut input, mut options) = (notes.watch(Input::path(path)), ListOptions::new());
+        let (mut is_table, mut has_column) = (false, false);
+        for (name, value) in keywords.into_iter().flatten() {
+            let name: &str = name.extract()?;
+            match name {
+                "pattern_column" | "label_column" | "pattern_encoding" if value.is_none() => {}
+                "pattern_format" => {
+                    let format = format(value.extract()?)?;
+                    is_table = matches!(format, ListFormat::Csv | ListFormat::Tsv);
+                    options = options.format(format);
+                }
+                "pattern_column" => {
+                    (options, has_column) = (options.pattern_column(column(name, &value)?), true);
+                }
+                "label_column" => {
+                    (options, has_column) = (options.label_column(column(name, &value)?), true);
+                }
+                "trim" => options = options.trim(value.extract()?),
+                "pattern_encoding" => input = input.encoding(encoding(value.extract()?)?),
+                _ => {
+                    return Err(PyTypeError::new_err(format!(
+                        "unexpected keyword argument '{name}'"
+                    )));
+                }
+            }
+        }
+        if has_column && !is_table {
+            return Err(PyValueError::new_err(
+                "a column needs pattern_format='csv' or 'tsv'",
+            ));
+        }
+        Ok(Self { input, options })
+    }
+
+    pub fn open(self) -> bloomgrep::Result<PatternList> {
+        let mut list = PatternList::new();
+        list.add_list(self.input, &self.options)?;
+        Ok(list)
+    }
+}
+
+pub fn encoding(name: &str) -> PyResult<bloomgrep::Encoding> {
+    name.parse().map_err(crate::error::exception)
+}
+
+/// The library's notes on files that look wrong, on their way to becoming warnings.
+pub struct Notes(mpsc::Sender<String>, Receiver<String>);
+
+impl Notes {
+    pub fn new() -> Self {
+        let (sender, receiver) = mpsc::channel();
+        Self(sender, receiver)
+    }
+
+    pub fn watch(&self, input: Input) -> Input {
+        let sender = self.0.clone();
+        input.on_note(move |note| drop(sender.send(note.to_string())))
+    }
+
+    pub fn warn(&self, py: Python<'_>) -> PyResult<()> {
+        for note in self.1.try_iter() {
+            py.import("warnings")?.call_method1("warn", (note,))?;
+        }
+        Ok(())
+    }
+}

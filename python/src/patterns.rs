@@ -1,0 +1,71 @@
+//! Patterns given as Python objects.
+
+use pyo3::exceptions::{PyImportError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyBytes, PyString};
+
+use crate::arrow::Column;
+use crate::text::Text;
+
+pub enum Patterns {
+    Column(Column),
+    /// An iterable can be read only once, so its items are packed together.
+    Packed {
+        bytes: Vec<u8>,
+        lens: Vec<u32>,
+    },
+}
+
+/// In place of a length.
+const NULL: u32 = u32::MAX;
+
+impl Patterns {
+    pub fn read(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let py = object.py();
+        if object.is_instance_of::<PyString>()
+            || object.is_instance_of::<PyBytes>()
+            || object.is_instance_of::<PyByteArray>()
+        {
+            return Err(PyTypeError::new_err(
+                "patterns must be an iterable of strings, not one string: put it in a list",
+            ));
+        }
+        if Column::is_offered_by(object)? {
+            match Column::read(object) {
+                // pandas needs pyarrow to give a column.
+                Err(error) if error.is_instance_of::<PyImportError>(py) => {}
+                column => return column.map(Self::Column),
+            }
+        }
+        let (mut bytes, mut lens) = (Vec::new(), Vec::new());
+        for (index, item) in object.try_iter()?.enumerate() {
+            if index % 4096 == 0 {
+                py.check_signals()?;
+            }
+            let item = item?;
+            if item.is_none() {
+                lens.push(NULL);
+                continue;
+            }
+            let text = Text::read(&item, || format!("the pattern at index {index}"))?;
+            // What is cut here is still too long for the engine, which says so.
+            let len = text.bytes().len().min(NULL as usize - 1);
+            bytes.extend_from_slice(&text.bytes()[..len]);
+            lens.push(len as u32);
+        }
+        Ok(Self::Packed { bytes, lens })
+    }
+
+    pub fn rows(&self) -> Box<dyn Iterator<Item = Option<&[u8]>> + Send + '_> {
+        match self {
+            Self::Column(column) => Box::new(column.rows()),
+            Self::Packed { bytes, lens } => {
+                let mut rest = &bytes[..];
+                Box::new(lens.iter().map(move |&len| match len {
+                    NULL => None,
+                    _ => rest.split_off(..len as usize),
+                }))
+            }
+        }
+    }
+}

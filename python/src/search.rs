@@ -1,0 +1,192 @@
+//! The search of files behind `bloomgrep.search`, which runs a little ahead of its reader.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
+use std::sync::{Mutex, PoisonError};
+use std::{mem, thread};
+
+use bloomgrep::{Detail, Error, Flow, Input, Line, Searcher, Sink, Strategy, Summary, internal};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::error::exception;
+use crate::options::{self, ListFile, Notes};
+use crate::wait::{StopOnDrop, receive};
+
+/// The search waits for the reader once it holds this much.
+const BATCH_BYTES: usize = 64 << 10;
+
+/// Offset, pattern index, pattern and label.
+type Hit = (u64, u64, Vec<u8>, Option<Vec<u8>>);
+/// The input's index, the line's number, its text and its matches.
+type HitLine = (usize, Option<u64>, Vec<u8>, Vec<Hit>);
+/// `None` ends the search.
+type Message = PyResult<Option<Vec<HitLine>>>;
+
+struct Forwarder {
+    sender: SyncSender<Message>,
+    inputs_begun: usize,
+    lines: Vec<HitLine>,
+    bytes: usize,
+}
+
+impl Forwarder {
+    fn send(&self, message: Message) -> Flow {
+        self.sender
+            .send(message)
+            .map_or(Flow::Stop, |()| Flow::Continue)
+    }
+
+    fn fail(&mut self, error: &Error) -> Flow {
+        self.flush();
+        self.send(Err(exception(error)));
+        Flow::Stop
+    }
+}
+
+impl Sink for Forwarder {
+    fn begin(&mut self, _: &Path) -> Flow {
+        self.inputs_begun += 1;
+        Flow::Continue
+    }
+
+    fn line(&mut self, line: &Line<'_>) -> Flow {
+        let hits = line.patterns().map(|(pattern, range)| {
+            let (bytes, label) = (
+                pattern.bytes().to_vec(),
+                pattern.label().map(<[u8]>::to_vec),
+            );
+            self.bytes += size_of::<Hit>() + bytes.len() + label.as_ref().map_or(0, Vec::len);
+            (
+                line.offset() + range.start as u64,
+                pattern.id() - 1,
+                bytes,
+                label,
+            )
+        });
+        let text = line.text().strip_suffix(b"\r").unwrap_or(line.text());
+        self.lines.push((
+            self.inputs_begun - 1,
+            line.number(),
+            text.to_vec(),
+            hits.collect(),
+        ));
+        self.bytes += text.len();
+        if self.bytes >= BATCH_BYTES {
+            return self.flush();
+        }
+        match self.sender.try_send(Ok(Some(mem::take(&mut self.lines)))) {
+            Ok(()) => self.bytes = 0,
+            Err(TrySendError::Full(Ok(Some(lines)))) => self.lines = lines,
+            Err(_) => return Flow::Stop,
+        }
+        Flow::Continue
+    }
+
+    fn end(&mut self, summary: &Summary<'_>) -> Flow {
+        match summary.error() {
+            Some(error) => self.fail(error),
+            None => self.flush(),
+        }
+    }
+
+    fn open_failed(&mut self, error: &Error) -> Flow {
+        self.fail(error)
+    }
+
+    fn flush(&mut self) -> Flow {
+        self.bytes = 0;
+        match mem::take(&mut self.lines) {
+            lines if lines.is_empty() => Flow::Continue,
+            lines => self.send(Ok(Some(lines))),
+        }
+    }
+}
+
+/// Gives batches of matching lines. The search starts with the first, and stops with this object.
+#[pyclass(module = "bloomgrep._native")]
+pub struct Search(Mutex<State>);
+
+struct State {
+    start: Option<Box<dyn FnOnce() + Send>>,
+    receiver: Receiver<Message>,
+    notes: Notes,
+    _stop: StopOnDrop,
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    #[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        list_path: PathBuf,
+        paths: Vec<PathBuf>,
+        memory: Option<u64>,
+        ignore_case: bool,
+        boundary: Option<&str>,
+        overlapping: bool,
+        encoding: Option<&str>,
+        list_options: &Bound<'_, PyDict>,
+    ) -> PyResult<Self> {
+        let notes = Notes::new();
+        let mut list = ListFile::new(list_path, Some(list_options), &notes)?;
+        let mut builder = Searcher::builder()
+            .strategy(Strategy::FeedForward)
+            .detail(Detail::Matches)
+            .line_numbers(true)
+            .crlf(true)
+            .overlapping(overlapping)
+            .case(options::case(ignore_case))
+            .boundary(options::boundary(boundary)?);
+        if let Some(bytes) = memory {
+            if bytes < Searcher::LEAST_MEMORY {
+                let least = Searcher::LEAST_MEMORY >> 20;
+                return Err(PyValueError::new_err(format!(
+                    "memory must be at least {least}M, not {bytes} bytes"
+                )));
+            }
+            (builder, list.input) = (builder.memory(bytes), list.input.memory(bytes));
+        }
+        let encoding = encoding.map(options::encoding).transpose()?;
+        let input =
+            |path| (encoding.into_iter()).fold(notes.watch(Input::path(path)), Input::encoding);
+        let inputs: Vec<_> = paths.into_iter().map(input).collect();
+
+        let (sender, receiver) = mpsc::sync_channel(1);
+        let guard = StopOnDrop::default();
+        let stop = guard.0.clone();
+        let run = move || {
+            let mut sink = Forwarder {
+                sender,
+                inputs_begun: 0,
+                lines: Vec::new(),
+                bytes: 0,
+            };
+            let outcome = list.open().and_then(|list| {
+                let mut searcher = builder.build(list);
+                internal::stop_with(&mut searcher, stop);
+                searcher.search(inputs, &mut sink)
+            });
+            sink.flush();
+            sink.send(outcome.map(|_| None).map_err(exception));
+        };
+        Ok(Self(Mutex::new(State {
+            start: Some(Box::new(run)),
+            receiver,
+            notes,
+            _stop: guard,
+        })))
+    }
+
+    /// The next lines, or None at the end.
+    fn next_lines(&mut self, py: Python<'_>) -> Message {
+        let state = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if let Some(run) = state.start.take() {
+            thread::Builder::new().spawn(run)?;
+        }
+        let message = receive(py, &mut state.receiver)?;
+        state.notes.warn(py)?;
+        message
+    }
+}
