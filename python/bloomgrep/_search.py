@@ -44,7 +44,14 @@ def search(
     names = [os.fsdecode(path) for path in several]
     cap = None if memory is None else _bytes(memory)
     lines = Search(
-        list_path, names, cap, ignore_case, boundary, overlapping, encoding, list_options
+        list_path,
+        names,
+        cap,
+        ignore_case,
+        boundary,
+        overlapping,
+        encoding,
+        list_options,
     )
     return _matches(lines, names)
 

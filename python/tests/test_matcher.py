@@ -7,7 +7,6 @@ import threading
 
 import naive
 import pytest
-
 from bloomgrep import Matcher
 
 
@@ -87,7 +86,10 @@ def test_damage_anywhere_in_an_index_is_an_error(tmp_path):
     Matcher(f"pattern {n}" for n in range(30_000)).save(path)
     whole = path.read_bytes()
     for at in range(0, len(whole), len(whole) // 20):
-        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]):
+        for damaged in (
+            whole[:at],
+            whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :],
+        ):
             path.write_bytes(damaged)
             with pytest.raises(ValueError, match="list.idx"):
                 Matcher.load(path)
@@ -99,7 +101,9 @@ def test_lists_are_read_as_people_save_them(tmp_path):
     with pytest.warns(UserWarning, match="blank"):
         assert Matcher.from_file(path).find_all("dog") == [(2, 0, 3)]
     path.write_text("id,name\n1, cat \n")
-    matcher = Matcher.from_file(path, pattern_format="csv", pattern_column="name", trim=True)
+    matcher = Matcher.from_file(
+        path, pattern_format="csv", pattern_column="name", trim=True
+    )
     assert matcher.find_all("name cat") == [(1, 5, 8)]
 
 

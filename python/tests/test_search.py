@@ -5,7 +5,6 @@ import time
 
 import naive
 import pytest
-
 from bloomgrep import FileMatch, search
 
 
@@ -34,7 +33,10 @@ def test_equals_a_naive_search(tmp_path, memory, overlapping):
                 for index, start, _ in naive.find_all(patterns, line, overlapping)
             ]
             offset += len(line) + 1
-    assert list(search(tmp_path / "list", paths, memory, overlapping=overlapping)) == expected
+    assert (
+        list(search(tmp_path / "list", paths, memory, overlapping=overlapping))
+        == expected
+    )
 
 
 def test_options_labels_and_odd_bytes(tmp_path):
@@ -42,7 +44,12 @@ def test_options_labels_and_odd_bytes(tmp_path):
     table.write_text("Cat,pet\n")
     log.write_bytes(b"cats\r\n\xff CAT\r\n")
     found = search(
-        table, log, ignore_case=True, boundary="word", pattern_format="csv", label_column=2
+        table,
+        log,
+        ignore_case=True,
+        boundary="word",
+        pattern_format="csv",
+        label_column=2,
     )
     assert list(found) == [FileMatch(str(log), 2, 8, 0, "Cat", "pet", "\udcff CAT")]
 
