@@ -39,7 +39,9 @@ impl Patterns {
         }
         let (mut bytes, mut lens) = (Vec::new(), Vec::new());
         for (index, item) in object.try_iter()?.enumerate() {
-            if index % 4096 == 0 {
+            if index % 65536 == 65535 {
+                // An iterator written in C never gives other threads a turn.
+                py.detach(|| ());
                 py.check_signals()?;
             }
             let item = item?;

@@ -71,7 +71,8 @@ def test_updates_keep_indexes_and_leave_the_file_alone(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_forked_child_updates_only_its_own_matcher():
+def test_a_forked_child_updates_only_its_own_matcher(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     matcher = Matcher(["cat"])
     matcher.add(["dog"])
     if (child := os.fork()) == 0:
