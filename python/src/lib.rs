@@ -7,6 +7,7 @@ mod matcher;
 mod options;
 mod patterns;
 mod search;
+mod spark;
 mod storage;
 mod text;
 mod wait;
@@ -18,5 +19,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<matcher::Matcher>()?;
     module.add_class::<search::Search>()?;
+    spark::register(module)?;
     Ok(())
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use crate::engine::{SeenWindows, SharedPlan, SharedScreen, SharedTier};
 pub use crate::parallel::try_ordered;
 use crate::{Error, Input, Match, Matcher, MatcherBuilder, PatternList, Result};
 

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod boundary;
+mod distributed;
 mod feed_forward;
 mod kernels;
 mod kmers;
@@ -17,11 +18,13 @@ mod verifier;
 mod window;
 
 pub use boundary::Boundary;
+pub use distributed::{SeenWindows, SharedPlan, SharedScreen};
 pub(crate) use feed_forward::{FeedForward, SecondFilter};
 pub(crate) use kernels::split_lines;
 pub(crate) use kmers::{MAX_K, Reference};
 pub(crate) use matcher::Occurrences;
 pub use matcher::{Match, Matcher, MatcherBuilder, Matches, Stream};
+pub use plan::SharedTier;
 pub(crate) use plan::{Corpus, Plan};
 pub(crate) use screen::{Counters, Scratch};
 pub(crate) use settings::Settings;

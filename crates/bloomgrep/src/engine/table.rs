@@ -29,6 +29,14 @@ impl<T: Pod> Table<T> {
         Ok(Self::Mapped(map.clone(), section.range()))
     }
 
+    /// The whole items in `bytes`, which need not be aligned.
+    pub fn copied(bytes: &[u8]) -> Result<Self> {
+        let mut table = Self::zeroed(bytes.len() / size_of::<T>())?;
+        let target: &mut [u8] = bytemuck::cast_slice_mut(&mut table);
+        target.copy_from_slice(&bytes[..target.len()]);
+        Ok(table)
+    }
+
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < HUGE_PAGE / 8 {

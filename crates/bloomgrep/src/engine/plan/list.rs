@@ -59,6 +59,14 @@ impl ListStats {
         Ok(stats)
     }
 
+    /// Makes a sample stand for a list with these numbers of patterns and bytes, by length.
+    pub fn with_totals(mut self, totals: &[(u64, u64)]) -> Self {
+        for (total, &(patterns, bytes)) in self.totals.iter_mut().zip(totals) {
+            (total.patterns, total.bytes) = (patterns, bytes);
+        }
+        self
+    }
+
     fn of_batch(batch: Batch<'_>, masks: [u32; LONG + 1]) -> Self {
         let mut stats = Self::empty();
         // Tickets start anywhere, or the first pattern of every batch would always be sampled.

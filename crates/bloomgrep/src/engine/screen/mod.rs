@@ -3,6 +3,7 @@
 //! Stage 1 probes a small filter at sampled positions. Stage 2 tests, in a large filter, each
 //! window that such a hit could belong to.
 
+mod bits;
 mod counts;
 mod keys;
 mod lines;
