@@ -9,11 +9,10 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from bloomgrep.spark import _merge, join
 from pyspark import TaskContext
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
-
-from bloomgrep.spark import _merge, join
 
 PATHS = {"broadcast": 1 << 20, "shuffle": 0}
 os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
@@ -162,7 +161,7 @@ def test_wrong_arguments_are_named(spark):
 def test_the_manual(spark):
     page = Path(__file__).parents[2] / "docs" / "spark.md"
     (example,) = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
-    exec(example, {})
+    exec(example, {})  # noqa: S102
 
 
 def test_separate_executor_processes():

@@ -62,7 +62,9 @@ def fill_second_filter(size: int, batches: Batches) -> bytes:
     for batch in batches:
         windows = batch.column(0)
         if len(windows):
-            second.insert(windows.buffers()[1].slice(windows.offset * 8, len(windows) * 8).to_pybytes())
+            second.insert(
+                windows.buffers()[1].slice(windows.offset * 8, len(windows) * 8).to_pybytes()
+            )
     return second.bits()
 
 
@@ -73,7 +75,9 @@ def candidates(screen: "Broadcast[Screen]", key: str, batches: Batches) -> Itera
         if len(rows):
             runs = pc.run_end_encode(rows)
             offsets = pa.concat_arrays([pa.array([0], pa.int32()), runs.run_ends])
-            yield _beside(batch.take(runs.values), WINDOWS, pa.ListArray.from_arrays(offsets, windows))
+            yield _beside(
+                batch.take(runs.values), WINDOWS, pa.ListArray.from_arrays(offsets, windows)
+            )
 
 
 def rejected(screen: "Broadcast[Screen]", key: str, batches: Batches) -> Iterator[pa.RecordBatch]:
