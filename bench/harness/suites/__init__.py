@@ -18,6 +18,7 @@ from . import (
     rtl,
     scaling,
     seq,
+    spark,
 )
 
 
@@ -41,4 +42,5 @@ SUITES: dict[str, Suite] = {
     "net": net,
     "rtl": rtl,
     "python": frames,
+    "spark": spark,
 }

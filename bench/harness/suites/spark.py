@@ -1,0 +1,55 @@
+"""`bloomgrep.spark.join` on two local cores, beside a broadcast automaton."""
+
+from collections.abc import Sequence
+
+from ..context import Context
+from ..measure import Run, run_once
+from ..report import NOTHING, Report, number, seconds
+from ..tools import BENCH, run_step
+
+PATTERNS = {"spark-2m": 2_000_000, "spark-20m": 20_000_000}
+ROWS = list(PATTERNS)
+CORPUS_ROWS = 1_000_000
+PLANTED = 10_000
+LEAST_RATIO = 3
+LIMIT = 600
+JOB = BENCH / "peers" / "spark_join.py"
+
+
+def run(context: Context, rows: Sequence[str], report: Report) -> None:
+    table = [line for row in rows for line in _measure(context, row, report)]
+    header = ["case", "program", "driver heap", "join s", "process s", "matches", "target"]
+    report.table("Spark", header, table)
+
+
+def _measure(context: Context, row: str, report: Report) -> list[list[str]]:
+    folder = context.data / f"{row}-{context.seed}"
+    if not (folder / "corpus.parquet").exists():
+        sizes = PATTERNS[row], CORPUS_ROWS, PLANTED, context.seed
+        run_step([*context.peers.python.command, JOB, "make", folder, *map(str, sizes)])
+
+    def job(program: str, heap: str) -> Run:
+        return run_once([*context.peers.python.command, JOB, program, folder, heap], LIMIT)
+
+    ours = job("bloomgrep", "1g")
+    if ours.output != str(PLANTED):
+        found = ours.error or f"{ours.output} matches, where {PLANTED} were planted"
+        report.wrong.append(f"{row}: {found}")
+    if row == "spark-20m":
+        return [
+            _line(row, "bloomgrep", "1g", ours, f"finishes {report.target(row, ours.finished)}")
+        ]
+    peer = job("automaton", "4g")
+    report.check(row, ours, {"pyahocorasick": peer})
+    both = ours.finished and peer.finished
+    ratio = peer.stats["join seconds"] / ours.stats["join seconds"] if both else 0
+    target = f"{number(ratio)}x of {LEAST_RATIO}x {report.target(row, ratio >= LEAST_RATIO)}"
+    return [
+        _line(row, "bloomgrep", "1g", ours, target),
+        _line(row, "broadcast pyahocorasick", "4g", peer, NOTHING),
+    ]
+
+
+def _line(row: str, program: str, heap: str, job: Run, target: str) -> list[str]:
+    joined = number(job.stats["join seconds"]) if job.finished else NOTHING
+    return [row, program, heap, joined, seconds(job), job.output, target]
