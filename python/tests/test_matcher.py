@@ -102,9 +102,7 @@ def test_lists_are_read_as_people_save_them(tmp_path):
     with pytest.warns(UserWarning, match="blank"):
         assert Matcher.from_file(path).find_all("dog") == [(2, 0, 3)]
     path.write_text("id,name\n1, cat \n")
-    matcher = Matcher.from_file(
-        path, pattern_format="csv", pattern_column="name", trim=True
-    )
+    matcher = Matcher.from_file(path, pattern_format="csv", pattern_column="name", trim=True)
     assert matcher.find_all("name cat") == [(1, 5, 8)]
 
 

@@ -33,10 +33,7 @@ def test_equals_a_naive_search(tmp_path, memory, overlapping):
                 for index, start, _ in naive.find_all(patterns, line, overlapping)
             ]
             offset += len(line) + 1
-    assert (
-        list(search(tmp_path / "list", paths, memory, overlapping=overlapping))
-        == expected
-    )
+    assert list(search(tmp_path / "list", paths, memory, overlapping=overlapping)) == expected
 
 
 def test_options_labels_and_odd_bytes(tmp_path):

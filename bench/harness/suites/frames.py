@@ -23,7 +23,7 @@ SPEED, MEMORY = 10, 5
 
 def run(context: Context, rows: Sequence[str], report: Report) -> None:
     patterns, log = context.files(WORKLOADS["indicators"])
-    driver = [*context.peers.python.command, BENCH / "drivers/frames.py"]
+    driver = [*context.peers.python.command, BENCH / "peers/frames.py"]
     runs: dict[str, Run] = {}
     with tempfile.TemporaryDirectory(dir=context.data) as folder, log.open("rb") as lines:
         corpus = Path(folder, "rows.txt")
