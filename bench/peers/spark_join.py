@@ -11,10 +11,10 @@ import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import ahocorasick
-import pyarrow as pa
-import pyarrow.parquet as pq
-from bloomgrep.spark import join
+import ahocorasick  # type: ignore[import-not-found, import-untyped, unused-ignore]
+import pyarrow as pa  # type: ignore[import-untyped]
+import pyarrow.parquet as pq  # type: ignore[import-untyped]
+from bloomgrep.spark import join  # type: ignore[import-not-found]
 from pyspark.sql import DataFrame, SparkSession
 
 PATTERN_BYTES, ROW_BYTES = 19, 119

@@ -7,6 +7,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+
 from bloomgrep import Matcher
 
 ROWS = ["a cat", None, "", "ca", "t", "é, and then a long dog", "cat\ndog"]

@@ -7,6 +7,7 @@ import threading
 
 import naive
 import pytest
+
 from bloomgrep import Matcher
 
 

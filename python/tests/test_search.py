@@ -5,6 +5,7 @@ import time
 
 import naive
 import pytest
+
 from bloomgrep import FileMatch, search
 
 

@@ -9,10 +9,11 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from bloomgrep.spark import _merge, join
 from pyspark import TaskContext
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
+
+from bloomgrep.spark import _merge, join
 
 PATHS = {"broadcast": 1 << 20, "shuffle": 0}
 os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
