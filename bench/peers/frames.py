@@ -13,11 +13,12 @@ from typing import Any
 
 
 def with_bloomgrep(library: Any, patterns: Any, rows: Any) -> int:
-    return int(library.Matcher(patterns).contains(rows).sum().as_py())
+    return sum(chunk.true_count for chunk in library.Matcher(patterns).contains(rows).chunks)
 
 
-def with_polars(_: Any, patterns: Any, rows: Any) -> int:
-    return int(rows.str.contains_any(patterns.implode()).sum())
+def with_polars(library: Any, patterns: Any, rows: Any) -> int:
+    found = library.lit(rows).str.contains_any(library.lit(patterns).implode())
+    return int(library.select(found.sum()).item())
 
 
 def with_ahocorasick_rs(library: Any, patterns: list[str], rows: list[str]) -> int:
@@ -47,7 +48,6 @@ def read(name: str, path: str) -> Any:
         parts = ([line[:-1].decode() for line in block] for block in blocks)
         if name == "bloomgrep":
             arrow = importlib.import_module("pyarrow")
-            importlib.import_module("pyarrow.compute")
             return arrow.chunked_array([arrow.array(part) for part in parts])
         if name == "polars":
             polars = importlib.import_module("polars")
