@@ -1,6 +1,7 @@
 //! The `bloomkit` program. Each command has a module, with its arguments and a `run`.
 
 mod index;
+mod manual;
 mod model;
 mod net;
 mod options;
@@ -40,6 +41,8 @@ enum Command {
     /// Predict how a filter will do, and choose its size
     #[command(subcommand)]
     Model(model::Command),
+    /// Write the man pages and shell completions of this program
+    Manual(manual::Command),
 }
 
 /// What every command is given.
@@ -62,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Net(command) => command.run(&context),
         Command::Rtl(command) => command.run(&context),
         Command::Model(command) => command.run(),
+        Command::Manual(command) => command.run(),
     };
     let status = outcome.unwrap_or_else(|failure| {
         let program = &context.program;
