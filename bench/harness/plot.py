@@ -27,7 +27,7 @@ def main() -> None:
         best, stopped = min([peer for peer in peers if not peer[1]] or peers)
         axes.plot([ours, best], [place, place], color="#cccccc")
         axes.plot(ours, place, "o", color="#0072b2", label="bloomgrep")
-        label = "all four peers stopped" if stopped else "fastest of four peers"
+        label = "no peer finished" if stopped else "fastest of four peers"
         axes.plot(best, place, ">" if stopped else "o", color="#d55e00", label=label)
     axes.set_yticks(range(len(rows)), [row[0] for row in rows])
     axes.invert_yaxis()
