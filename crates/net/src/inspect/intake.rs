@@ -97,12 +97,12 @@ impl<'a> Intake<'a> {
     #[inline(never)]
     fn reassemble(&mut self, batch: &mut Batch) {
         self.addresses.clear();
-        self.addresses.extend(self.waiting.iter().map(|(record, payload)| {
-let packet = record.packet.as_ref()?;
-// A bare acknowledgement changes nothing in a stream.
-let moves_stream = matches!(packet.transport, Transport::Tcp(tcp) if !payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST));
-(self.has_rules || moves_stream && self.flows.settings.reassemble).then(|| self.flows.address(packet))
-}));
+        let addresses = self.waiting.iter().map(|(record, payload)| {
+            let packet = record.packet.as_ref()?;
+            let is_reassembled = self.flows.settings.reassemble && moves_stream(packet, payload);
+            (self.has_rules || is_reassembled).then(|| self.flows.address(packet))
+        });
+        self.addresses.extend(addresses);
         self.flows.prefetch(self.addresses.iter().flatten());
         for ((record, payload), address) in self.waiting.iter().zip(&self.addresses) {
             let mut role = Role::default();
@@ -162,6 +162,14 @@ let moves_stream = matches!(packet.transport, Transport::Tcp(tcp) if !payload.is
             ..self.summary
         }
     }
+}
+
+/// A bare acknowledgement changes nothing in a stream.
+fn moves_stream(packet: &Packet<'_>, payload: &Range<usize>) -> bool {
+    let Transport::Tcp(tcp) = packet.transport else {
+        return false;
+    };
+    !payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST)
 }
 
 fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
