@@ -24,6 +24,10 @@ class FileMatch(NamedTuple):
     """The whole line, without its end."""
 
 
+# Pickles name a class by its module, and this one is private.
+FileMatch.__module__ = "bloomgrep"
+
+
 def search(
     list_path: str | os.PathLike[str],
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
@@ -33,16 +37,28 @@ def search(
     boundary: Literal["word", "line", "indicator"] | None = None,
     overlapping: bool = False,
     encoding: str | None = None,
-    **list_options: str | int | bool | None,
+    pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts"] = "lines",
+    pattern_column: str | int | None = None,
+    label_column: str | int | None = None,
+    pattern_encoding: str | None = None,
+    trim: bool = False,
 ) -> Generator[FileMatch, None, None]:
     """Yields the matches of a list in files, in order, without holding the list in memory.
 
-    `memory` caps what the search uses: bytes, or a size such as "64M". `list_options` are those
-    of `Matcher.from_file`. Closing or dropping the iterator stops the search.
+    `memory` caps what the search uses: bytes, or a size such as "64M". `encoding` is that of
+    the files, and the options after it say how the list is read, as in `Matcher.from_file`.
+    Closing or dropping the iterator stops the search.
     """
     several = [paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths
     names = [os.fsdecode(path) for path in several]
     cap = None if memory is None else _bytes(memory)
+    list_options = {
+        "pattern_format": pattern_format,
+        "pattern_column": pattern_column,
+        "label_column": label_column,
+        "pattern_encoding": pattern_encoding,
+        "trim": trim,
+    }
     lines = Search(
         list_path,
         names,

@@ -9,7 +9,7 @@ use bloomgrep::internal::try_ordered;
 use bloomgrep::rows::{BLOCK_BYTES, Block, RowMatcher};
 use pyo3::prelude::*;
 
-use crate::arrow::{Chunk, Column, write};
+use crate::arrow::{Column, write};
 use crate::error::exception;
 use crate::text::CodePoints;
 use crate::wait::cores;
@@ -48,7 +48,7 @@ pub fn contains(
     column: &Column,
     stop: &AtomicBool,
 ) -> PyResult<Vec<ArrayData>> {
-    let len = column.chunks.iter().map(Chunk::len).sum();
+    let len = column.len();
     let [mut values, mut valid] = [len; 2].map(BooleanBufferBuilder::new);
     valid.append_n(len, true);
     try_ordered(

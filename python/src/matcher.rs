@@ -1,5 +1,6 @@
 //! The class `bloomgrep.Matcher`.
 
+use std::iter;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,10 +31,20 @@ const LONG_TEXT: usize = 256 << 10;
 /// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator".
 #[pyclass(frozen, module = "bloomgrep")]
 pub struct Matcher {
-    current: Mutex<Arc<RowMatcher>>,
+    current: Mutex<Current>,
     /// Locked for the whole of an update, which searches do not wait for.
     working_copy: Mutex<Option<WorkingCopy>>,
 }
+
+#[derive(Clone)]
+struct Current {
+    matcher: Arc<RowMatcher>,
+    /// The least index for an added pattern. An index forgets the nulls and repeats that end a list.
+    next_index: usize,
+}
+
+/// The arguments of `_from_bytes`.
+type Pickled = (Vec<u8>, usize);
 
 fn builder(ignore_case: bool, boundary: Option<&str>) -> PyResult<MatcherBuilder> {
     let builder = bloomgrep::Matcher::builder().threads(cores());
@@ -42,15 +53,28 @@ fn builder(ignore_case: bool, boundary: Option<&str>) -> PyResult<MatcherBuilder
         .boundary(options::boundary(boundary)?))
 }
 
-impl Matcher {
-    fn of(matcher: bloomgrep::Matcher) -> Self {
+impl Current {
+    fn of(matcher: bloomgrep::Matcher, next_index: usize) -> Self {
         Self {
-            current: Mutex::new(Arc::new(RowMatcher::new(matcher))),
+            matcher: Arc::new(RowMatcher::new(matcher)),
+            next_index,
+        }
+    }
+}
+
+impl Matcher {
+    fn of(matcher: bloomgrep::Matcher, next_index: usize) -> Self {
+        Self {
+            current: Mutex::new(Current::of(matcher, next_index)),
             working_copy: Mutex::new(None),
         }
     }
 
     fn current(&self) -> Arc<RowMatcher> {
+        self.snapshot().matcher
+    }
+
+    fn snapshot(&self) -> Current {
         self.current
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -74,21 +98,22 @@ impl Matcher {
     fn update(
         &self,
         patterns: &Bound<'_, PyAny>,
-        change: fn(&Index, &Patterns) -> bloomgrep::Result<usize>,
+        change: fn(&Index, &Patterns, &mut usize) -> bloomgrep::Result<usize>,
     ) -> PyResult<usize> {
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
         let mut slot =
             (self.working_copy.lock_py_attached(py)).unwrap_or_else(PoisonError::into_inner);
-        let (copy, current) = (slot.take(), self.current());
-        let (copy, count) = interruptibly(py, move |_| {
+        let (copy, current) = (slot.take(), self.snapshot());
+        let (copy, count, next_index) = interruptibly(py, move |_| {
             let copy = match copy.filter(WorkingCopy::is_usable) {
                 Some(copy) => copy,
-                None => WorkingCopy::of(current.matcher())?,
+                None => WorkingCopy::of(current.matcher.matcher())?,
             };
-            let count = change(&copy.index, &patterns).map_err(exception)?;
-            Ok((copy, count))
+            let mut next_index = current.next_index;
+            let count = change(&copy.index, &patterns, &mut next_index).map_err(exception)?;
+            Ok((copy, count, next_index))
         })?;
-        let updated = Arc::new(RowMatcher::new(copy.index.matcher()));
+        let updated = Current::of(copy.index.matcher(), next_index);
         *self.current.lock().unwrap_or_else(PoisonError::into_inner) = updated;
         *slot = Some(copy);
         Ok(count)
@@ -107,14 +132,18 @@ impl Matcher {
         let builder = builder(ignore_case, boundary)?;
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
         interruptibly(py, move |stop| {
-            rows::build(&builder, || patterns.rows(), stop).map_err(exception)
+            let matcher = rows::build(&builder, || patterns.rows(), stop).map_err(exception)?;
+            Ok(Self::of(matcher, patterns.len()))
         })
-        .map(Self::of)
     }
 
     /// Builds from a list file, read as the programs read it. A pattern's index is its line, from 0.
     #[staticmethod]
     #[pyo3(signature = (path, ignore_case=false, boundary=None, **list_options))]
+    #[pyo3(
+        text_signature = "(path, ignore_case=False, boundary=None, *, pattern_format='lines', \
+        pattern_column=None, label_column=None, pattern_encoding=None, trim=False)"
+    )]
     fn from_file(
         py: Python<'_>,
         path: PathBuf,
@@ -127,14 +156,14 @@ impl Matcher {
         let matcher = interruptibly(py, move |_| {
             (file.open().and_then(|list| builder.build_list(&list))).map_err(exception)
         })?;
-        notes.warn(py)?;
-        Ok(Self::of(matcher))
+        notes.warn(py, 1)?;
+        Ok(Self::of(matcher, 0))
     }
 
     /// Maps and checks a file from `save` or `bloomkit index build`.
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        interruptibly(py, move |_| storage::load(&path)).map(Self::of)
+        interruptibly(py, move |_| Ok(Self::of(storage::load(&path)?, 0)))
     }
 
     /// Writes an index file, replacing any that is there in one step.
@@ -208,16 +237,22 @@ impl Matcher {
         write::table(py, arrays.collect::<PyResult<_>>()?)
     }
 
-    /// Adds patterns, numbered on from the highest index ever used. Returns how many were new.
+    /// Adds patterns, numbered as if appended to those given so far. Returns how many were new.
     fn add(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
-        self.update(patterns, |index, patterns| {
-            rows::add(index, patterns.rows())
+        self.update(patterns, |index, patterns, next_index| {
+            let used = storage::next_index(index);
+            let forgotten = next_index.saturating_sub(used);
+            *next_index = used + forgotten + patterns.len();
+            rows::add(
+                index,
+                iter::repeat_n(None, forgotten).chain(patterns.rows()),
+            )
         })
     }
 
     /// Removes every copy of each pattern, and returns how many went. Others keep their indexes.
     fn remove(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
-        self.update(patterns, |index, patterns| {
+        self.update(patterns, |index, patterns, _| {
             index.remove(patterns.rows().flatten())
         })
     }
@@ -230,13 +265,16 @@ impl Matcher {
         format!("<bloomgrep.Matcher of {} patterns>", self.__len__())
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Vec<u8>,))> {
-        let bytes = py.detach(|| storage::to_bytes(self.current().matcher()))?;
-        Ok((py.get_type::<Self>().getattr("_from_bytes")?, (bytes,)))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, Pickled)> {
+        let current = self.snapshot();
+        let bytes = py.detach(|| storage::to_bytes(current.matcher.matcher()))?;
+        let restore = py.get_type::<Self>().getattr("_from_bytes")?;
+        Ok((restore, (bytes, current.next_index)))
     }
 
+    /// Pickles call this by name, so it has to stay as it is.
     #[staticmethod]
-    fn _from_bytes(py: Python<'_>, bytes: PyBackedBytes) -> PyResult<Self> {
-        py.detach(|| storage::from_bytes(&bytes)).map(Self::of)
+    fn _from_bytes(py: Python<'_>, bytes: PyBackedBytes, next_index: usize) -> PyResult<Self> {
+        py.detach(|| Ok(Self::of(storage::from_bytes(&bytes)?, next_index)))
     }
 }

@@ -121,9 +121,11 @@ impl Notes {
         input.on_note(move |note| drop(sender.send(note.to_string())))
     }
 
-    pub fn warn(&self, py: Python<'_>) -> PyResult<()> {
+    /// `stack_level` leads to the user's code, as in `warnings.warn`.
+    pub fn warn(&self, py: Python<'_>, stack_level: u8) -> PyResult<()> {
         for note in self.1.try_iter() {
-            py.import("warnings")?.call_method1("warn", (note,))?;
+            py.import("warnings")?
+                .call_method1("warn", (note, py.None(), stack_level))?;
         }
         Ok(())
     }

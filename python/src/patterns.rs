@@ -30,6 +30,16 @@ impl Patterns {
                 "patterns must be an iterable of strings, not one string: put it in a list",
             ));
         }
+        if object.is_instance(&py.import("os")?.getattr("PathLike")?)? {
+            return Err(PyTypeError::new_err(
+                "patterns must be an iterable of strings, not a path: use Matcher.from_file",
+            ));
+        }
+        if object.is_instance(&py.import("io")?.getattr("IOBase")?)? {
+            let note = "each line of an open file keeps its line end, which is then part of the \
+                        pattern: strip the lines, or use Matcher.from_file";
+            py.import("warnings")?.call_method1("warn", (note,))?;
+        }
         if Column::is_offered_by(object)? {
             match Column::read(object) {
                 // pandas needs pyarrow to give a column.
@@ -56,6 +66,14 @@ impl Patterns {
             lens.push(len as u32);
         }
         Ok(Self::Packed { bytes, lens })
+    }
+
+    /// The number of rows, nulls included.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Column(column) => column.len(),
+            Self::Packed { lens, .. } => lens.len(),
+        }
     }
 
     pub fn rows(&self) -> Box<dyn Iterator<Item = Option<&[u8]>> + Send + '_> {

@@ -186,7 +186,7 @@ impl Search {
             thread::Builder::new().spawn(run)?;
         }
         let message = receive(py, &mut state.receiver)?;
-        state.notes.warn(py)?;
+        state.notes.warn(py, 2)?;
         message
     }
 }

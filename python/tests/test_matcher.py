@@ -1,9 +1,12 @@
 import gzip
+import inspect
+import io
 import itertools
 import os
 import pickle
 import signal
 import threading
+from pathlib import Path
 
 import naive
 import pytest
@@ -41,6 +44,7 @@ def test_no_patterns():
     [
         (lambda: Matcher("abc"), TypeError, "not one string"),
         (lambda: Matcher(["a"]).add(b"abc"), TypeError, "not one string"),
+        (lambda: Matcher(Path("list")), TypeError, "use Matcher.from_file"),
         (lambda: Matcher(7), TypeError, "not iterable"),
         (lambda: Matcher(["a", 7]), TypeError, "index 1 must be str or bytes, not int"),
         (lambda: Matcher(["a"]).is_match(None), TypeError, "not NoneType"),
@@ -69,6 +73,28 @@ def test_updates_keep_indexes_and_leave_the_file_alone(tmp_path):
         assert copy.add(["eel"]) == 1
         assert copy.find_all("eel") == [(6, 0, 3)]
     assert path.read_bytes() == saved
+
+
+def test_an_index_stays_a_place_among_all_the_patterns_given():
+    given = ["cat", None]
+    matcher = Matcher(given)
+    for more in (["dog", "cat"], ["dog"], ["eel", None], [], ["yak", "yak"], ["newt"]):
+        given += more
+        matcher.add(more)
+        matcher.remove(["absent"])
+        if len(more) == 2:
+            matcher = pickle.loads(pickle.dumps(matcher))
+    text = "cat dog eel yak newt"
+    assert matcher.find_all(text) == naive.find_all(given, text)
+
+
+def test_an_open_file_gets_a_warning_about_its_line_ends():
+    with pytest.warns(UserWarning, match="line end"):
+        assert Matcher(io.StringIO("cat\n")).find_all("cat cat\n") == [(0, 4, 8)]
+
+
+def test_help_shows_the_list_options():
+    assert inspect.signature(Matcher.from_file).parameters["pattern_format"].default == "lines"
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

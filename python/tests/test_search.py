@@ -1,5 +1,6 @@
 import gzip
 import os
+import pickle
 import random
 import time
 
@@ -50,6 +51,20 @@ def test_options_labels_and_odd_bytes(tmp_path):
         label_column=2,
     )
     assert list(found) == [FileMatch(str(log), 2, 8, 0, "Cat", "pet", "\udcff CAT")]
+
+
+def test_a_warning_points_at_the_caller(pets):
+    pets.write_text("cat\n\ndog\n")
+    with pytest.warns(UserWarning, match="blank") as warnings:
+        assert len(list(search(pets, pets))) == 2
+    assert [warning.filename for warning in warnings] == [__file__]
+
+
+def test_a_pickled_match_names_no_private_module(pets):
+    found = next(search(pets, pets))
+    pickled = pickle.dumps(found)
+    assert pickle.loads(pickled) == found
+    assert b"._search" not in pickled
 
 
 def test_an_error_comes_after_the_matches_before_it(pets, tmp_path):

@@ -7,5 +7,4 @@ mod read;
 mod stream;
 pub mod write;
 
-pub use chunk::Chunk;
 pub use read::Column;

@@ -65,6 +65,10 @@ impl Column {
         })
     }
 
+    pub fn len(&self) -> usize {
+        self.chunks.iter().map(Chunk::len).sum()
+    }
+
     /// The bytes of every row, with `None` for a null.
     pub fn rows(&self) -> impl Iterator<Item = Option<&[u8]>> + Send {
         self.chunks.iter().flat_map(Chunk::rows)
