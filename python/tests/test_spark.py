@@ -116,6 +116,12 @@ def test_no_patterns(spark):
     assert assert_same(corpus, patterns.limit(0), "anti", "broadcast") == corpus.count()
 
 
+def test_a_text_column_of_only_untyped_nulls(spark):
+    corpus, patterns = spark.sql("select 1 id, null text"), spark.sql("select 'a' pattern")
+    found = join(corpus, "text", patterns, "pattern", "anti")
+    assert (found.dtypes, found.collect()) == (corpus.dtypes, [(1, None)])
+
+
 def test_a_task_that_fails_once_changes_nothing(spark, tmp_path):
     def fail_once(batches):
         task = TaskContext.get()

@@ -50,7 +50,10 @@ def _position(frame: DataFrame, key: str, role: str) -> int:
 
 
 def _cast(name: str, source: T.DataType, target: T.DataType) -> Column:
-    return F.col(name) if source == target else F.col(name).cast(target)
+    if source == target:
+        return F.col(name)
+    # Spark casts nothing to the type of a column that is all null.
+    return F.lit(None) if target == T.NullType() else F.col(name).cast(target)
 
 
 def _portable(kind: T.DataType) -> T.DataType:
