@@ -2,19 +2,41 @@
 //!
 //! A [`Matcher`] holds its patterns in memory and finds them in slices and streams. A [`Searcher`]
 //! selects the lines of whole files, on all cores, with a [`PatternList`] that can stay on disk.
+//!
+//! # Features
+//!
+//! - `compression`, on by default, reads gzip, zstd, xz, bzip2 and lz4. Without it, a compressed
+//!   input is an error that names its format.
+//! - `internal` is for the project's own crates, which ask for one exact version of this one.
+//!
+//! # What is stable
+//!
+//! Later releases keep all that this documentation shows, and go on reading saved indexes. The
+//! same holds for `bloomgrep-filters` and its saved filters. Any release may change:
+//!
+//! - whatever is hidden from the documentation or needs the `internal` feature;
+//! - the Rust items of `bloomgrep-cli`, `bloomgrep-net` and `bloomgrep-rtl`, which exist to make
+//!   the programs;
+//! - the wording of errors, notes, plans, statistics and an index's description.
+
+// Parts of the engine serve only the internal modules. A build with them checks for dead code.
+#![cfg_attr(not(feature = "internal"), allow(dead_code, unused_imports))]
 
 mod engine;
 mod error;
 mod index;
 mod input;
+#[cfg(feature = "internal")]
 #[doc(hidden)]
 pub mod internal;
 mod list;
 mod note;
 mod parallel;
+#[cfg(feature = "internal")]
 #[doc(hidden)]
 pub mod rows;
 mod search;
+#[cfg(any(test, feature = "internal"))]
 #[doc(hidden)]
 pub mod seq;
 mod spool;

@@ -14,6 +14,9 @@
 //!
 //! Every filter is a [`Filter`] over a family from [`hash`]. [`BlockedBloom`] is the fastest and
 //! [`ClassicBloom`] the smallest; [`equations`] predicts their rates.
+//!
+//! Later releases keep all that this documentation shows. What it hides, and what the `internal`
+//! feature adds, is for the search engine alone, and any release may change it.
 
 mod bytes;
 pub mod equations;
@@ -21,6 +24,7 @@ mod error;
 mod filters;
 pub mod hash;
 mod key;
+#[cfg_attr(not(feature = "internal"), allow(dead_code))]
 mod raw;
 
 pub use error::Error;
@@ -30,10 +34,17 @@ pub use filters::{
 };
 pub use key::Key;
 
-// For the search engine alone: no promise of stability.
+#[cfg(all(not(feature = "internal"), target_arch = "x86_64"))]
+use raw::kernel::InstructionSet;
+#[cfg(feature = "internal")]
 #[doc(hidden)]
 pub use raw::{
     blocked::{Block, BlockedFilter},
     kernel::{InstructionSet, Kernel, prefetch, prefetch_whole},
     word::WordFilter,
+};
+#[cfg(not(feature = "internal"))]
+use raw::{
+    blocked::{Block, BlockedFilter},
+    kernel::{Kernel, prefetch},
 };

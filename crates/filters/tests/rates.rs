@@ -173,6 +173,7 @@ fn minimum_hash_table_is_exact_in_few_comparisons() {
             Outcome::Rejected => {
                 assert!(key >= MEMBERS && !table.contains(key) && lookup.comparisons == 0)
             }
+            other => panic!("{other:?}"),
         }
         comparisons += lookup.comparisons as u64;
     }

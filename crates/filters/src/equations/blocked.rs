@@ -1,6 +1,7 @@
 //! Filters that keep all of a member's bits in one word or one block.
 
 /// The false-positive rate of a filter of `bits` bits that sets four bits of one 32-bit word.
+#[cfg(feature = "internal")]
 pub fn word_false_positive_rate(members: f64, bits: f64) -> f64 {
     // Four draws fall on 1 to 4 distinct bits, with these chances; inclusion and exclusion
     // then gives the chance that all of those are set.

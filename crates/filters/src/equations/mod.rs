@@ -19,7 +19,10 @@ mod feed_forward;
 mod hardware;
 mod partitioned;
 
-pub use blocked::{blocked_false_positive_rate, word_false_positive_rate};
+pub use blocked::blocked_false_positive_rate;
+#[cfg(feature = "internal")]
+#[doc(hidden)]
+pub use blocked::word_false_positive_rate;
 pub use classic::{
     best_hashes, bits_for_rate, bits_for_rate_with_hashes, false_positive_rate,
     lowest_false_positive_rate, members_for_rate,

@@ -42,6 +42,7 @@ pub struct Lookup {
 
 /// How a query of a [`MinHashTable`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// The key is a member.
     Found,
