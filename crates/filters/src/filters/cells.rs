@@ -45,6 +45,10 @@ impl<const WIDTH: u64> Cells<WIDTH> {
         self.count
     }
 
+    pub fn bits(&self) -> u64 {
+        self.count * WIDTH
+    }
+
     pub fn hashes(&self) -> u32 {
         self.functions.end - self.functions.start
     }

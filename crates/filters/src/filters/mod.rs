@@ -7,6 +7,7 @@ mod classic;
 mod counting;
 mod feed_forward;
 mod min_hash;
+mod one_table;
 mod partitioned;
 #[cfg(target_arch = "x86_64")]
 mod sieve_avx512;
