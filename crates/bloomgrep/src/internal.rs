@@ -27,10 +27,7 @@ pub fn open_list(builder: &MatcherBuilder, list: &PatternList) -> Result<Matcher
 }
 
 /// Visits each pattern's id, from 1, and bytes, in list order. Repeats are visited each time.
-pub fn for_each_pattern(
-    list: &PatternList,
-    mut visit: impl FnMut(u32, &[u8]) + Send,
-) -> Result<()> {
+pub fn for_each_pattern(list: &PatternList, mut visit: impl FnMut(u32, &[u8])) -> Result<()> {
     list.for_each_entry(|id, pattern, _| {
         visit(id, pattern);
         ControlFlow::Continue(())

@@ -2,6 +2,7 @@
 //!
 //! `docs/index.md` describes the format.
 
+mod describe;
 mod entries;
 pub(crate) mod format;
 mod reuse;
@@ -24,7 +25,7 @@ pub(crate) use writer::Writer;
 use crate::engine::{PatternSource, Patterns, Settings};
 use crate::note::{NoteHandler, Notifier};
 use crate::parallel::lock;
-use crate::{Boundary, Case, Error, Matcher, Note, PatternList, Result};
+use crate::{Error, Matcher, Note, PatternList, Result};
 
 /// An index file that can be searched while it changes. Clones share it.
 ///
@@ -271,35 +272,5 @@ impl Snapshot {
             boundary: self.directory.boundary,
             ..Settings::default()
         }
-    }
-}
-
-impl fmt::Display for Snapshot {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let directory = &self.directory;
-        let case = match directory.case {
-            Case::Sensitive => "sensitive",
-            Case::IgnoreAscii => "ignored for ASCII",
-            Case::IgnoreUnicode => "ignored for Unicode",
-        };
-        let boundary = match directory.boundary {
-            Boundary::None => "none",
-            Boundary::Word => "word",
-            Boundary::UnicodeWord => "Unicode word",
-            Boundary::Line => "line",
-            Boundary::Indicator => "indicator",
-            Boundary::Field { number, delimiter } => {
-                &format!("field {number}, delimiter '{}'", delimiter.escape_ascii())
-            }
-        };
-        writeln!(f, "format version: {}", format::VERSION)?;
-        writeln!(f, "patterns: {}", directory.patterns())?;
-        writeln!(f, "highest id: {}", directory.highest_id)?;
-        writeln!(f, "case: {case}")?;
-        writeln!(f, "boundary: {boundary}")?;
-        writeln!(f, "updates: {}", self.root.generation)?;
-        writeln!(f, "segments: {}", directory.segments.len())?;
-        writeln!(f, "bytes: {}", self.root.end())?;
-        writeln!(f, "bytes in use: {}", self.bytes_in_use())
     }
 }

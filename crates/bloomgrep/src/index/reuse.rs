@@ -31,7 +31,8 @@ impl Saved {
             && settings.boundary == Boundary::None
             && self.index.matcher().is_match("")
         {
-            let remark = "built for whole lines from a list with a blank line, which in this search matches every line";
+            let remark = "built for whole lines from a list with a blank line, \
+                which in this search matches every line";
             notes.send(NoteKind::IndexOptions, remark);
         }
         if let Some(obstacle) = obstacle(&self.snapshot, settings) {

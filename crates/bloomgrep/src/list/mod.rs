@@ -4,29 +4,29 @@ mod formats;
 mod lines;
 mod looks;
 mod options;
+mod pass;
 mod records;
 #[cfg(test)]
 mod tests;
 mod text;
 
 use std::fmt;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use crate::engine::{Batch, Extra, PatternSource, Span};
+use crate::engine::Span;
 use crate::index::{Entries, Index, Saved};
-use crate::input::{Buffers, CHUNK_SIZE, Input};
-use crate::{Error, Result, parallel};
-use lines::{Findings, Lines};
+use crate::input::{CHUNK_SIZE, Input};
+use crate::{Error, Result};
+use lines::Lines;
 pub use options::{Column, ListFormat, ListOptions};
 use records::Records;
 
 /// The patterns of a search, from files, readers and literals.
 ///
 /// Patterns are numbered in the order they are added, one number for each literal and for each
-/// line of a file, skipped ones included. A
-/// regular file stays on disk and is read again for each pass, so it must not change while the
-/// list is in use. A list holds up to 4,294,967,295 patterns of up to 2 GiB each.
+/// line of a file, skipped ones included. A regular file stays on disk and is read again for each
+/// pass, so it must not change while the list is in use. A list holds up to 4,294,967,295 patterns
+/// of up to 2 GiB each.
 #[derive(Default)]
 pub struct PatternList {
     sections: Vec<Section>,
@@ -146,158 +146,6 @@ impl PatternList {
         };
         self.sections.iter().map(size).sum()
     }
-
-    /// Whether there are patterns and all are empty. Reads only as far as the first that is not.
-    pub(crate) fn is_blank(&self) -> Result<bool> {
-        let mut blank = false;
-        let map = |batch: Batch<'_>| batch.spans.iter().all(|span| span.len == 0);
-        self.pass(1, map, |all_empty, _| {
-            blank = all_empty;
-            if blank {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        })?;
-        Ok(blank)
-    }
-
-    /// Visits each pattern's id, bytes and label (empty if it has none), in list order.
-    /// Repeated patterns are visited each time.
-    pub(crate) fn for_each_entry(
-        &self,
-        mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()> + Send,
-    ) -> Result<()> {
-        let copy = |batch: Batch<'_>| {
-            (
-                batch.bytes.to_vec(),
-                batch.spans.to_vec(),
-                batch.extras.to_vec(),
-            )
-        };
-        self.pass(1, copy, |(bytes, spans, extras), base| {
-            let batch = Batch {
-                bytes: &bytes,
-                spans: &spans,
-                extras: &extras,
-            };
-            batch
-                .entries()
-                .try_for_each(|entry| visit(base + entry.id, entry.listed(), entry.label))
-        })
-    }
-
-    /// [`PatternSource::for_each_batch`], which `in_order` can cut short.
-    fn pass<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) -> ControlFlow<()> + Send,
-    ) -> Result<()> {
-        self.check_unchanged()?;
-        let work = |(buffers, spans, extras): &mut (Buffers, Vec<Span>, Vec<Extra>),
-                    (index, job): (usize, usize)| {
-            let section = &self.sections[index];
-            let map = |batch: Batch<'_>| (!batch.spans.is_empty()).then(|| map(batch));
-            spans.clear();
-            extras.clear();
-            let (chunk, lines, findings) = match section {
-                Section::Literals(Literals { bytes, spans }) => {
-                    return Ok((
-                        map(Batch {
-                            bytes,
-                            spans,
-                            extras,
-                        }),
-                        spans.len() as u32,
-                        None,
-                    ));
-                }
-                Section::Index(entries, _) => {
-                    let batch = entries.read(job, &mut buffers.lease())?;
-                    let is_last = job + 1 == entries.jobs();
-                    return Ok((
-                        map(batch.batch()),
-                        if is_last { entries.highest_id() } else { 0 },
-                        None,
-                    ));
-                }
-                Section::Lines(name, file) => {
-                    let (chunk, lines, findings) =
-                        (file.read(job, buffers, spans)).map_err(|error| error.at(name))?;
-                    (chunk, lines, findings)
-                }
-                Section::Records(records) => {
-                    let (chunk, lines) = records.read(job, buffers, spans, extras)?;
-                    (chunk, lines, None)
-                }
-            };
-            Ok((
-                map(Batch {
-                    bytes: chunk.text(),
-                    spans,
-                    extras,
-                }),
-                lines,
-                findings,
-            ))
-        };
-
-        let (mut before, mut before_file) = (0_u32, 0);
-        let mut done = self.jobs();
-        let mut accept = |batch: Result<(Option<T>, u32, Option<Findings>)>| {
-            let (mapped, lines, findings) = batch?;
-            let (index, job) = done.next().unwrap_or_default();
-            let base = before;
-            if job == 0 {
-                before_file = base;
-            }
-            if let Section::Index(entries, _) = &self.sections[index] {
-                base.checked_add(entries.highest_id())
-                    .ok_or_else(too_many_lines)?;
-            }
-            before = base.checked_add(lines).ok_or_else(too_many_lines)?;
-            if let (Some(findings), Section::Lines(_, file)) = (findings, &self.sections[index]) {
-                file.report(job, &findings, base - before_file);
-            }
-            Ok(mapped.map_or(ControlFlow::Continue(()), |mapped| in_order(mapped, base)))
-        };
-        let mut outcome = Ok(());
-        let consume = |batch| {
-            accept(batch).unwrap_or_else(|error| {
-                outcome = Err(error);
-                ControlFlow::Break(())
-            })
-        };
-        let mut jobs = self.jobs();
-        parallel::ordered(threads, || jobs.next(), Default::default, work, consume);
-        outcome?;
-        self.check_unchanged()
-    }
-
-    /// Each batch, as a section's index and a job within it.
-    fn jobs(&self) -> impl Iterator<Item = (usize, usize)> + Send {
-        (self.sections.iter().enumerate())
-            .flat_map(|(index, section)| (0..section.jobs()).map(move |job| (index, job)))
-    }
-
-    fn check_unchanged(&self) -> Result<()> {
-        self.sections.iter().try_for_each(|section| match section {
-            Section::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
-            Section::Literals(_) | Section::Records(_) | Section::Index(..) => Ok(()),
-        })
-    }
-}
-
-impl Section {
-    fn jobs(&self) -> usize {
-        match self {
-            Self::Literals(_) => 1,
-            Self::Lines(_, lines) => lines.jobs(),
-            Self::Records(records) => records.jobs(),
-            Self::Index(entries, _) => entries.jobs(),
-        }
-    }
 }
 
 fn too_many_lines() -> Error {
@@ -308,20 +156,6 @@ impl Literals {
     /// The size these patterns would have as lines.
     fn size(&self) -> usize {
         self.bytes.len() + self.spans.len()
-    }
-}
-
-impl PatternSource for PatternList {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
-        self.pass(threads, map, |mapped, base| {
-            in_order(mapped, base);
-            ControlFlow::Continue(())
-        })
     }
 }
 

@@ -1,90 +1,10 @@
-//! Patterns and texts that come as the rows of a column, where `None` is a null.
+//! Searching many rows in one scan.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::engine::{Batch, BatchBuffer, Entry, PatternSource, Patterns, Scratch};
-use crate::{Error, Index, Match, Matcher, MatcherBuilder, Result, parallel};
-
-/// Rows are copied together this many bytes at a time, which stay in cache.
-pub const BLOCK_BYTES: usize = 128 << 10;
-
-/// The pattern in a row, whose id is the row's number. A null only takes up its id.
-fn entry((index, row): (usize, Option<&[u8]>)) -> Option<Result<Entry<'_>>> {
-    let pattern = row?;
-    Some(match u32::try_from(index + 1) {
-        Err(_) => Err(Error::limit("more than 4,294,967,295 patterns")),
-        Ok(id) if pattern.len() > Patterns::MAX_LEN => {
-            Err(Error::limit(format!("pattern {id} is longer than 2 GiB")))
-        }
-        Ok(id) => Ok(Entry::new(pattern, id)),
-    })
-}
-
-/// Patterns that stay in the caller's memory.
-struct Borrowed<'a, F> {
-    rows: F,
-    stop: &'a AtomicBool,
-}
-
-impl<'a, F, I> PatternSource for Borrowed<'_, F>
-where
-    F: Fn() -> I + Sync,
-    I: Iterator<Item = Option<&'a [u8]>> + Send,
-{
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
-        let mut entries = (self.rows)().enumerate().filter_map(entry).fuse();
-        let mut outcome = Ok(());
-        let mut fill = || {
-            if self.stop.load(Ordering::Relaxed) {
-                return Err(Error::stopped());
-            }
-            let (mut batch, mut bytes) = (BatchBuffer::default(), 0);
-            while bytes < BLOCK_BYTES
-                && let Some(entry) = entries.next().transpose()?
-            {
-                batch.push(entry);
-                bytes += entry.pattern.len() + 1;
-            }
-            Ok((bytes > 0).then_some(batch))
-        };
-        parallel::ordered(
-            threads,
-            || fill().map_err(|error| outcome = Err(error)).ok()?,
-            || (),
-            |(), batch| map(batch.batch()),
-            |result| {
-                in_order(result, 0);
-                ControlFlow::Continue(())
-            },
-        );
-        outcome
-    }
-}
-
-/// Builds a matcher, calling `rows` for each pass over the patterns. Fails once `stop` is set.
-pub fn build<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
-    builder: &MatcherBuilder,
-    rows: impl Fn() -> I + Sync,
-    stop: &AtomicBool,
-) -> Result<Matcher> {
-    builder.build_from(&Borrowed { rows, stop })
-}
-
-/// [`Index::add`] for patterns with nulls among them.
-pub fn add<'a>(index: &Index, rows: impl Iterator<Item = Option<&'a [u8]>>) -> Result<usize> {
-    let mut patterns = Patterns::default();
-    for entry in rows.enumerate().filter_map(entry) {
-        patterns.push_entry(entry?);
-    }
-    index.add_numbered(&patterns)
-}
+use crate::engine::Scratch;
+use crate::{Match, Matcher};
 
 /// One thread's buffers.
 #[derive(Default)]
@@ -162,7 +82,7 @@ impl RowMatcher {
         found
     }
 
-    /// Visits the matches in order, each with its row's index, its pattern and its place in the row.
+    /// Visits the matches in order, each with its row's index, its pattern and its place there.
     pub fn for_each_match(
         &self,
         rows: &[&[u8]],

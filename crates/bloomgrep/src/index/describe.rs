@@ -1,0 +1,36 @@
+//! An index in words, for `bloomkit index info` and `--explain`.
+
+use std::fmt;
+
+use super::{Snapshot, format};
+use crate::{Boundary, Case};
+
+impl fmt::Display for Snapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let directory = &self.directory;
+        let case = match directory.case {
+            Case::Sensitive => "sensitive",
+            Case::IgnoreAscii => "ignored for ASCII",
+            Case::IgnoreUnicode => "ignored for Unicode",
+        };
+        let boundary = match directory.boundary {
+            Boundary::None => "none",
+            Boundary::Word => "word",
+            Boundary::UnicodeWord => "Unicode word",
+            Boundary::Line => "line",
+            Boundary::Indicator => "indicator",
+            Boundary::Field { number, delimiter } => {
+                &format!("field {number}, delimiter '{}'", delimiter.escape_ascii())
+            }
+        };
+        writeln!(f, "format version: {}", format::VERSION)?;
+        writeln!(f, "patterns: {}", directory.patterns())?;
+        writeln!(f, "highest id: {}", directory.highest_id)?;
+        writeln!(f, "case: {case}")?;
+        writeln!(f, "boundary: {boundary}")?;
+        writeln!(f, "updates: {}", self.root.generation)?;
+        writeln!(f, "segments: {}", directory.segments.len())?;
+        writeln!(f, "bytes: {}", self.root.end())?;
+        writeln!(f, "bytes in use: {}", self.bytes_in_use())
+    }
+}

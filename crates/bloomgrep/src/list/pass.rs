@@ -1,0 +1,199 @@
+//! One pass over a list: its batches are read in any order, and numbered in list order.
+
+use std::ops::ControlFlow;
+
+use super::lines::Findings;
+use super::{Literals, PatternList, Section, too_many_lines};
+use crate::engine::{Batch, Extra, PatternSource, Span};
+use crate::input::Buffers;
+use crate::{Result, parallel};
+
+/// One batch of a section.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    section: &'a Section,
+    index: usize,
+}
+
+/// One thread's buffers.
+#[derive(Default)]
+struct Scratch {
+    buffers: Buffers,
+    spans: Vec<Span>,
+    extras: Vec<Extra>,
+}
+
+/// What reading a batch showed, beside its patterns.
+struct Tally<'a> {
+    job: Job<'a>,
+    /// The ids that it takes up, those of skipped lines included.
+    ids: u32,
+    findings: Option<Findings>,
+}
+
+/// The ids taken up so far.
+#[derive(Default)]
+struct Numbering {
+    before_batch: u32,
+    before_section: u32,
+}
+
+impl PatternSource for PatternList {
+    fn for_each_batch<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        self.check_unchanged()?;
+        let mut numbering = Numbering::default();
+        parallel::try_ordered(
+            threads,
+            self.jobs(),
+            |scratch, job| {
+                job.read(scratch, |batch, tally| {
+                    Ok(((!batch.spans.is_empty()).then(|| map(batch)), tally))
+                })
+            },
+            |(mapped, tally)| {
+                let base = numbering.advance(tally)?;
+                if let Some(mapped) = mapped {
+                    in_order(mapped, base);
+                }
+                Ok(())
+            },
+        )?;
+        self.check_unchanged()
+    }
+}
+
+impl PatternList {
+    /// Whether there are patterns and all are empty. Reads only as far as the first that is not.
+    pub(crate) fn is_blank(&self) -> Result<bool> {
+        let mut blank = false;
+        self.for_each_entry(|_, pattern, _| {
+            blank = pattern.is_empty();
+            if blank {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        })?;
+        Ok(blank)
+    }
+
+    /// Visits each pattern's id, bytes and label (empty if it has none), in list order.
+    /// Repeated patterns are visited each time.
+    pub(crate) fn for_each_entry(
+        &self,
+        mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.check_unchanged()?;
+        let (mut scratch, mut numbering) = (Scratch::default(), Numbering::default());
+        for job in self.jobs() {
+            let flow = job.read(&mut scratch, |batch, tally| {
+                let base = numbering.advance(tally)?;
+                let mut entries = batch.entries();
+                Ok(entries
+                    .try_for_each(|entry| visit(base + entry.id, entry.listed(), entry.label)))
+            })?;
+            if flow.is_break() {
+                break;
+            }
+        }
+        self.check_unchanged()
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = Job<'_>> + Send {
+        self.sections.iter().flat_map(|section| {
+            let count = match section {
+                Section::Literals(_) => 1,
+                Section::Lines(_, lines) => lines.jobs(),
+                Section::Records(records) => records.jobs(),
+                Section::Index(entries, _) => entries.jobs(),
+            };
+            (0..count).map(move |index| Job { section, index })
+        })
+    }
+
+    fn check_unchanged(&self) -> Result<()> {
+        self.sections.iter().try_for_each(|section| match section {
+            Section::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
+            Section::Literals(_) | Section::Records(_) | Section::Index(..) => Ok(()),
+        })
+    }
+}
+
+impl<'a> Job<'a> {
+    /// Lends the batch to `take`.
+    fn read<T>(
+        self,
+        scratch: &mut Scratch,
+        take: impl FnOnce(Batch<'_>, Tally<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let Scratch {
+            buffers,
+            spans,
+            extras,
+        } = scratch;
+        spans.clear();
+        extras.clear();
+        let tally = |ids, findings| Tally {
+            job: self,
+            ids,
+            findings,
+        };
+        let (chunk, ids, findings) = match self.section {
+            Section::Literals(Literals { bytes, spans }) => {
+                let batch = Batch {
+                    bytes,
+                    spans,
+                    extras,
+                };
+                return take(batch, tally(spans.len() as u32, None));
+            }
+            Section::Index(entries, _) => {
+                let read = entries.read(self.index, &mut buffers.lease())?;
+                let is_last = self.index + 1 == entries.jobs();
+                let ids = if is_last { entries.highest_id() } else { 0 };
+                return take(read.batch(), tally(ids, None));
+            }
+            Section::Lines(name, lines) => {
+                (lines.read(self.index, buffers, spans)).map_err(|error| error.at(name))?
+            }
+            Section::Records(records) => {
+                let (chunk, lines) = records.read(self.index, buffers, spans, extras)?;
+                (chunk, lines, None)
+            }
+        };
+        let bytes = chunk.text();
+        take(
+            Batch {
+                bytes,
+                spans,
+                extras,
+            },
+            tally(ids, findings),
+        )
+    }
+}
+
+impl Numbering {
+    /// Takes each batch in order, sends its notes, and returns what to add to its ids.
+    fn advance(&mut self, Tally { job, ids, findings }: Tally<'_>) -> Result<u32> {
+        let base = self.before_batch;
+        let after = |ids| base.checked_add(ids).ok_or_else(too_many_lines);
+        if job.index == 0 {
+            self.before_section = base;
+        }
+        // An index takes up its ids only with its last batch, but uses them in every one.
+        if let Section::Index(entries, _) = job.section {
+            after(entries.highest_id())?;
+        }
+        self.before_batch = after(ids)?;
+        if let (Some(findings), Section::Lines(_, lines)) = (findings, job.section) {
+            lines.report(job.index, &findings, base - self.before_section);
+        }
+        Ok(base)
+    }
+}

@@ -1,0 +1,81 @@
+//! Rows as patterns, for a matcher or an index.
+
+use std::iter;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::BLOCK_BYTES;
+use crate::engine::{Batch, BatchBuffer, Entry, PatternSource, Patterns};
+use crate::{Error, Index, Matcher, MatcherBuilder, Result, parallel};
+
+/// The pattern in a row, whose id is the row's number. A null only takes up its id.
+fn entry((index, row): (usize, Option<&[u8]>)) -> Option<Result<Entry<'_>>> {
+    let pattern = row?;
+    Some(match u32::try_from(index + 1) {
+        Err(_) => Err(Error::limit("more than 4,294,967,295 patterns")),
+        Ok(id) if pattern.len() > Patterns::MAX_LEN => {
+            Err(Error::limit(format!("pattern {id} is longer than 2 GiB")))
+        }
+        Ok(id) => Ok(Entry::new(pattern, id)),
+    })
+}
+
+/// Patterns that stay in the caller's memory.
+struct Borrowed<'a, F> {
+    rows: F,
+    stop: &'a AtomicBool,
+}
+
+impl<'a, F, I> PatternSource for Borrowed<'_, F>
+where
+    F: Fn() -> I + Sync,
+    I: Iterator<Item = Option<&'a [u8]>> + Send,
+{
+    fn for_each_batch<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        let mut entries = (self.rows)().enumerate().filter_map(entry).fuse();
+        let mut fill = || {
+            if self.stop.load(Ordering::Relaxed) {
+                return Err(Error::stopped());
+            }
+            let (mut batch, mut bytes) = (BatchBuffer::default(), 0);
+            while bytes < BLOCK_BYTES
+                && let Some(entry) = entries.next().transpose()?
+            {
+                batch.push(entry);
+                bytes += entry.pattern.len() + 1;
+            }
+            Ok((bytes > 0).then_some(batch))
+        };
+        parallel::try_ordered(
+            threads,
+            iter::from_fn(|| fill().transpose()),
+            |(): &mut (), batch| Ok(map(batch?.batch())),
+            |mapped| {
+                in_order(mapped, 0);
+                Ok(())
+            },
+        )
+    }
+}
+
+/// Builds a matcher, calling `rows` for each pass over the patterns. Fails once `stop` is set.
+pub fn build<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
+    builder: &MatcherBuilder,
+    rows: impl Fn() -> I + Sync,
+    stop: &AtomicBool,
+) -> Result<Matcher> {
+    builder.build_from(&Borrowed { rows, stop })
+}
+
+/// [`Index::add`] for patterns with nulls among them.
+pub fn add<'a>(index: &Index, rows: impl Iterator<Item = Option<&'a [u8]>>) -> Result<usize> {
+    let mut patterns = Patterns::default();
+    for entry in rows.enumerate().filter_map(entry) {
+        patterns.push_entry(entry?);
+    }
+    index.add_numbered(&patterns)
+}
