@@ -47,7 +47,7 @@ impl ListOptions {
             match patterns {
                 Patterns::File(path) => list.add_list(decode(operand(path)), &options)?,
                 Patterns::Index(path) => {
-                    let program = Program::new(Some(program.name.clone().into()));
+                    let program = program.clone();
                     list.add_index(
                         &Index::open(path)?
                             .on_note(move |note| program.say(None, &note.to_string())),
@@ -145,7 +145,7 @@ impl ListOptions {
         .transpose()
         .map_err(|error| Failure::Invalid(format!("{flag}: {error}")))?;
         let (raw, utf8, memory) = (self.raw, self.utf8, self.memory);
-        let program = Arc::new(Program::new(Some(program.name.clone().into())));
+        let program = Arc::new(program.clone());
         Ok(move |input: Input| {
             let input = match encoding {
                 Some(encoding) => input.encoding(encoding),

@@ -30,7 +30,8 @@ impl Matching {
         let mut given = given.iter().filter(|(is_given, _)| *is_given);
         if let (Some((_, first)), Some((_, second))) = (given.next(), given.next()) {
             return Err(Failure::Invalid(format!(
-                "{first} cannot be combined with {second}: each says where a match must start and end"
+                "{first} cannot be combined with {second}: \
+                each says where a match must start and end"
             )));
         }
         if self.delimiter.is_some() && self.field.is_none() {

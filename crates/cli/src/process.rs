@@ -31,6 +31,7 @@ impl From<bloomgrep::Error> for Failure {
     }
 }
 
+#[derive(Clone)]
 pub struct Program {
     /// The name it was called by, without its folder.
     pub name: String,

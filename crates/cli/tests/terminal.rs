@@ -53,7 +53,8 @@ fn bash_completes_names_and_values() {
         ("-- --co", ""),
     ] {
         let script = format!(
-            "source ./script; COMP_WORDS=(bloomgrep {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+            "source ./script; COMP_WORDS=(bloomgrep {words})
+             COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
              _bloomgrep; printf %s \"${{COMPREPLY[*]}}\""
         );
         let outcome = run(&mut folder.command("bash", &["-c", &script]));

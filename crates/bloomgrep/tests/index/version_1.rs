@@ -1,4 +1,5 @@
-//! Files that version 1 wrote, one for each sampler. Never make them again: they must stay readable.
+//! Files that version 1 wrote, one for each sampler. Never make them again:
+//! they must stay readable.
 
 use std::path::Path;
 

@@ -10,10 +10,9 @@ use bloomgrep::{Boundary, Index, Matcher, PatternList};
 use clap::{Args, Subcommand};
 
 use super::Context;
-use super::options::{ListArgs, MatchingArgs, ResourceArgs};
+use super::options::{ListArgs, MatchingArgs, ResourceArgs, ThreadArgs};
 use crate::lists::{ListOptions, Patterns};
 use crate::process::{Failure, Status, describe};
-use crate::resources::Resources;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -78,9 +77,8 @@ pub struct Build {
 pub struct Update {
     /// The index to change
     file: PathBuf,
-    /// Use N threads [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: ThreadArgs,
     #[command(flatten)]
     lists: Lists,
 }
@@ -152,11 +150,7 @@ impl Update {
         change: fn(&Index, &PatternList) -> bloomgrep::Result<usize>,
         done: &str,
     ) -> Result<(), Failure> {
-        let resources = Resources {
-            threads: self.threads.map_or(0, usize::from),
-            ..Resources::default()
-        };
-        let index = Index::open(&self.file)?.threads(resources.thread_count());
+        let index = Index::open(&self.file)?.threads(self.threads.resources().thread_count());
         let lists = ListOptions {
             whole_lines: index.matcher().boundary() == Boundary::Line,
             ..self.lists.options(&self.file, context)?

@@ -10,6 +10,7 @@ use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser}
 use super::Context;
 use crate::lists::{self, ListOptions, Patterns};
 use crate::matching::{self, Matching};
+use crate::progress;
 use crate::resources::{self, Resources};
 
 #[derive(Args, Clone)]
@@ -71,7 +72,9 @@ pub struct MatchingArgs {
     #[arg(long, value_name = "N")]
     field: Option<NonZero<u32>>,
     /// The byte between fields [default: tab]
-    #[arg(long, value_name = "C", value_parser = OsStringValueParser::new().try_map(|text| expect(matching::delimiter(&text))))]
+    #[arg(long, value_name = "C")]
+    #[arg(value_parser = OsStringValueParser::new()
+        .try_map(|text| expect(matching::delimiter(&text))))]
     delimiter: Option<u8>,
 }
 
@@ -90,11 +93,11 @@ impl MatchingArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Resource options")]
 pub struct ResourceArgs {
-    /// Use N threads [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: ThreadArgs,
     /// Cap peak memory, as in 64M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| expect(resources::memory_cap(text)))]
+    #[arg(long, value_name = "SIZE")]
+    #[arg(value_parser = |text: &str| expect(resources::memory_cap(text)))]
     memory: Option<u64>,
     /// The vector instructions to use: auto, avx512, avx2 or portable
     #[arg(long, value_name = "NAME", default_value_t)]
@@ -104,12 +107,41 @@ pub struct ResourceArgs {
 impl ResourceArgs {
     pub fn resources(&self) -> Resources {
         Resources {
-            threads: self.threads.map_or(0, usize::from),
             memory: self.memory,
             simd: self.simd,
+            ..self.threads.resources()
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct ThreadArgs {
+    /// Use N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    pub fn resources(&self) -> Resources {
+        Resources {
+            threads: self.threads.map_or(0, usize::from),
             ..Resources::default()
         }
     }
+}
+
+#[derive(Args)]
+pub struct ProgressArgs {
+    /// When to show progress on standard error
+    #[arg(
+        long = "progress",
+        id = "progress",
+        value_name = "WHEN",
+        default_value = "auto"
+    )]
+    #[arg(value_parser = PossibleValuesParser::new(progress::CHOICES))]
+    pub when: String,
 }
 
 fn expect<T>(parsed: Result<T, impl std::fmt::Display>) -> Result<T, String> {

@@ -70,7 +70,9 @@ pub struct Synthesize {
     /// A folder that generate wrote
     dir: PathBuf,
     /// The device's speed grade
-    #[arg(long, value_name = "GRADE", default_value = "8", value_parser = PossibleValuesParser::new(["6", "7", "8"]).try_map(|grade| grade.parse::<u8>()))]
+    #[arg(long, value_name = "GRADE", default_value = "8")]
+    #[arg(value_parser = PossibleValuesParser::new(["6", "7", "8"])
+        .try_map(|grade| grade.parse::<u8>()))]
     speed: u8,
     /// The placer's seed
     #[arg(long, value_name = "N", default_value_t = 1)]

@@ -60,16 +60,25 @@ fn difference(folder: &Folder, seed: u64) -> Option<String> {
     let ours = folder.command(BLOOMGREP, &[&case.ours[..], &case.args].concat());
     let (mut expected, mut found) = (outcome(folder, &case, theirs), outcome(folder, &case, ours));
     (found != expected).then(|| {
-        let lines = expected.0.stdout.split_inclusive('\n').zip(found.0.stdout.split_inclusive('\n'));
-        let same: usize = lines.take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum();
+        let lines = expected
+            .0
+            .stdout
+            .split_inclusive('\n')
+            .zip(found.0.stdout.split_inclusive('\n'));
+        let same: usize = lines
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a.len())
+            .sum();
         for outcome in [&mut expected.0, &mut found.0] {
             outcome.stdout.replace_range(..same, "…");
         }
         let short = |text: String| text.chars().take(250).collect::<String>();
-        let [list, one] = [&case.list, &case.one].map(|text| short(text.escape_ascii().to_string()));
+        let [list, one] =
+            [&case.list, &case.one].map(|text| short(text.escape_ascii().to_string()));
         let [expected, found] = [expected, found].map(|outcome| short(format!("{outcome:?}")));
         format!(
-            "seed {seed}: {:?} {:?} {:?}\nlist: {list}\none: {one}\ngrep: {expected}\nours: {found}\n",
+            "seed {seed}: {:?} {:?} {:?}\n\
+            list: {list}\none: {one}\ngrep: {expected}\nours: {found}\n",
             case.environment, case.ours, case.args
         )
     })

@@ -15,7 +15,8 @@ pub struct Bloom {
     #[command(flatten)]
     pub(super) shape: Shape,
     /// The false-positive rate to choose the bits or the members for [default: 0.01]
-    #[arg(long, visible_alias = "rate", value_name = "P", value_parser = numbers::target, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "rate", value_name = "P")]
+    #[arg(value_parser = numbers::target, allow_hyphen_values = true)]
     target: Option<f64>,
 }
 

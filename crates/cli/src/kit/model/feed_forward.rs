@@ -14,7 +14,9 @@ const DEFAULT_QUERIES: f64 = (1u64 << 40) as f64;
 const MOST_HASHES: u32 = 1024;
 
 #[derive(Args)]
-#[command(mut_arg("bits", |bits| bits.help("Size of each of the two filters, in bits. A final B means bytes")))]
+#[command(mut_arg("bits", |bits| {
+    bits.help("Size of each of the two filters, in bits. A final B means bytes")
+}))]
 pub struct FeedForward {
     #[command(flatten)]
     shape: Shape,
@@ -22,7 +24,8 @@ pub struct FeedForward {
     #[arg(long, value_name = "P", value_parser = numbers::target, allow_hyphen_values = true)]
     target: Option<f64>,
     /// Distinct members that the text really holds [default: 0]
-    #[arg(long, value_name = "N", value_parser = numbers::count_or_zero, allow_hyphen_values = true)]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = numbers::count_or_zero, allow_hyphen_values = true)]
     true_hits: Option<f64>,
     /// The scan's length, at one query a byte: gives its survival rate, and sizes what is left
     /// out [default for sizing: 1Ti]

@@ -14,8 +14,10 @@ const BITS_PER_MEMBER_AND_ENGINE: f64 = 25.0;
 
 #[derive(Args)]
 #[command(
-    mut_arg("members", |members| members.help("Signatures, of all lengths together [default: 10000]")),
-    mut_arg("bits", |bits| bits.help("Bits of all engines together [default: 25 per member and engine]")),
+    mut_arg("members", |arg| arg.help("Signatures, of all lengths together [default: 10000]")),
+    mut_arg("bits", |arg| {
+        arg.help("Bits of all engines together [default: 25 per member and engine]")
+    }),
 )]
 pub struct Throughput {
     #[command(flatten)]

@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, Args};
 
-use crate::kit::options::{ListArgs, ResourceArgs};
-use crate::progress;
+use crate::kit::options::{ListArgs, ProgressArgs, ResourceArgs};
 
 #[derive(Args)]
 #[command(
     group = ArgGroup::new("signatures").required(true),
     group = ArgGroup::new("traffic").required(true),
-    override_usage = "bloomkit net (-f LIST | --index FILE | --rules FILE) [OPTIONS] (CAPTURE... | --interface IF | --inline IF1:IF2)",
+    override_usage = "bloomkit net (-f LIST | --index FILE | --rules FILE) [OPTIONS] \
+        (CAPTURE... | --interface IF | --inline IF1:IF2)",
     after_help = "With an interface or a pipe, SIGHUP loads the signatures again.\n\
         Exit status is 0 if anything matches, 1 if nothing does, and 2 after an error."
 )]
@@ -34,7 +33,8 @@ pub struct Command {
     pub(super) index: Option<PathBuf>,
     /// Run the Snort or Suricata rules that can be evaluated exactly
     #[arg(long, value_name = "FILE", group = "signatures")]
-    #[arg(conflicts_with_all = ["ignore_case", "dns", "pattern_format", "pattern_column", "label_column", "trim"])]
+    #[arg(conflicts_with_all = ["ignore_case", "dns", "trim"])]
+    #[arg(conflicts_with_all = ["pattern_format", "pattern_column", "label_column"])]
     pub(super) rules: Vec<PathBuf>,
     /// Set a variable of the rules, such as HOME_NET=10.0.0.0/8
     #[arg(long = "var", value_name = "NAME=VALUE", conflicts_with_all = ["files", "index"])]
@@ -57,15 +57,15 @@ pub struct Command {
     /// Print each match as a line of JSON
     #[arg(long)]
     pub(super) json: bool,
-    /// Write the matching packets to OUT: pcap, or pcapng if it is named so. With -, no matches are printed
+    /// Write the matching packets to OUT: pcap, or pcapng if it is named so.
+    /// With -, no matches are printed
     #[arg(short, long, value_name = "OUT")]
     pub(super) write: Option<PathBuf>,
     /// Write the other packets instead
     #[arg(short = 'v', long, requires = "write")]
     pub(super) invert_match: bool,
-    /// When to show progress on standard error
-    #[arg(long, value_name = "WHEN", default_value = "auto", value_parser = PossibleValuesParser::new(progress::CHOICES))]
-    pub(super) progress: String,
+    #[command(flatten)]
+    pub(super) progress: ProgressArgs,
     #[command(flatten)]
     pub(super) lists: ListArgs,
     #[command(flatten)]

@@ -45,7 +45,7 @@ impl Command {
         drop(self.open_interfaces()?);
 
         let stdout = process::stdout().map_err(Failure::Write)?;
-        let progress = Progress::start(&self.progress, &stdout, reads_stdin);
+        let progress = Progress::start(&self.progress.when, &stdout, reads_stdin);
         progress.show(|| "reading the signatures".into());
         let loader = Loader {
             command: &self,

@@ -147,7 +147,8 @@ impl Loader<'_> {
             (Failure::Search(error), Some(share)) if error.to_string().contains("memory cap") => {
                 let (share, divisor) = (share >> 20, self.budget.divisor);
                 Failure::Invalid(format!(
-                    "{error}; their share is {share}M, and grows by 1M for each {divisor}M of --memory"
+                    "{error}; their share is {share}M, \
+                    and grows by 1M for each {divisor}M of --memory"
                 ))
             }
             _ => failure,

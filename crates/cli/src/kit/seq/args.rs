@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, Args, value_parser};
 
-use crate::kit::options::{ListArgs, ResourceArgs};
-use crate::progress;
+use crate::kit::options::{ListArgs, ProgressArgs, ResourceArgs};
 
 #[derive(Args)]
 #[command(
     group = ArgGroup::new("targets").required(true),
     group = ArgGroup::new("pairs"),
-    override_usage = "bloomkit seq (-f LIST | --index FILE | --reference FASTA) [OPTIONS] [READS] [MATES]",
+    override_usage = "bloomkit seq (-f LIST | --index FILE | --reference FASTA) \
+        [OPTIONS] [READS] [MATES]",
     after_help = "Exit status is 0 if anything is selected, 1 if nothing is, and 2 after an error."
 )]
 pub struct Command {
@@ -32,7 +31,8 @@ pub struct Command {
     #[arg(long = "reference", value_name = "FASTA", group = "targets")]
     pub(super) references: Vec<PathBuf>,
     /// The length of the reference's k-mers, from 1 to 1024
-    #[arg(short, default_value_t = 31, conflicts_with_all = ["files", "index"], value_parser = value_parser!(u16).range(1..=1024))]
+    #[arg(short, default_value_t = 31, conflicts_with_all = ["files", "index"])]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     pub(super) k: u16,
     /// Each read in READS is followed by its mate
     #[arg(long, group = "pairs")]
@@ -41,7 +41,8 @@ pub struct Command {
     #[arg(long)]
     pub(super) forward_only: bool,
     /// Select a read or pair that matches at N positions or more
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
     pub(super) min_hits: u64,
     /// Select the reads or pairs that would not be selected
     #[arg(short = 'v', long)]
@@ -58,9 +59,8 @@ pub struct Command {
     /// Write each match as BED: read, start, end, pattern, 0 and strand
     #[arg(long, conflicts_with_all = ["invert_match", "count", "mates_output"])]
     pub(super) locate: bool,
-    /// When to show progress on standard error
-    #[arg(long, value_name = "WHEN", default_value = "auto", value_parser = PossibleValuesParser::new(progress::CHOICES))]
-    pub(super) progress: String,
+    #[command(flatten)]
+    pub(super) progress: ProgressArgs,
     #[command(flatten)]
     pub(super) lists: ListArgs,
     #[command(flatten)]

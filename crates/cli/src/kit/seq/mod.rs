@@ -26,7 +26,7 @@ impl Command {
         let options = self.options(&outputs);
         let stdout = process::stdout().map_err(Failure::Write)?;
         let out = outputs.first().and_then(Output::file).unwrap_or(&stdout);
-        let progress = Progress::start(&self.progress, out, reads_stdin);
+        let progress = Progress::start(&self.progress.when, out, reads_stdin);
 
         let targets = self.targets(&options, &progress, context)?;
         for note in targets.notes() {
