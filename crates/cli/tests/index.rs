@@ -78,6 +78,17 @@ fn an_index_gives_what_its_list_gives_whatever_it_was_built_for() {
 }
 
 #[test]
+fn each_copy_of_a_pattern_is_counted() {
+    let folder = Folder::new();
+    folder.write("list", "a\na\nb\n");
+    kit(&folder, "build list -o index");
+    assert!(kit(&folder, "info index").stdout.contains("patterns: 3\n"));
+    let removed = kit(&folder, "remove index -e a");
+    assert_eq!(removed.stderr, "bloomkit: index: 2 patterns removed\n");
+    assert!(kit(&folder, "info index").stdout.contains("patterns: 1\n"));
+}
+
+#[test]
 fn ids_and_labels_survive_updates() {
     let folder = Folder::new();
     folder.write("list", names(0..50));

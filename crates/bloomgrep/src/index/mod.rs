@@ -149,7 +149,7 @@ impl Index {
     }
 
     /// Removes every copy of each pattern, in any letter case if the index ignores it, and returns
-    /// how many went. Other patterns keep their ids.
+    /// how many copies went. Other patterns keep their ids.
     ///
     /// # Errors
     /// As for [`add`](Self::add).
@@ -170,7 +170,7 @@ impl Index {
         (self.snapshot().verify()).map_err(|error| error.at(&self.shared.path))
     }
 
-    /// Describes the index, in `name: value` lines.
+    /// Describes the index, in `name: value` lines. Its count of patterns includes repeats.
     pub fn describe(&self) -> String {
         self.snapshot().to_string()
     }

@@ -20,9 +20,9 @@ pub enum Command {
     Build(Build),
     /// Add the patterns of lists. Their ids continue after the highest so far
     Add(Update),
-    /// Remove the patterns of lists. The others keep their ids
+    /// Remove every copy of the patterns of lists. The others keep their ids
     Remove(Update),
-    /// Describe an index
+    /// Describe an index. A pattern that was listed twice counts twice
     Info {
         /// The index
         file: PathBuf,
