@@ -47,4 +47,13 @@ fn a_core_is_generated_simulated_and_updated() {
     assert_eq!((refused.status, refused.stdout.as_str()), (Some(2), ""));
     assert!(refused.stderr.contains("shorter"), "{refused:?}");
     assert_eq!(succeed("simulate core text").0, "2 1\n19 4\n31 5\n");
+
+    succeed("update core --remove new");
+    succeed("update core --add old");
+    assert_eq!(succeed("simulate core text").0, "2 1\n10 6\n19 4\n");
+
+    folder.write("core/tier00_hash00.hex", "0\n0\n");
+    let damaged = run(&mut command("simulate core text"));
+    assert_eq!((damaged.status, damaged.stdout.as_str()), (Some(2), ""));
+    assert!(damaged.stderr.contains("tier00_hash00.hex"), "{damaged:?}");
 }

@@ -136,7 +136,7 @@ impl Design {
                 && (1..=tier.hashes).contains(&tier.first_stage)
                 && (1..=MAX_ADDRESS_BITS).contains(&tier.address_bits);
             if !sound {
-                return Err(format!("tier {index} cannot be built: {tier:?}"));
+                return Err(format!("tier {index} has numbers that cannot be built"));
             }
         }
         match (signatures.iter()).find(|signature| self.tier_of(signature.bytes.len()).is_none()) {

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::path::Path;
 
 use bloomgrep::Result;
 use bloomgrep::internal::limit;
 
-use crate::{Design, Signature};
+use crate::{Design, Signature, generate};
 
 /// One transfer on the write port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,18 @@ impl<'a> CountingFilters<'a> {
             filters.insert(signature.id, &signature.bytes)?;
         }
         Ok(filters)
+    }
+
+    /// The state of the core in `dir`. The ids of signatures that it once had are not used again.
+    pub fn load(design: &'a Design, signatures: &[Signature], dir: &Path) -> Result<Self> {
+        let mut filters = Self::new(design, signatures)?;
+        filters.highest_id = filters.highest_id.max(generate::load_highest_id(dir)?);
+        Ok(filters)
+    }
+
+    /// Writes the core anew.
+    pub fn save(&self, dir: &Path) -> Result<()> {
+        generate::write(self.design, &self.signatures(), self.highest_id, dir)
     }
 
     /// Adds a signature under the next id. One that is there already changes nothing.

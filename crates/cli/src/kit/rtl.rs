@@ -84,7 +84,7 @@ pub struct Synthesize {
 pub struct Update {
     /// A folder that generate wrote
     dir: PathBuf,
-    /// Signatures to add. Their ids continue after the highest in the core
+    /// Signatures to add. Their ids continue after the highest that the core has had
     #[arg(long, value_name = "LIST", group = "change")]
     add: Vec<OsString>,
     /// Signatures to remove, after those are added. The others keep their ids
@@ -168,7 +168,7 @@ impl Update {
         let names: Vec<_> = self.add.iter().chain(&self.remove).map(Path::new).collect();
         check_inputs(&names)?;
         let (design, signatures) = rtl::load(&self.dir)?;
-        let mut filters = CountingFilters::new(&design, &signatures)?;
+        let mut filters = CountingFilters::load(&design, &signatures, &self.dir)?;
         let mut writes = Vec::new();
         for signature in read_signatures(self.add, self.lists.clone(), context)? {
             writes.extend(filters.add(&signature.bytes)?);
@@ -183,9 +183,8 @@ impl Update {
             writeln!(out, "{tier}\t{hash}\t{}\t{value}", write.address).map_err(Failure::Write)?;
         }
         out.flush().map_err(Failure::Write)?;
-        let signatures = filters.signatures();
-        rtl::generate(&design, &signatures, &self.dir)?;
-        describe(&design, &signatures);
+        filters.save(&self.dir)?;
+        describe(&design, &filters.signatures());
         Ok(Status::Success)
     }
 }

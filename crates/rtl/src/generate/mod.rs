@@ -28,9 +28,21 @@ pub(crate) const VERILOG: [(&str, &str); 7] = sources![
 ];
 const DESIGN_FILE: &str = "design.txt";
 const SIGNATURE_FILE: &str = "signatures.txt";
+const HIGHEST_ID_FILE: &str = "highest_id.txt";
 
 /// Writes the core for `signatures` to `dir`, which is new, empty, or an earlier core's.
 pub fn generate(design: &Design, signatures: &[Signature], dir: &Path) -> Result<()> {
+    let highest_id = signatures.iter().map(|signature| signature.id).max();
+    write(design, signatures, highest_id.unwrap_or(0), dir)
+}
+
+/// [`generate`], for a core that has given out ids up to `highest_id`.
+pub(crate) fn write(
+    design: &Design,
+    signatures: &[Signature],
+    highest_id: u32,
+    dir: &Path,
+) -> Result<()> {
     design.check(signatures).map_err(limit)?;
     let failed = |cause| io_error(Some(dir), cause);
     let earlier = earlier_images(dir)?;
@@ -41,14 +53,11 @@ pub fn generate(design: &Design, signatures: &[Signature], dir: &Path) -> Result
             SIGNATURE_FILE.into(),
             manifest::write_signatures(signatures),
         ),
+        (HIGHEST_ID_FILE.into(), format!("{highest_id}\n")),
         ("parameters.vh".into(), parameters::header(design)),
     ];
     files.extend(VERILOG.map(|(name, text)| (name.into(), text.into())));
-    for (tier, grams) in design.distinct_grams(signatures).iter().enumerate() {
-        for hash in 0..design.tiers[tier].hashes {
-            files.push((image_name(tier, hash), image(design, tier, hash, grams)));
-        }
-    }
+    files.extend(images(design, signatures));
 
     // Nothing is replaced until everything is written. Other files in the folder are kept.
     fs::create_dir_all(dir).map_err(failed)?;
@@ -74,6 +83,24 @@ pub fn load(dir: &Path) -> Result<(Design, Vec<Signature>)> {
         .check(&signatures)
         .map_err(|cause| malformed(dir, cause))?;
     Ok((design, signatures))
+}
+
+pub(crate) fn load_highest_id(dir: &Path) -> Result<u32> {
+    let read = |text: &str| text.trim().parse().map_err(|_| "expected an id".into());
+    parse(&dir.join(HIGHEST_ID_FILE), read)
+}
+
+/// Refuses memory images that are not those of `signatures`: the core would miss matches.
+pub(crate) fn check_images(design: &Design, signatures: &[Signature], dir: &Path) -> Result<()> {
+    for (name, expected) in images(design, signatures) {
+        let path = dir.join(name);
+        let found = fs::read_to_string(&path).map_err(|cause| io_error(Some(&path), cause))?;
+        if !found.split_whitespace().eq(expected.split_whitespace()) {
+            let cause = format!("does not fit {SIGNATURE_FILE}; generate the core again");
+            return Err(malformed(&path, cause));
+        }
+    }
+    Ok(())
 }
 
 pub(crate) fn load_design(dir: &Path) -> Result<Design> {
@@ -111,6 +138,17 @@ fn earlier_images(dir: &Path) -> Result<Vec<String>> {
 /// The name that bloomgrep_hash.v reads.
 fn image_name(tier: usize, hash: usize) -> String {
     format!("tier{tier:02}_hash{hash:02}.hex")
+}
+
+/// The name and text of each memory image.
+fn images(design: &Design, signatures: &[Signature]) -> Vec<(String, String)> {
+    let mut images = Vec::new();
+    for (tier, grams) in design.distinct_grams(signatures).iter().enumerate() {
+        for hash in 0..design.tiers[tier].hashes {
+            images.push((image_name(tier, hash), image(design, tier, hash, grams)));
+        }
+    }
+    images
 }
 
 /// One line for each bit of the RAM.

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use bloomgrep::{Error, Input};
 
+use crate::generate::check_images;
 use crate::{Analyzer, Candidate, load};
 pub use report::Report;
 pub use simulator::{Counters, Pauses, Simulator};
@@ -33,6 +34,7 @@ pub fn simulate<E: From<Error>>(
     mut found: impl FnMut(Occurrence) -> Result<(), E>,
 ) -> Result<Report, E> {
     let (design, signatures) = load(dir)?;
+    check_images(&design, &signatures, dir)?;
     let mut source = Source::open(input)?;
     let mut analyzer = Analyzer::new(&design, &signatures)?;
     let mut core = Simulator::start(dir, &design, cache, Pauses::default())?;
