@@ -240,7 +240,7 @@ impl Matcher {
     /// Adds patterns, numbered as if appended to those given so far. Returns how many were new.
     fn add(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
         self.update(patterns, |index, patterns, next_index| {
-            let used = storage::next_index(index);
+            let used = bloomgrep::rows::next_index(index);
             let forgotten = next_index.saturating_sub(used);
             *next_index = used + forgotten + patterns.len();
             rows::add(

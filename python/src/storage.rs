@@ -36,13 +36,6 @@ pub fn from_bytes(bytes: &[u8]) -> PyResult<Matcher> {
     load(&path)
 }
 
-/// The index that the library would give to the next pattern added.
-pub fn next_index(index: &Index) -> usize {
-    let description = index.describe();
-    let highest_id = |line: &str| line.strip_prefix("highest id: ")?.parse().ok();
-    (description.lines().find_map(highest_id)).expect("a description has the highest id")
-}
-
 /// A private index that takes a matcher's updates, so that none rebuilds it all.
 pub struct WorkingCopy {
     pub index: Index,

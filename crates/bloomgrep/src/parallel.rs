@@ -2,14 +2,25 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 
 /// How many jobs each thread may run ahead of the oldest unconsumed result.
 const LEAD_PER_THREAD: usize = 4;
 
+/// Tries before a thread sleeps. Threads that wake each other often end up sharing one core.
+const YIELDS: usize = 500;
+
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 1024;
+
+/// The threads that a caller asks for, where 0 is one for each core.
+pub(crate) fn thread_count(asked: usize) -> usize {
+    match asked {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        _ => asked,
+    }
+}
 
 /// Calls `work` on every job from `next_job`, and `consume` on the results in job order.
 ///
@@ -100,8 +111,45 @@ pub fn try_ordered<J, S: Default, T: Send>(
     outcome
 }
 
+/// The results of `work`, in order, for a few jobs that are all known at the start.
+pub(crate) fn map<J: Send, T: Send>(
+    threads: usize,
+    jobs: impl ExactSizeIterator<Item = J> + Send,
+    work: impl Fn(J) -> T + Sync,
+) -> Vec<T> {
+    let threads = threads.min(jobs.len());
+    if threads <= 1 {
+        return jobs.map(work).collect();
+    }
+    let (jobs, results) = (Mutex::new(jobs.enumerate()), Mutex::new(Vec::new()));
+    let next = || lock(&jobs).next();
+    let run = || {
+        while let Some((index, job)) = next() {
+            let result = work(job);
+            lock(&results).push((index, result));
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system refuses a thread, those we have do the work.
+            let _ = thread::Builder::new().spawn_scoped(scope, run);
+        }
+        run();
+    });
+    let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
 /// Locks past poisoning: the panic itself reaches the caller when its thread is joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    for _ in 0..YIELDS {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(TryLockError::Poisoned(error)) => return error.into_inner(),
+            Err(TryLockError::WouldBlock) => thread::yield_now(),
+        }
+    }
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -134,7 +182,14 @@ where
         let mut source = lock(&self.source);
         let next_job = source.as_mut()?;
         let mut queue = lock(&self.queue);
+        let mut yields = 0..YIELDS;
         while queue.results.len() >= self.lead && !queue.stopped {
+            if yields.next().is_some() {
+                drop(queue);
+                thread::yield_now();
+                queue = lock(&self.queue);
+                continue;
+            }
             queue.waiting = true;
             queue = (self.room.wait(queue)).unwrap_or_else(PoisonError::into_inner);
         }
@@ -218,6 +273,14 @@ mod tests {
             ordered(threads, || jobs.next(), || (), work, consume);
             assert_eq!(seen, Vec::from_iter(0..1000));
             assert!(jobs.start as usize <= 1000 + threads * LEAD_PER_THREAD);
+        }
+    }
+
+    #[test]
+    fn mapped_results_keep_their_order() {
+        for threads in [1, 3, 200] {
+            let doubled = map(threads, 0..99, |job| job * 2);
+            assert_eq!(doubled, Vec::from_iter((0..198).step_by(2)));
         }
     }
 

@@ -359,3 +359,35 @@ fn ids_and_lines_survive_the_temporary_files() {
         assert!(found.0 == expected, "{strategy}");
     }
 }
+
+#[test]
+fn auto_turns_resident_when_the_screen_passes_most_lines() {
+    let rng = &mut Rng::with_seed(1);
+    let line = |rng: &mut Rng| -> Vec<u8> {
+        let letters = (0..100).map(|_| rng.alphanumeric() as u8);
+        letters.chain(*b"\n").collect()
+    };
+    let patterns: Vec<_> = (0..300_000).flat_map(|_| line(rng)).collect();
+    let mut list = PatternList::new();
+    list.add_lines(Input::bytes(patterns.clone())).unwrap();
+    let searcher = Searcher::builder()
+        .detail(Detail::Count)
+        .threads(2)
+        .build(list);
+    for (every, strategy) in [(1, Strategy::Resident), (100, Strategy::FeedForward)] {
+        // Each listed line is there once, so no sample of the list shows that they match.
+        let mut text: Vec<_> = (0..60_000).flat_map(|_| line(rng)).collect();
+        for (line, listed) in text
+            .chunks_mut(101)
+            .step_by(every)
+            .zip(patterns.chunks(101))
+        {
+            line.copy_from_slice(listed);
+        }
+        let mut found = Recorder::default();
+        let stats = searcher.search([Input::bytes(text)], &mut found).unwrap();
+        let selected = 60_000 / every as u64;
+        assert_eq!(found.0, [Event::End { selected }]);
+        assert_eq!(stats.strategy(), strategy);
+    }
+}

@@ -48,3 +48,18 @@ fn blocked_filter() {
         });
     }
 }
+
+/// A filter this large is probed in batches, behind prefetches.
+#[test]
+fn large_word_filter() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let hashes: Vec<u32> = (0..1003).map(|_| rng.u32(..)).collect();
+    let mut filter = WordFilter::from_words(vec![0; 2 << 20]).unwrap();
+    filter.insert_all(&hashes.iter().copied().step_by(2).collect::<Vec<_>>());
+    for kernel in Kernel::available() {
+        let mut hits = [u64::MAX; 16];
+        filter.contains_all(kernel, &hashes, &mut hits);
+        assert_eq!(hits[..15], [u64::MAX / 3; 15]);
+        assert_eq!(hits[15], (u64::MAX / 3) & ((1 << 43) - 1));
+    }
+}

@@ -45,7 +45,8 @@ impl Column {
         }
         let Some(export) = object.getattr_opt("__arrow_c_stream__")? else {
             return Err(PyTypeError::new_err(format!(
-                "expected an Arrow column, such as a pyarrow array or a Polars or pandas Series, got {}",
+                "expected an Arrow column, such as a pyarrow array \
+                 or a Polars or pandas Series, got {}",
                 object.get_type().name()?
             )));
         };

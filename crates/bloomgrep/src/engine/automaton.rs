@@ -185,7 +185,8 @@ impl Automaton {
                         &mut self.states[state].longest,
                         self.outputs.len() as u32,
                     );
-                    // What follows a shorter match lies inside this one, so most boundaries are known now.
+                    // What follows a shorter match lies inside this one, so most boundaries
+                    // are known now.
                     while let Some(output) = self.outputs.get(shorter as usize)
                         && output.len as usize + edges.reach() <= depth
                         && !edges.may_end(group[0].0, output.len as usize)

@@ -36,6 +36,7 @@ impl SharedPlan {
     ) -> Result<Self> {
         let tiers: Vec<_> = tiers.iter().map(SharedTier::plan).collect::<Result<_>>()?;
         let samples = Samples {
+            threads: 1,
             list: &ListStats::gather(&Patterns::numbered(patterns)?, 1, None)?,
             corpus,
             kernel: Kernel::best(),

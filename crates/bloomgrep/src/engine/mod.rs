@@ -11,7 +11,7 @@ mod plan;
 mod screen;
 mod settings;
 mod source;
-mod survivors;
+
 mod table;
 mod unicode;
 mod verifier;
@@ -19,7 +19,7 @@ mod window;
 
 pub use boundary::Boundary;
 pub use distributed::{SeenWindows, SharedPlan, SharedScreen};
-pub(crate) use feed_forward::{FeedForward, SecondFilter};
+pub(crate) use feed_forward::{FeedForward, Rounds, SecondFilter, Survivors};
 pub(crate) use kernels::split_lines;
 pub(crate) use kmers::{MAX_K, Reference};
 pub(crate) use matcher::Occurrences;
@@ -30,5 +30,5 @@ pub(crate) use screen::{Counters, Scratch};
 pub(crate) use settings::Settings;
 pub use settings::{Case, Simd, Strategy};
 pub(crate) use source::{Batch, BatchBuffer, Entry, Extra, PatternSource, Patterns, Span};
-pub(crate) use survivors::{Rounds, Survivors};
+
 pub(crate) use verifier::saved_entries;

@@ -81,6 +81,16 @@ impl<'a> Entry<'a> {
     pub fn parts(&self) -> [&'a [u8]; 3] {
         [self.pattern, self.spelling, self.label]
     }
+
+    #[inline]
+    pub fn append_to(&self, bytes: &mut Vec<u8>) {
+        bytes.extend_from_slice(self.pattern);
+        // Even an empty copy is a call.
+        if self.extra() != Extra::default() {
+            bytes.extend_from_slice(self.spelling);
+            bytes.extend_from_slice(self.label);
+        }
+    }
 }
 
 impl Extra {
@@ -126,6 +136,15 @@ pub(crate) struct BatchBuffer {
 }
 
 impl BatchBuffer {
+    pub fn with_capacity(patterns: usize, bytes: usize) -> Self {
+        Self {
+            bytes: Vec::with_capacity(bytes),
+            spans: Vec::with_capacity(patterns),
+            extras: Vec::new(),
+        }
+    }
+
+    #[inline]
     pub fn push(&mut self, entry: Entry<'_>) {
         if entry.extra() != Extra::default() {
             self.extras.resize(self.spans.len(), Extra::default());
@@ -137,10 +156,7 @@ impl BatchBuffer {
             len,
             id: entry.id,
         });
-        entry
-            .parts()
-            .iter()
-            .for_each(|part| self.bytes.extend_from_slice(part));
+        entry.append_to(&mut self.bytes);
     }
 
     pub fn batch(&self) -> Batch<'_> {
@@ -231,7 +247,7 @@ impl Patterns {
     }
 
     /// Appends `other`, adding `id_base` to its ids.
-    pub fn append(&mut self, other: &Self, id_base: u32) {
+    pub fn append(&mut self, other: Batch<'_>, id_base: u32) {
         for entry in other.entries() {
             self.push_entry(Entry {
                 id: entry.id + id_base,

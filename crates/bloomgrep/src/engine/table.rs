@@ -7,8 +7,9 @@ use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 
 use crate::index::format::{Section, senseless};
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 
+const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// An array that asks for huge pages when it is large, because it is read at random.
@@ -37,6 +38,18 @@ impl<T: Pod> Table<T> {
         Ok(table)
     }
 
+    /// For a table that will be filled all over. Its pages are had now, by several threads: a
+    /// fresh page that is read before it is written faults twice, and stops every core.
+    pub fn populated(len: usize, threads: usize) -> Result<Self>
+    where
+        T: Send,
+    {
+        let mut table = Self::zeroed(len)?;
+        let pages = table.chunks_mut(HUGE_PAGE / size_of::<T>());
+        parallel::map(threads, pages, touch);
+        Ok(table)
+    }
+
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < HUGE_PAGE / 8 {
@@ -57,6 +70,12 @@ impl<T: Pod> Table<T> {
             len: bytes,
         })
     }
+}
+
+/// Writes to every page of `zeros`.
+pub(super) fn touch<T: Pod>(zeros: &mut [T]) {
+    let firsts = zeros.iter_mut().step_by(PAGE / size_of::<T>());
+    firsts.for_each(|item| *item = std::hint::black_box(T::zeroed()));
 }
 
 impl<T: Pod> Deref for Table<T> {

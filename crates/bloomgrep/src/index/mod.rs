@@ -99,10 +99,11 @@ impl Index {
         })
     }
 
-    /// Threads for building what an update needs. By default, only the caller's.
+    /// Threads for building what an update needs; 0 is one for each core. By default, only the
+    /// caller's.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = threads.max(1);
+        self.threads = crate::parallel::thread_count(threads);
         self
     }
 
@@ -118,6 +119,11 @@ impl Index {
     /// clone, and later updates do not affect it.
     pub fn matcher(&self) -> Matcher {
         lock(&self.shared.current).matcher.clone()
+    }
+
+    /// The highest id that the index has given out.
+    pub(crate) fn highest_id(&self) -> u32 {
+        lock(&self.shared.current).snapshot.directory.highest_id
     }
 
     /// Takes up the changes that others have made to the file. Returns whether there were any.
@@ -188,7 +194,11 @@ impl Index {
                 batch.entries().for_each(|entry| patterns.push_entry(entry));
                 patterns
             },
-            |patterns, id_base| all.append(&patterns, id_base),
+            |patterns, id_base| {
+                patterns
+                    .batches()
+                    .for_each(|batch| all.append(batch, id_base))
+            },
         )?;
         Ok(all)
     }

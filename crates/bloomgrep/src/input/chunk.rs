@@ -57,7 +57,8 @@ impl Framing {
         if len > self.max_line && self.max_line < MAX_LINE {
             let limit = self.max_line;
             return Err(Error::limit(format!(
-                "the line at byte {offset} is longer than the {limit} bytes that the memory cap allows; raise the cap"
+                "the line at byte {offset} is longer than the {limit} bytes that the memory cap \
+                 allows; raise the cap"
             )));
         }
         check_line(len, offset)

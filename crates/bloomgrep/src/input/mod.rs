@@ -71,6 +71,7 @@ impl Input {
     ///
     /// `open` may be called more than once and must not wait. Its error is reported in the
     /// input's turn.
+    #[doc(hidden)]
     pub fn file(
         path: impl Into<PathBuf>,
         open: impl Fn(&Path) -> io::Result<File> + Send + 'static,
@@ -140,6 +141,7 @@ impl Input {
     }
 
     /// Whether this is standard input, whatever its name.
+    #[doc(hidden)]
     pub fn is_stdin(&self) -> bool {
         matches!(self.source, Source::Stdin)
     }

@@ -26,7 +26,7 @@ pub(super) fn load(opened: Opened, raw: bool) -> Result<Region> {
     }
     if head.starts_with(&crate::index::MAGIC) {
         return Err(Error::malformed(
-            "is a saved index, not a list; give it with --index",
+            "is a saved index, not a list; open it as one, with --index where a command has that",
         ));
     }
     if head.contains(&b'\n') || !has_only_cr(&region)? {

@@ -123,10 +123,14 @@ impl Searcher {
         let inputs = survey.inputs.into_iter().chain(inputs);
         let mut feed = Feed::new(inputs, options.framing, &skipper);
         let mut delivery = Delivery::new(sink, &options, &skipper)?;
+        let mut screen = None;
         if let Method::Planned(plan) = &method
             && plan.strategy() == Strategy::FeedForward
         {
-            let screen = FeedForward::build(&meter, plan)?;
+            let built = FeedForward::build(&meter, plan)?;
+            screen = (!built.holds_too_much(plan)?).then_some(built);
+        }
+        if let Some(screen) = screen {
             drop(method);
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
@@ -138,7 +142,13 @@ impl Searcher {
             batches.run(&mut feed, &mut delivery, &mut stats)?;
         } else {
             let (matcher, followed) = match method {
-                Method::Planned(plan) => (Matcher::from_plan(&meter, &plan)?, None),
+                Method::Planned(mut plan) => {
+                    if plan.strategy() == Strategy::FeedForward {
+                        *plan = plan.into_resident()?;
+                        stats = Stats::new(&plan, options.counts_lines(), started.elapsed());
+                    }
+                    (Matcher::from_plan(&meter, &plan)?, None)
+                }
                 // A report is about the patterns that the list had.
                 Method::Saved(_, matcher) if matches!(options.detail, Detail::Report(_)) => {
                     (matcher, None)
@@ -175,6 +185,7 @@ impl Searcher {
     }
 
     /// Whether the list holds anything, if only the empty pattern.
+    #[doc(hidden)]
     pub fn has_patterns(&self) -> bool {
         self.list.bytes() > 0
     }
@@ -184,6 +195,7 @@ impl Searcher {
     ///
     /// # Errors
     /// If the list cannot be read.
+    #[doc(hidden)]
     pub fn selects_nothing(&self) -> Result<bool> {
         let has_patterns = self.has_patterns();
         if !self.options.invert {

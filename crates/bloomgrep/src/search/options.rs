@@ -1,13 +1,11 @@
 //! What to search for and how: the builder of a [`Searcher`].
 
-use std::num::NonZero;
-use std::thread;
-
 use super::context::Context;
 use super::{Report, Searcher};
 use crate::PatternList;
 use crate::engine::{Boundary, Case, Settings, Simd, Strategy};
 use crate::input::Framing;
+use crate::parallel;
 
 /// How much a search finds out about each input. Less is faster.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,7 +89,7 @@ impl Options {
 #[must_use]
 pub struct SearcherBuilder {
     options: Options,
-    threads: Option<NonZero<usize>>,
+    threads: usize,
 }
 
 impl SearcherBuilder {
@@ -153,6 +151,7 @@ impl SearcherBuilder {
 
     /// Says that the text is UTF-8, so that a pattern which is not valid UTF-8 is treated as GNU
     /// grep treats it in a UTF-8 locale.
+    #[doc(hidden)]
     pub fn utf8(mut self, utf8: bool) -> Self {
         self.options.settings.utf8 = utf8;
         self
@@ -160,6 +159,7 @@ impl SearcherBuilder {
 
     /// Copies GNU grep's `-ow`, where with several patterns a word may start right at the end of
     /// the match before it. It changes the matches of a line, never which lines are selected.
+    #[doc(hidden)]
     pub fn words_like_grep(mut self, like_grep: bool) -> Self {
         self.options.settings.joins_words = (!like_grep).then_some(false);
         self
@@ -172,6 +172,7 @@ impl SearcherBuilder {
     }
 
     /// Counts all lines for [`Stats`](crate::Stats), even where the search has no need to.
+    #[doc(hidden)]
     pub fn line_stats(mut self, line_stats: bool) -> Self {
         self.options.line_stats = line_stats;
         self
@@ -215,11 +216,12 @@ impl SearcherBuilder {
 
     /// The number of threads that build and scan. The default, 0, is one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = NonZero::new(threads);
+        self.threads = threads;
         self
     }
 
     /// About how many bytes a thread reads at a time: from 1 to 64 MiB, and 128 KiB by default.
+    #[doc(hidden)]
     pub fn chunk_size(mut self, bytes: usize) -> Self {
         self.options.framing.chunk_size = bytes.clamp(1, 64 << 20);
         self
@@ -227,8 +229,7 @@ impl SearcherBuilder {
 
     /// A searcher for the patterns of `list`.
     pub fn build(mut self, list: PatternList) -> Searcher {
-        let threads = (self.threads).or_else(|| thread::available_parallelism().ok());
-        self.options.settings.threads = threads.map_or(1, NonZero::get);
+        self.options.settings.threads = parallel::thread_count(self.threads);
         (self.options.held_chunks, self.options.held_parts) = (2048, 1 << 15);
         self.options.settings.terminator = self.options.framing.terminator;
         self.options.settings.every_match =

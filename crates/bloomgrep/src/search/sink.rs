@@ -101,6 +101,7 @@ impl<'a> Line<'a> {
 
     /// Whether the line is all ASCII, which the search often knows already.
     #[inline]
+    #[doc(hidden)]
     pub fn is_ascii(&self) -> bool {
         self.ascii || self.text.is_ascii()
     }
@@ -154,6 +155,7 @@ impl<'a> Summary<'a> {
     /// If [`max_count`](crate::SearcherBuilder::max_count) lines were selected, the position in
     /// the input just after the last of them. Not known for
     /// [`Detail::Presence`](crate::Detail::Presence).
+    #[doc(hidden)]
     pub fn limit_offset(&self) -> Option<u64> {
         self.limit_offset
     }

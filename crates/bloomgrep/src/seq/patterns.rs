@@ -107,7 +107,8 @@ impl<'a> Collector<'a> {
             variants *= bases.len();
             if variants > MAX_VARIANTS {
                 return Err(Error::limit(format!(
-                    "{} stands for more than the limit of 4,096 sequences, at the '{}' in position {}",
+                    "{} stands for more than the limit of 4,096 sequences, \
+                     at the '{}' in position {}",
                     described(),
                     char::from(pattern[at]),
                     at + 1

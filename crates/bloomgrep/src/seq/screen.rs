@@ -192,7 +192,8 @@ fn first_misnamed(job: &Job) -> Option<usize> {
 fn misnamed_note(job: &Job, pair: usize, pairs_before: u64) -> String {
     let name = |side: usize| job.sides[side].name(pair).escape_ascii();
     format!(
-        "the mates of pair {} have different names, '{}' and '{}'; are the reads paired and in order?",
+        "the mates of pair {} have different names, '{}' and '{}'; \
+         are the reads paired and in order?",
         pairs_before + pair as u64 + 1,
         name(0),
         name(1)

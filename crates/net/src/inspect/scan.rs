@@ -75,7 +75,8 @@ fn find_names(batch: &mut Batch, matcher: &Matcher) {
             .take_while(|other| other.frame == label.frame);
         let is_same = |other: &Found| {
             other.offset == label.offset + 1
-                && matches!(other.what, What::Pattern(other) if other.range().len() == found.range().len())
+                && matches!(other.what, What::Pattern(other)
+                    if other.range().len() == found.range().len())
         };
         let is_one_label = !names.text[found.range()].contains(&b'.');
         let ends_name = found.end() == label.name_end || found.end() == label.name_end + 1;

@@ -173,7 +173,8 @@ fn probe(name: &str) -> io::Result<(i32, u16)> {
     let socket = Socket::new(libc::SOCK_RAW).map_err(|error| match error.kind() {
         kind @ io::ErrorKind::PermissionDenied => io::Error::new(
             kind,
-            "opening an interface needs the CAP_NET_RAW capability: run as root, or grant it with setcap",
+            "opening an interface needs the CAP_NET_RAW capability: \
+             run as root, or grant it with setcap",
         ),
         _ => error,
     })?;

@@ -7,24 +7,26 @@ use super::{Core, Matcher};
 use crate::engine::automaton::Fallback;
 use crate::engine::boundary::Edges;
 use crate::engine::kmers::{KmerTier, Reference};
-use crate::engine::screen::{Keyer, ScreenBuilder};
+use crate::engine::screen::{self, Keyer};
 use crate::engine::source::Patterns;
 use crate::engine::unicode::FoldedList;
 use crate::engine::verifier::{Records, Verifier};
 use crate::engine::{Boundary, Case, Corpus, PatternSource, Plan, Settings, Simd, Strategy};
-use crate::{Error, PatternList, Result};
+use crate::{Error, PatternList, Result, parallel};
 
 /// Options for a [`Matcher`].
 ///
 /// ```
 /// use bloomgrep::{Boundary, Case, Matcher};
 ///
-/// let matcher = Matcher::builder().case(Case::IgnoreAscii).boundary(Boundary::Word).build(["cat"])?;
+/// let builder = Matcher::builder().case(Case::IgnoreAscii).boundary(Boundary::Word);
+/// let matcher = builder.build(["cat"])?;
 /// assert!(matcher.is_match("A Cat."));
 /// assert!(!matcher.is_match("concatenate"));
 /// # Ok::<(), bloomgrep::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct MatcherBuilder {
     settings: Settings,
     sample: Vec<u8>,
@@ -50,9 +52,9 @@ impl MatcherBuilder {
         self
     }
 
-    /// Threads for building. By default, only the caller's.
+    /// Threads for building; 0 is one for each core. By default, only the caller's.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.settings.threads = threads.max(1);
+        self.settings.threads = parallel::thread_count(threads);
         self
     }
 
@@ -173,14 +175,16 @@ impl Matcher {
     pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
         let settings = &plan.settings;
         let keyer = Keyer::new(&plan.samples(), &plan.tiers);
-        let screen = ScreenBuilder::new(&plan.tiers, plan.kernel, settings.case.fold())?;
-        let mut verifier = Verifier::with_capacity(plan.patterns(), plan.list.bytes())?;
+        let mut tiers = screen::empty_tiers(&plan.tiers, &plan.samples())?;
+        let insert = screen::inserter(&mut tiers);
+        let mut verifier =
+            Verifier::with_capacity(plan.patterns(), plan.list.bytes(), settings.threads)?;
         let mut fits = true;
         FoldedList(list, settings.case).for_each_batch(
             settings.threads,
-            |batch| {
+            move |batch| {
                 let (keys, _) = keyer.keys(batch, true);
-                screen.insert(&keys);
+                insert(&keys);
                 Records::new(batch, &keys)
             },
             |records, id_base| fits &= verifier.append(&records, id_base),
@@ -193,7 +197,7 @@ impl Matcher {
             edges: Edges::new(settings),
             joins_words: settings.joins_words == Some(true),
             first_bytes: OnceLock::new(),
-            tiers: screen.finish(),
+            tiers,
             kmers: None,
             fallback: Fallback::new(
                 verifier.view().bytes(),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::list::LONG;
 use super::strategy::verifier_bytes;
-use super::tiers::screen_bytes;
+use super::tier::screen_bytes;
 use super::{Plan, TierPlan};
 use crate::engine::screen::Sampler;
 use crate::engine::{Simd, Strategy};
@@ -46,6 +46,13 @@ impl fmt::Display for Plan {
         }
         if self.strategy == Strategy::FeedForward {
             writeln!(f, "second filter: {}", Size(self.shares.second_filter))?;
+            if let Some(share) = self.most_held.filter(|&share| share < 1.0) {
+                let percent = share * 100.0;
+                writeln!(
+                    f,
+                    "resident instead: if the screen passes {percent:.0}% of the sample"
+                )?;
+            }
         } else {
             writeln!(f, "verifier: {}", Size(verifier_bytes(&self.list)))?;
         }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use crate::Result;
 use crate::engine::source::Patterns;
 use crate::engine::window::{WindowHasher, rehash};
-use crate::engine::{Batch, PatternSource};
+use crate::engine::{Batch, BatchBuffer, Entry, PatternSource};
 
 /// Longer patterns are counted with those of this length.
 pub(super) const LONG: usize = WindowHasher::MAX_LEN;
@@ -26,7 +26,6 @@ pub(in crate::engine) struct ListStats {
     totals: [Total; LONG + 1],
     /// A sampled pattern's id is its ticket: it stays while the ticket's low bits are zero.
     samples: [Patterns; LONG + 1],
-
     pub longest: usize,
     pub empty_id: Option<u32>,
     /// No pattern of up to three bytes could match part of a character.
@@ -38,7 +37,6 @@ impl ListStats {
         Self {
             totals: [Total::default(); _],
             samples: std::array::from_fn(|_| Patterns::default()),
-
             longest: 0,
             empty_id: None,
             short_ones_are_utf8: true,
@@ -54,7 +52,10 @@ impl ListStats {
         list.for_each_batch(
             threads,
             |batch| Self::of_batch(batch, masks.each_ref().map(|mask| mask.load(Relaxed))),
-            |batch, id_base| stats.add(&batch, id_base, &masks, samples),
+            |(batch, sample), id_base| {
+                stats.add(&batch, id_base);
+                stats.add_sample(&sample, &masks, samples);
+            },
         )?;
         Ok(stats)
     }
@@ -67,8 +68,9 @@ impl ListStats {
         self
     }
 
-    fn of_batch(batch: Batch<'_>, masks: [u32; LONG + 1]) -> Self {
-        let mut stats = Self::empty();
+    /// The batch's totals, and its sample of all lengths.
+    fn of_batch(batch: Batch<'_>, masks: [u32; LONG + 1]) -> (Self, BatchBuffer) {
+        let (mut stats, mut sample) = (Self::empty(), BatchBuffer::with_capacity(256, 8 << 10));
         // Tickets start anywhere, or the first pattern of every batch would always be sampled.
         let salt = WindowHasher::new(8, 0).hash(&batch.bytes[batch.bytes.len() / 2..]);
         let first_tickets: [u32; LONG + 1] =
@@ -81,7 +83,7 @@ impl ListStats {
             (longest, excess) = (longest.max(len), excess + len - class);
             tickets[class] = tickets[class].wrapping_add(1);
             if tickets[class] & masks[class] == 0 {
-                stats.sample(&batch.bytes[span.range()], tickets[class]);
+                push_sampled(&mut sample, &batch.bytes[span.range()], tickets[class]);
             }
         }
         for (len, total) in stats.totals.iter_mut().enumerate() {
@@ -110,50 +112,38 @@ impl ListStats {
                 .map(|span| span.id)
                 .min();
         }
-        stats
+        (stats, sample)
     }
 
-    #[cold]
-    fn sample(&mut self, pattern: &[u8], ticket: u32) {
-        let sample = &mut self.samples[pattern.len().min(LONG)];
-        if pattern.len() <= 2 * SAMPLED_END {
-            sample.push(pattern, ticket);
-        } else {
-            sample.push(
-                &[
-                    &pattern[..SAMPLED_END],
-                    &pattern[pattern.len() - SAMPLED_END..],
-                ]
-                .concat(),
-                ticket,
-            );
+    fn add_sample(&mut self, sample: &BatchBuffer, masks: &[AtomicU32; LONG + 1], most: usize) {
+        let stays = |entry: &Entry<'_>, mask: &AtomicU32| entry.id & mask.load(Relaxed) == 0;
+        for entry in sample.batch().entries() {
+            let len = entry.pattern.len().min(LONG);
+            let (kept, mask) = (&mut self.samples[len], &masks[len]);
+            if stays(&entry, mask) {
+                kept.push_entry(entry);
+            }
+            while kept.len() > most && mask.load(Relaxed) < u32::MAX {
+                mask.store(mask.load(Relaxed) * 2 + 1, Relaxed);
+                let all = std::mem::take(kept);
+                let staying = all.entries().filter(|entry| stays(entry, mask));
+                staying.for_each(|entry| kept.push_entry(entry));
+            }
         }
     }
 
-    fn add(&mut self, batch: &Self, id_base: u32, masks: &[AtomicU32; LONG + 1], most: usize) {
-        let thin = |from: &Patterns, mask: u32, to: &mut Patterns| {
-            from.iter()
-                .filter(|(_, ticket)| ticket & mask == 0)
-                .for_each(|(pattern, ticket)| to.push(pattern, ticket));
-        };
+    fn add(&mut self, batch: &Self, id_base: u32) {
         self.longest = self.longest.max(batch.longest);
-
         self.short_ones_are_utf8 &= batch.short_ones_are_utf8;
         self.empty_id = self
             .empty_id
             .into_iter()
             .chain(batch.empty_id.map(|id| id + id_base))
             .min();
-        for (len, mask) in masks.iter().enumerate() {
-            self.totals[len].patterns += batch.totals[len].patterns;
-            self.totals[len].bytes += batch.totals[len].bytes;
-            self.totals[len].extra += batch.totals[len].extra;
-            let sample = &mut self.samples[len];
-            thin(&batch.samples[len], mask.load(Relaxed), sample);
-            while sample.len() > most && mask.load(Relaxed) < u32::MAX {
-                mask.store(mask.load(Relaxed) * 2 + 1, Relaxed);
-                thin(&std::mem::take(sample), mask.load(Relaxed), sample);
-            }
+        for (total, more) in self.totals.iter_mut().zip(&batch.totals) {
+            total.patterns += more.patterns;
+            total.bytes += more.bytes;
+            total.extra += more.extra;
         }
     }
 
@@ -196,5 +186,18 @@ impl ListStats {
                 .for_each(|(pattern, _)| patterns.push(pattern, 1));
         }
         patterns
+    }
+}
+
+#[cold]
+fn push_sampled(sample: &mut BatchBuffer, pattern: &[u8], ticket: u32) {
+    if pattern.len() <= 2 * SAMPLED_END {
+        sample.push(Entry::new(pattern, ticket));
+    } else {
+        let ends = [
+            &pattern[..SAMPLED_END],
+            &pattern[pattern.len() - SAMPLED_END..],
+        ];
+        sample.push(Entry::new(&ends.concat(), ticket));
     }
 }

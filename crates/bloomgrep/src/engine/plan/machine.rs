@@ -11,7 +11,9 @@ pub(super) struct Caches {
 }
 
 impl Caches {
-    /// Beyond this, a shared cache is spread over so many cores that it is nearly as slow as memory.
+    /// No CPU in use has a smaller first-level cache.
+    const INNERMOST: usize = 32 << 10;
+    /// A larger shared cache is spread over so many cores that it is nearly as slow as memory.
     const LARGEST_USEFUL: usize = 32 << 20;
 
     /// What the system reports, or modest sizes where it reports nothing.
@@ -37,10 +39,14 @@ impl Caches {
 
     /// Nanoseconds for one of many independent reads from a table of this size.
     pub fn probe_cost(self, bytes: usize) -> f64 {
-        // The corpus streams through the shared cache, as do other programs, so little of it is ours.
+        // Text and the other tiers pass through the core's own cache, and other programs through
+        // the shared one, so little of either is one table's.
         let steps = [
-            (self.private / 2, 0.38),
-            (self.private, 0.55),
+            (Self::INNERMOST, 0.22),
+            (self.private / 8, 0.38),
+            (self.private / 4, 0.5),
+            (self.private / 2, 0.8),
+            (self.private, 0.9),
             (self.private * 2, 0.95),
             (self.shared / 8, 1.6),
             (self.shared / 4, 2.6),

@@ -1,25 +1,27 @@
 //! The plan: tiers, filter sizes and strategy, chosen before anything is built.
 
+mod cost;
 mod explain;
 mod kmers;
 mod list;
 mod machine;
 mod overlap;
 mod shared;
+mod split;
 mod strategy;
-mod tiers;
+mod tier;
 mod trial;
 
 use bloomgrep_filters::Kernel;
 
+use cost::CostModel;
 pub(super) use kmers::{KmerJob, KmerPlan};
 pub(super) use list::ListStats;
 use machine::Caches;
 use overlap::{NameStarts, Overlap};
 pub use shared::SharedTier;
 pub(super) use strategy::Shares;
-use tiers::CostModel;
-pub(super) use tiers::TierPlan;
+pub(super) use tier::TierPlan;
 
 use super::matcher::grep_joins_words;
 use super::screen::Samples;
@@ -30,6 +32,9 @@ use crate::Result;
 
 /// The length to plan for when the corpus's is unknown.
 pub(super) const UNKNOWN_CORPUS_BYTES: u64 = 1 << 30;
+
+/// A smaller sample is studied before another thread could start.
+const THREADED_SAMPLE: usize = 16 << 10;
 
 /// What is known of the text to be searched.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,6 +58,7 @@ pub(crate) struct Plan {
     caches: Caches,
     strategy: Strategy,
     reason: &'static str,
+    pub(super) most_held: Option<f64>,
 }
 
 impl Plan {
@@ -106,24 +112,19 @@ impl Plan {
             &Folded::new(corpus.sample, settings.case).text,
             effort.max(1024),
         );
+        let samples = samples(&list, &corpus_sample, kernel, settings);
         let mut model = CostModel {
             memory_price: 0.0,
             needs_second_stage: false,
-            overlap: Overlap::measure(&list, &corpus_sample, settings.case.fold(), effort),
+            overlap: Overlap::measure(&list, &corpus_sample, samples.fold, effort, samples.threads),
             boundary: settings.boundary,
             name_starts: (settings.boundary == Boundary::Indicator)
-                .then(|| NameStarts::measure(&list, &corpus_sample, settings.case.fold(), effort))
+                .then(|| NameStarts::measure(&list, &corpus_sample, samples.fold, effort))
                 .flatten(),
             list: &list,
             caches,
             instructions: kernel.instruction_set(),
             corpus_bytes: corpus_bytes as f64,
-        };
-        let samples = Samples {
-            list: &list,
-            corpus: &corpus_sample,
-            kernel,
-            fold: settings.case.fold(),
         };
         let fastest = trial::improve(model.best_tiers(), &model, &samples);
         let choice = strategy::choose(&mut model, fastest, corpus, settings, available_memory)?;
@@ -138,16 +139,33 @@ impl Plan {
             caches,
             strategy: choice.strategy,
             reason: choice.reason,
+            most_held: choice.most_held,
         })
     }
 
+    /// The same job, planned for the resident strategy.
+    pub fn into_resident(self) -> Result<Self> {
+        let corpus = Corpus {
+            sample: &self.corpus_sample,
+            bytes: self.corpus_bytes,
+            ..Corpus::default()
+        };
+        let settings = Settings {
+            strategy: Strategy::Resident,
+            ..self.settings
+        };
+        Self::choose(
+            self.list,
+            &corpus,
+            &settings,
+            self.kernel,
+            self.caches,
+            || None,
+        )
+    }
+
     pub(super) fn samples(&self) -> Samples<'_> {
-        Samples {
-            list: &self.list,
-            corpus: &self.corpus_sample,
-            kernel: self.kernel,
-            fold: self.settings.case.fold(),
-        }
+        samples(&self.list, &self.corpus_sample, self.kernel, &self.settings)
     }
 
     /// Never [`Strategy::Auto`].
@@ -178,6 +196,27 @@ impl Plan {
             .map(|tier| tier.sampler.density() * tier.pass_rate)
             .sum();
         if probes > 0.0 { hits / probes } else { 0.0 }
+    }
+}
+
+fn samples<'a>(
+    list: &'a ListStats,
+    corpus: &'a [u8],
+    kernel: Kernel,
+    settings: &Settings,
+) -> Samples<'a> {
+    // Each thread takes a few megabytes, which a cap has no share for.
+    let is_threaded = corpus.len() >= THREADED_SAMPLE && settings.memory.is_none();
+    Samples {
+        list,
+        corpus,
+        kernel,
+        fold: settings.case.fold(),
+        threads: if is_threaded {
+            settings.threads.min(4)
+        } else {
+            1
+        },
     }
 }
 

@@ -2,12 +2,14 @@
 //! decide how short a gram or window may be.
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::list::{LONG, ListStats};
 use crate::engine::boundary::is_name_byte;
 use crate::engine::screen::Counts;
 use crate::engine::source::Patterns;
 use crate::engine::window::WindowHasher;
+use crate::parallel;
 
 /// Patterns of very different lengths are often different kinds of thing.
 const CLASSES: [RangeInclusive<usize>; 5] = [1..=3, 4..=7, 8..=15, 16..=31, 32..=LONG];
@@ -49,7 +51,7 @@ pub(super) struct Overlap {
 
 impl Overlap {
     /// Looks at about `effort` bytes. With no sample of the corpus, part of the list stands in.
-    pub fn measure(list: &ListStats, text: &[u8], fold: u8, effort: usize) -> Self {
+    pub fn measure(list: &ListStats, text: &[u8], fold: u8, effort: usize, threads: usize) -> Self {
         let mut samples = CLASSES.map(|class| list.sample_of(class, (effort / 64).max(16)));
         let mut stand_in = Vec::new();
         if text.is_empty() {
@@ -68,33 +70,22 @@ impl Overlap {
             collision: collision(&samples, text, fold),
             measured: Default::default(),
         };
-        for (step, len) in MEASURED_LENGTHS
-            .into_iter()
-            .enumerate()
-            .filter(|_| effort > 0)
-        {
-            let hasher = WindowHasher::new(len, fold);
-            let mut hashes = Vec::new();
-            hasher.hash_all(text, 0..(text.len() + 1).saturating_sub(len), &mut hashes);
-            let in_text = Counts::of(hashes.iter().map(|&hash| hash as u32));
-            for (measured, sample) in overlap.measured.iter_mut().zip(&samples) {
-                hashes.clear();
-                for (pattern, _) in sample.iter() {
-                    let starts = (pattern.len() + 1).saturating_sub(len);
-                    hasher.hash_all(
-                        pattern,
-                        starts.saturating_sub(GRAMS_PER_PATTERN)..starts,
-                        &mut hashes,
-                    );
-                }
-                measured[step] = coverage(&mut hashes, &in_text, text.len());
+        // Once no gram of one length is shared, none of the longer ones is.
+        let unshared = AtomicUsize::new(if effort > 0 { usize::MAX } else { 0 });
+        let steps = parallel::map(threads, MEASURED_LENGTHS.into_iter(), |len| {
+            if len > unshared.load(Relaxed) {
+                return Default::default();
             }
-            if overlap
-                .measured
-                .iter()
-                .all(|measured| measured[step].share == 0.0)
-            {
-                break;
+            let coverages = coverages(&samples, text, WindowHasher::new(len, fold));
+            if coverages.iter().all(|coverage| coverage.share == 0.0) {
+                unshared.fetch_min(len, Relaxed);
+            }
+            coverages
+        });
+        let counted = MEASURED_LENGTHS.partition_point(|&len| len <= unshared.load(Relaxed));
+        for (step, coverages) in steps.into_iter().enumerate().take(counted) {
+            for (measured, coverage) in overlap.measured.iter_mut().zip(coverages) {
+                measured[step] = coverage;
             }
         }
         overlap
@@ -220,6 +211,26 @@ fn collision(samples: &[Patterns], text: &[u8], fold: u8) -> f64 {
     } else {
         (equal as f64 / (count * text.len()) as f64).max(1.0 / 256.0)
     }
+}
+
+/// How much of `text` the grams of each sample cover.
+fn coverages<const N: usize>(
+    samples: &[Patterns; N],
+    text: &[u8],
+    hasher: WindowHasher,
+) -> [Coverage; N] {
+    let starts = |bytes: &[u8]| (bytes.len() + 1).saturating_sub(hasher.len());
+    let mut hashes = Vec::new();
+    hasher.hash_all(text, 0..starts(text), &mut hashes);
+    let in_text = Counts::of(hashes.iter().map(|&hash| hash as u32));
+    samples.each_ref().map(|sample| {
+        hashes.clear();
+        for (pattern, _) in sample.iter() {
+            let last = starts(pattern).saturating_sub(GRAMS_PER_PATTERN)..starts(pattern);
+            hasher.hash_all(pattern, last, &mut hashes);
+        }
+        coverage(&mut hashes, &in_text, text.len())
+    })
 }
 
 fn coverage(hashes: &mut Vec<u64>, in_text: &Counts, positions: usize) -> Coverage {

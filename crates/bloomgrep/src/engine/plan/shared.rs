@@ -3,10 +3,11 @@
 use bloomgrep_filters::Kernel;
 
 use super::UNKNOWN_CORPUS_BYTES;
+use super::cost::CostModel;
 use super::list::{LONG, ListStats};
 use super::machine::Caches;
 use super::overlap::Overlap;
-use super::tiers::{CostModel, TierPlan, cheapest};
+use super::tier::{TierPlan, cheapest};
 use crate::engine::kernels::Minimizer;
 use crate::engine::screen::Sampler;
 use crate::engine::source::Patterns;
@@ -45,7 +46,7 @@ impl SharedTier {
         let mut model = CostModel {
             memory_price: 0.0,
             needs_second_stage: true,
-            overlap: Overlap::measure(&list, corpus, 0, EFFORT),
+            overlap: Overlap::measure(&list, corpus, 0, EFFORT, 1),
             boundary: Boundary::None,
             name_starts: None,
             list: &list,

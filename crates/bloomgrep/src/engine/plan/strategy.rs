@@ -1,6 +1,7 @@
 //! Picks the strategy, and shares out the memory that it may use.
 
-use super::tiers::{CostModel, TierPlan, screen_bytes};
+use super::cost::CostModel;
+use super::tier::{TierPlan, screen_bytes};
 use super::{Corpus, ListStats};
 use crate::engine::source::Patterns;
 use crate::engine::verifier::Verifier;
@@ -11,6 +12,10 @@ use crate::{Error, Result};
 const ALWAYS_RESIDENT: u64 = 32 << 20;
 /// With more windows than this for each byte, feed-forward would hold back much of the corpus.
 const FEED_FORWARD_WINDOW_RATE: f64 = 0.005;
+/// Holding back lines costs more than a verifier saves once they are this share of the corpus,
+const MOST_HELD_SHARE: f64 = 0.08;
+/// and this many bytes for each pattern.
+const MOST_HELD_BYTES: f64 = 10.0;
 /// The least that a screen needs for each pattern, when a verifier stands behind it.
 const LEAST_SCREEN_BYTES: u64 = 4;
 const SMALLEST_SECOND_FILTER: u64 = 16 << 10;
@@ -23,6 +28,8 @@ const RECORD_WINDOW_COST: f64 = 7.0;
 pub(super) struct Choice {
     pub strategy: Strategy,
     pub reason: &'static str,
+    /// The share of the corpus past which feed-forward should give way to the resident strategy.
+    pub most_held: Option<f64>,
     pub tiers: Vec<TierPlan>,
     pub shares: Shares,
 }
@@ -38,6 +45,8 @@ pub(in crate::engine) struct Shares {
     pub survivors: Option<u64>,
     /// There is no screen: every window of the corpus is recorded, and the list filtered by those.
     pub swapped: bool,
+    /// There is a byte for each pattern to note where its window is.
+    pub keeps_offsets: bool,
 }
 
 pub(super) fn verifier_bytes(list: &ListStats) -> u64 {
@@ -65,10 +74,8 @@ pub(super) fn choose(
         .or_else(|| default().filter(|_| settings.strategy != Strategy::Resident));
     let least_resident = verifier + list.patterns() * LEAST_SCREEN_BYTES;
     let fits = memory.is_none_or(|memory| least_resident <= memory);
-    let large_tiers = tiers
-        .iter()
-        .filter(|tier| tier.apart_cost(list) > set_apart(list, memory));
-    let window_rate: f64 = large_tiers.map(|tier| tier.window_rate).sum();
+    let window_rate: f64 = tiers.iter().map(|tier| tier.window_rate).sum();
+    let mut most_held = None;
     let (strategy, reason) = match settings.strategy {
         Strategy::Resident if !fits => {
             return Err(Error::too_little_memory(
@@ -92,10 +99,14 @@ pub(super) fn choose(
         Strategy::Auto if window_rate > FEED_FORWARD_WINDOW_RATE => {
             (Strategy::Resident, "many lines would pass the screen")
         }
-        Strategy::Auto => (
-            Strategy::FeedForward,
-            "the list is large and few lines should pass the screen",
-        ),
+        Strategy::Auto => {
+            let held_bytes = list.patterns() as f64 * MOST_HELD_BYTES;
+            most_held = Some(MOST_HELD_SHARE.max(held_bytes / model.corpus_bytes));
+            (
+                Strategy::FeedForward,
+                "the list is large and few lines should pass the screen",
+            )
+        }
         forced => (forced, "it was asked for"),
     };
     let (tiers, shares) = if strategy == Strategy::Resident {
@@ -122,6 +133,7 @@ pub(super) fn choose(
     Ok(Choice {
         strategy,
         reason,
+        most_held: most_held.filter(|_| !shares.swapped),
         tiers,
         shares,
     })
@@ -146,8 +158,10 @@ fn feed_forward(
             .min(part(percent).unwrap_or(wanted))
             .max(SMALLEST_SECOND_FILTER)
     };
+    // Where many patterns match, a second filter that fills up means another pass over the list.
+    let second_filter = (list.patterns() / 2).clamp((list.patterns() * 2).min(4 << 20), 16 << 20);
     let mut shares = Shares {
-        second_filter: at_most((list.patterns() / 2).min(16 << 20), 8),
+        second_filter: at_most(second_filter.next_multiple_of(SMALLEST_SECOND_FILTER), 8),
         set_apart: set_apart(list, memory),
         ..Shares::default()
     };
@@ -183,7 +197,9 @@ fn feed_forward(
         tiers.iter_mut().for_each(TierPlan::drop_filters);
         (shares.swapped, shares.second_filter) = (true, large_filter);
     }
-    shares.survivors =
+    let rest =
         memory.map(|memory| memory.saturating_sub(screen_bytes(&tiers) + shares.second_filter));
+    shares.keeps_offsets = !shares.swapped && rest.is_none_or(|rest| rest / 16 >= list.patterns());
+    shares.survivors = rest.map(|rest| rest - u64::from(shares.keeps_offsets) * list.patterns());
     (tiers, shares)
 }

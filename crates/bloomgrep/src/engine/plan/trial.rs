@@ -5,7 +5,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::tiers::{CostModel, TierPlan, cheapest};
+use super::cost::CostModel;
+use super::tier::{TierPlan, cheapest};
 use crate::engine::boundary::Edges;
 use crate::engine::screen::{Sampler, Samples, Tier, TierKeyer, Visitor};
 use crate::engine::{Scratch, Settings};

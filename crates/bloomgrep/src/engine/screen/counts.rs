@@ -1,5 +1,7 @@
 //! Approximate counts of the keys in a sample.
 
+use crate::engine::table::touch;
+
 const COUNT_MASK: u32 = 0xffff;
 
 /// A key takes over a slot by wearing down its holder's count, so frequent keys always stay.
@@ -11,10 +13,9 @@ pub(in crate::engine) struct Counts {
 impl Counts {
     pub fn with_capacity(keys: usize) -> Self {
         let slots = (keys * 2).clamp(64, 1 << 18).next_power_of_two();
-        Self {
-            slots: vec![0; slots],
-            shift: 64 - slots.ilog2(),
-        }
+        let (shift, mut slots) = (64 - slots.ilog2(), vec![0; slots]);
+        touch(&mut slots);
+        Self { slots, shift }
     }
 
     pub fn of(keys: impl ExactSizeIterator<Item = u32>) -> Self {

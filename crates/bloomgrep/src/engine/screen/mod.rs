@@ -7,6 +7,7 @@ mod bits;
 mod counts;
 mod keys;
 mod lines;
+
 mod saved;
 mod scan;
 
@@ -14,7 +15,8 @@ use std::sync::Mutex;
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
 pub(super) use counts::Counts;
-pub(super) use keys::{Keyer, Keys, Samples, TierKeyer};
+pub(super) use keys::{Keyer, Keys, Samples, TierKeyer, WindowOffsets};
+
 pub(super) use scan::Visitor;
 pub(crate) use scan::{Counters, Scratch};
 
@@ -121,15 +123,23 @@ pub(super) struct Tier {
 
 impl Tier {
     pub fn empty(plan: &TierPlan, kernel: Kernel, fold: u8) -> Result<Self> {
+        Self::empty_on(1, plan, kernel, fold)
+    }
+
+    fn empty_on(threads: usize, plan: &TierPlan, kernel: Kernel, fold: u8) -> Result<Self> {
+        let words = |bytes: usize| Table::populated(bytes / size_of::<u32>(), threads);
         let too_large = || Error::limit("too many patterns for one filter");
         let first = match plan.sampler {
             Sampler::Bytes(lanes) => FirstStage::Bytes(ByteTables::new(lanes, plan.window, fold)),
             _ => {
-                let words = Table::zeroed(plan.first_stage_bytes / size_of::<u32>())?;
+                let words = words(plan.first_stage_bytes)?;
                 FirstStage::Grams(WordFilter::from_words(words).ok_or_else(too_large)?)
             }
         };
-        let blocks = Table::zeroed(plan.second_stage_bytes.div_ceil(size_of::<Block>()))?;
+        let blocks = Table::populated(
+            plan.second_stage_bytes.div_ceil(size_of::<Block>()),
+            threads,
+        )?;
         Ok(Self {
             segment: 0,
             kernel,
@@ -138,7 +148,7 @@ impl Tier {
             sampler: plan.sampler,
             gram: Gram::new(plan.sampler.gram_len(plan.window), fold),
             first,
-            outer: WordFilter::from_words(Table::zeroed(plan.outer_bytes / size_of::<u32>())?),
+            outer: WordFilter::from_words(words(plan.outer_bytes)?),
             second: BlockedFilter::from_blocks(blocks),
         })
     }
@@ -148,52 +158,53 @@ impl Tier {
     }
 
     pub fn insert(&mut self, keys: &Keys) {
-        match &mut self.first {
+        self.inserter().insert(keys);
+    }
+
+    fn inserter(&mut self) -> Inserter<'_> {
+        Inserter {
+            kernel: self.kernel,
+            first: Mutex::new(&mut self.first),
+            outer: self.outer.as_mut().map(Mutex::new),
+            second: self.second.as_mut().map(Mutex::new),
+        }
+    }
+}
+
+/// A tier being filled. Each filter has its own lock, so that threads seldom wait.
+struct Inserter<'a> {
+    kernel: Kernel,
+    first: Mutex<&'a mut FirstStage>,
+    outer: Option<Mutex<&'a mut WordFilter<Table<u32>>>>,
+    second: Option<Mutex<&'a mut BlockedFilter<Table<Block>>>>,
+}
+
+impl Inserter<'_> {
+    fn insert(&self, keys: &Keys) {
+        match &mut **lock(&self.first) {
             FirstStage::Bytes(tables) => keys.grams.iter().for_each(|&key| tables.insert(key)),
             FirstStage::Grams(filter) => filter.insert_all(&keys.grams),
         }
-        if let Some(filter) = &mut self.outer {
-            filter.insert_all(
-                &keys
-                    .grams
-                    .iter()
-                    .map(|&gram| outer_hash(gram))
-                    .collect::<Vec<_>>(),
-            );
+        if let Some(filter) = &self.outer {
+            let hashes: Vec<_> = keys.grams.iter().map(|&gram| outer_hash(gram)).collect();
+            lock(filter).insert_all(&hashes);
         }
-        if let Some(filter) = &mut self.second {
-            filter.insert_all(self.kernel, &keys.windows);
+        if let Some(filter) = &self.second {
+            lock(filter).insert_all(self.kernel, &keys.windows);
         }
     }
 }
 
-/// Tiers being filled by several threads.
-pub(super) struct ScreenBuilder {
-    tiers: Vec<Mutex<Tier>>,
+/// An empty tier for each of `plans`.
+pub(super) fn empty_tiers(plans: &[TierPlan], samples: &Samples<'_>) -> Result<Vec<Tier>> {
+    let empty = |plan| Tier::empty_on(samples.threads, plan, samples.kernel, samples.fold);
+    plans.iter().map(empty).collect()
 }
 
-impl ScreenBuilder {
-    pub fn new(tiers: &[TierPlan], kernel: Kernel, fold: u8) -> Result<Self> {
-        let tiers = tiers
-            .iter()
-            .map(|tier| Tier::empty(tier, kernel, fold).map(Mutex::new));
-        Ok(Self {
-            tiers: tiers.collect::<Result<_>>()?,
-        })
-    }
-
-    /// Inserts one batch's keys, which are in the order of the tiers.
-    pub fn insert(&self, keys: &[Keys]) {
-        for (tier, keys) in self.tiers.iter().zip(keys) {
-            lock(tier).insert(keys);
-        }
-    }
-
-    pub fn finish(self) -> Vec<Tier> {
-        let finish =
-            |tier: Mutex<Tier>| tier.into_inner().unwrap_or_else(|error| error.into_inner());
-        self.tiers.into_iter().map(finish).collect()
-    }
+/// A function, for any thread, that inserts one batch's keys, given in the order of the tiers.
+pub(super) fn inserter(tiers: &mut [Tier]) -> impl Fn(&[Keys]) + Sync {
+    let tiers: Vec<_> = tiers.iter_mut().map(Tier::inserter).collect();
+    move |keys| (tiers.iter().zip(keys)).for_each(|(tier, keys)| tier.insert(keys))
 }
 
 #[cfg(test)]

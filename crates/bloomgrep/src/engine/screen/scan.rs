@@ -38,8 +38,10 @@ struct BlockBuffers {
 
 #[derive(Default)]
 pub(super) struct Pending {
-    /// The windows behind each inner hit whose outer word is on its way, and its outer hash.
-    claims: Vec<Range<usize>>,
+    /// The inner hits whose outer words are on their way: their block, their places in it, and
+    /// their outer hashes.
+    claimed_block: Range<usize>,
+    claims: Vec<u32>,
     claim_hashes: Vec<u32>,
     /// Windows waiting for stage 2.
     pub starts: Vec<usize>,
@@ -219,52 +221,41 @@ impl Tier {
         } = &mut **buffers;
         let hit_probes =
             kernels::list_set_bits(self.kernel, &hits[..probes.div_ceil(64)], hit_probes);
-        let width = self.sampler.width();
         let has_positions = matches!(self.sampler, Sampler::Minimizer(_) | Sampler::NameStarts);
-        let claims = hit_probes.iter().map(|&probe| {
-            let probe = probe as usize;
-            let end = if has_positions {
-                positions[probe] as usize + 1
-            } else {
-                (probe + 1) * width
-            };
-            block.start + end.saturating_sub(width)..block.end.min(block.start + end)
-        });
+        let width = self.sampler.width() as u32;
+        pending.claimed_block = block;
+        if has_positions {
+            let places = hit_probes.iter().map(|&probe| positions[probe as usize]);
+            pending.claims.extend(places);
+        } else {
+            let places = hit_probes.iter().map(|&probe| probe * width + width - 1);
+            pending.claims.extend(places);
+        }
         if let Some(outer) = &self.outer {
-            pending.claims.extend(claims);
-            let outer_hashes = hit_probes
-                .iter()
-                .map(|&probe| outer_hash(hashes[probe as usize]));
-            pending.claim_hashes.extend(outer_hashes);
-            pending
-                .claim_hashes
-                .iter()
-                .for_each(|&hash| outer.prefetch(hash));
+            let prefetch = outer.prefetcher();
+            pending.claim_hashes.extend(hit_probes.iter().map(|&probe| {
+                let hash = outer_hash(hashes[probe as usize]);
+                prefetch(hash);
+                hash
+            }));
         } else {
             counters.first_stage_hits += hit_probes.len() as u64;
-            claims
-                .for_each(|claim| push_windows(&mut pending.starts, &mut pending.queued_to, claim));
+            (0..hit_probes.len()).for_each(|claim| pending.queue(claim, width as usize));
+            pending.claims.clear();
         }
     }
 
     fn settle_claims(&self, scratch: &mut Scratch) {
         let Some(outer) = &self.outer else { return };
-        let Pending {
-            claims,
-            claim_hashes,
-            starts,
-            queued_to,
-            hits,
-            ..
-        } = &mut scratch.pending;
-        hits.resize(claims.len().div_ceil(64), 0);
-        outer.contains_all(self.kernel, claim_hashes, hits);
-        for_each_bit(hits, |index| {
+        let (pending, width) = (&mut scratch.pending, self.sampler.width());
+        let mut hits = [0; size_of::<Probes>() / size_of::<u32>() / 64];
+        outer.contains_all(self.kernel, &pending.claim_hashes, &mut hits);
+        for_each_bit(&hits[..pending.claims.len().div_ceil(64)], |claim| {
             scratch.counters.first_stage_hits += 1;
-            push_windows(starts, queued_to, claims[index].clone());
+            pending.queue(claim, width);
         });
-        claims.clear();
-        claim_hashes.clear();
+        pending.claims.clear();
+        pending.claim_hashes.clear();
     }
 
     fn second_stage(&self, text: &[u8], scratch: &mut Scratch, visitor: &mut impl Visitor) {
@@ -301,18 +292,23 @@ impl Tier {
     }
 }
 
-/// Appends the starts in `claim` that have not been queued before.
-#[inline(always)]
-fn push_windows(starts: &mut Vec<usize>, queued_to: &mut usize, claim: Range<usize>) {
-    let first = claim.start.max(*queued_to);
-    *queued_to = claim.end.max(*queued_to);
-    let count = claim.end.saturating_sub(first);
-    let len = starts.len() + count;
-    // Writing a fixed number and cutting back spares a loop of unpredictable length.
-    if count <= 4 {
-        starts.extend_from_slice(&[first, first + 1, first + 2, first + 3]);
-        starts.truncate(len);
-    } else {
-        starts.extend(first..claim.end);
+impl Pending {
+    /// Queues the `width` windows that hold a claim's place, less those queued before.
+    #[inline(always)]
+    fn queue(&mut self, claim: usize, width: usize) {
+        let (block, after) = (&self.claimed_block, self.claims[claim] as usize + 1);
+        let first = (block.start + after.saturating_sub(width)).max(self.queued_to);
+        let end = block.end.min(block.start + after);
+        self.queued_to = end.max(self.queued_to);
+        let count = end.saturating_sub(first);
+        let len = self.starts.len() + count;
+        // Writing a fixed number and cutting back spares a loop of unpredictable length.
+        if count <= 4 {
+            let four = [first, first + 1, first + 2, first + 3];
+            self.starts.extend_from_slice(&four);
+            self.starts.truncate(len);
+        } else {
+            self.starts.extend(first..end);
+        }
     }
 }

@@ -167,14 +167,14 @@ impl Verifier {
         bytes + patterns * (HEADER as u64 + 12)
     }
 
-    pub fn with_capacity(patterns: u64, bytes: u64) -> Result<Self> {
+    pub fn with_capacity(patterns: u64, bytes: u64, threads: usize) -> Result<Self> {
         let size = |size: u64| {
             let size = usize::try_from(size).ok().filter(|_| size < LINK_MASK);
             size.ok_or_else(|| Error::limit("the patterns are too large to hold in memory"))
         };
         Ok(Self {
-            slots: Table::zeroed(size(slot_count(patterns))?)?,
-            records: Table::zeroed(size(bytes + patterns * HEADER as u64)?)?,
+            slots: Table::populated(size(slot_count(patterns))?, threads)?,
+            records: Table::populated(size(bytes + patterns * HEADER as u64)?, threads)?,
             used: 0,
             len: 0,
             removed: Table::Heap(Vec::new()),

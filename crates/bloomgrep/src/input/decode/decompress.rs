@@ -91,7 +91,11 @@ impl Members {
 
     fn too_large(&self) -> io::Error {
         let (format, memory) = (self.format.name(), self.memory);
-        Error::limit(format!("{format} data needs more than the {memory} bytes that the memory cap leaves for decompressing; raise the cap")).into()
+        Error::limit(format!(
+            "{format} data needs more than the {memory} bytes that the memory cap \
+             leaves for decompressing; raise the cap"
+        ))
+        .into()
     }
 
     fn cut(&self) -> io::Error {

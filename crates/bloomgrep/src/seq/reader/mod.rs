@@ -185,7 +185,8 @@ impl Reader {
         Error::limit(match longest {
             MAX_RECORD => format!("record {number} is longer than the limit of 2 GiB"),
             _ => format!(
-                "record {number} is longer than the {longest} bytes that the memory cap allows; raise the cap"
+                "record {number} is longer than the {longest} bytes that the memory cap \
+                 allows; raise the cap"
             ),
         })
     }

@@ -4,8 +4,10 @@
 
 use std::ops::Range;
 
-use super::source::{BatchBuffer, Patterns};
-use super::{Batch, Boundary, Corpus, Entry, Extra, Matcher, PatternSource, Scratch, Settings};
+use crate::engine::{
+    Batch, BatchBuffer, Boundary, Corpus, Entry, Extra, Matcher, PatternSource, Patterns, Scratch,
+    Settings,
+};
 use crate::input::Region;
 use crate::spool::Spool;
 use crate::{Result, parallel};
@@ -60,8 +62,8 @@ impl SurvivorsBuilder {
         }
     }
 
-    pub fn append(&mut self, patterns: &Patterns, id_base: u32) -> Result<()> {
-        let mut bytes = Vec::new();
+    pub fn append(&mut self, patterns: Batch<'_>, id_base: u32) -> Result<()> {
+        let mut bytes = Vec::with_capacity(2 * BLOCK_BYTES as usize);
         for entry in patterns.entries() {
             let entry = Entry {
                 id: entry.id + id_base,
@@ -79,18 +81,21 @@ impl SurvivorsBuilder {
             if entry.pattern.is_empty() {
                 self.empty_id.get_or_insert(entry.id);
             }
-            let start = self.spool.len();
-            bytes.clear();
+            let start = self.spool.len() + bytes.len() as u64;
             encode(entry, &mut bytes);
-            self.spool.append(&bytes)?;
+            let end = self.spool.len() + bytes.len() as u64;
+            if bytes.len() as u64 >= BLOCK_BYTES {
+                self.spool.append(&bytes)?;
+                bytes.clear();
+            }
             match self.current.blocks.last_mut() {
-                Some(block) if start - block.start < BLOCK_BYTES => block.end = self.spool.len(),
-                _ => self.current.blocks.push(start..self.spool.len()),
+                Some(block) if start - block.start < BLOCK_BYTES => block.end = end,
+                _ => self.current.blocks.push(start..end),
             }
             self.current.memory += memory;
             self.patterns += 1;
         }
-        Ok(())
+        self.spool.append(&bytes)
     }
 
     pub fn finish(mut self, corpus_sample: &[u8], text_bytes: u64) -> Result<Survivors> {
@@ -250,10 +255,7 @@ impl Round {
 fn encode(entry: Entry<'_>, bytes: &mut Vec<u8>) {
     let [len, spelling, label] = entry.parts().map(|part| part.len() as u32);
     bytes.extend_from_slice(bytemuck::bytes_of(&[len, spelling, label, entry.id]));
-    entry
-        .parts()
-        .iter()
-        .for_each(|part| bytes.extend_from_slice(part));
+    entry.append_to(bytes);
 }
 
 fn decode(mut bytes: &[u8]) -> impl Iterator<Item = Entry<'_>> {

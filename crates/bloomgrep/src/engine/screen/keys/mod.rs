@@ -1,20 +1,20 @@
 //! From patterns to what the filters hold: each pattern's tier, window and grams.
 
-use std::ops::Range;
+mod offsets;
+mod rare;
 
 use bloomgrep_filters::Kernel;
+pub(in crate::engine) use offsets::WindowOffsets;
 
 use super::{Counts, Sampler, key_gram};
 use crate::engine::Batch;
 use crate::engine::kernels::{self, ByteTables, Gram};
 use crate::engine::plan::{ListStats, TierPlan};
-use crate::engine::source::Patterns;
 use crate::engine::window::WindowHasher;
+use crate::parallel;
 
 /// Windows start within this many bytes of a pattern's start.
 const MAX_OFFSET: u32 = u16::MAX as u32;
-/// How often a gram must occur among the sampled patterns to count as shared.
-const SHARED: u32 = 3;
 
 /// What windows are chosen from.
 #[derive(Clone, Copy)]
@@ -23,6 +23,7 @@ pub(in crate::engine) struct Samples<'a> {
     pub corpus: &'a [u8],
     pub kernel: Kernel,
     pub fold: u8,
+    pub threads: usize,
 }
 
 /// One tier's share of a batch.
@@ -62,15 +63,37 @@ impl Keyer {
             let tier = tiers.iter().position(|tier| tier.lengths().contains(&len));
             tier.unwrap_or(tiers.len()) as u8
         });
-        let tiers = tiers
-            .iter()
-            .map(|tier| TierKeyer::new(samples, tier))
-            .collect();
+        let tiers = parallel::map(samples.threads, tiers.iter(), |tier| {
+            TierKeyer::new(samples, tier)
+        });
         Self { tiers, tier_of_len }
     }
 
     /// The keys of each tier, and the members that belong to none.
     pub fn keys(&self, batch: Batch<'_>, with_grams: bool) -> (Vec<Keys>, Vec<u32>) {
+        let (members, others) = self.members(batch);
+        let tiers = self.tiers.iter().zip(members);
+        let keys = tiers.map(|(tier, members)| tier.keys(batch, members, with_grams));
+        (keys.collect(), others)
+    }
+
+    /// Whether any window may be moved from the middle of its pattern.
+    pub fn chooses_windows(&self) -> bool {
+        self.tiers.iter().any(|tier| tier.common.is_some())
+    }
+
+    /// [`keys`](Self::keys) without grams, for a batch whose windows were chosen before.
+    pub fn keys_at(&self, batch: Batch<'_>, offsets: &[u8]) -> Vec<Keys> {
+        let tiers = self.tiers.iter().zip(self.members(batch).0);
+        let keys = tiers.map(|(tier, members)| match tier.common {
+            Some(_) => tier.keys_at(batch, members, offsets),
+            None => tier.keys(batch, members, false),
+        });
+        keys.collect()
+    }
+
+    /// The members of each tier, and of none.
+    fn members(&self, batch: Batch<'_>) -> (Vec<Vec<u32>>, Vec<u32>) {
         let count = batch.spans.len();
         let tier_of =
             |len: u32| usize::from(self.tier_of_len[(len as usize).min(WindowHasher::MAX_LEN)]);
@@ -95,13 +118,7 @@ impl Keyer {
             }
         }
         let others = members.pop().unwrap_or_default();
-        let tiers = self.tiers.iter().zip(members);
-        (
-            tiers
-                .map(|(tier, members)| tier.keys(batch, members, with_grams))
-                .collect(),
-            others,
-        )
+        (members, others)
     }
 }
 
@@ -150,36 +167,6 @@ impl TierKeyer {
             );
         }
         keyer
-    }
-
-    fn common_grams(&self, text: &[u8], patterns: &Patterns) -> Counts {
-        let mut in_list = Vec::new();
-        for batch in patterns.batches().take(1) {
-            let ranges = batch.spans.iter().map(|span| span.range());
-            self.push_all_grams(batch.bytes, ranges, &mut in_list);
-        }
-        let shared = Counts::of(in_list.iter().copied());
-        in_list.retain(|&gram| shared.get(gram) >= SHARED);
-        self.push_all_grams(text, std::iter::once(0..text.len()), &mut in_list);
-        Counts::of(in_list.into_iter())
-    }
-
-    fn push_all_grams(
-        &self,
-        bytes: &[u8],
-        ranges: impl Iterator<Item = Range<usize>>,
-        grams: &mut Vec<u32>,
-    ) {
-        let span = if self.tables.is_some() {
-            self.window as usize
-        } else {
-            self.sampler.gram_len(self.window as usize)
-        };
-        let mut positions = Vec::new();
-        for range in ranges {
-            positions.extend(range.start as u32..(range.end + 1).saturating_sub(span) as u32);
-        }
-        grams.append(&mut self.grams_at(bytes, &positions));
     }
 
     fn grams_at(&self, bytes: &[u8], positions: &[u32]) -> Vec<u32> {
@@ -253,66 +240,19 @@ impl TierKeyer {
         keys
     }
 
-    /// Slides each window that has a common gram to its pattern's end and then on from its start,
-    /// and keeps the rarest place. All patterns take a step together, so that the kernels see long batches.
-    fn move_to_rare_windows(&self, batch: Batch<'_>, common: &Counts, keys: &mut Keys) {
-        struct Search {
-            index: usize,
-            first: u32,
-            last: u32,
-            at: u32,
-            steps_left: u32,
-            best_cost: u32,
-        }
-        let width = self.sampler.keys_per_pattern();
-        let cost = |grams: &[u32]| grams.iter().map(|&gram| common.get(gram)).sum::<u32>();
-        let mut searches = Vec::new();
-        for (index, grams) in keys.grams.chunks_exact(width).enumerate() {
-            let best_cost = cost(grams);
-            if best_cost > 0 {
-                let span = batch.spans[keys.members[index] as usize];
-                let room = (span.len - self.window).min(MAX_OFFSET);
-                let (first, last, at) = (span.start, span.start + room, keys.starts[index]);
-                let (at, steps_left) = match self.step {
-                    // Where every place will be tried, the two ends go first: runs often differ only there.
-                    1 if room > 0 => (last - 1, room + 1),
-                    step => (at, (last - at).div_ceil(step) + (at - first).div_ceil(step)),
-                };
-                searches.push(Search {
-                    index,
-                    first,
-                    last,
-                    at,
-                    steps_left,
-                    best_cost,
-                });
-            }
-        }
-        let mut starts = Vec::new();
-        loop {
-            searches.retain(|search| search.best_cost > 0 && search.steps_left > 0);
-            if searches.is_empty() {
-                return;
-            }
-            starts.clear();
-            starts.extend(searches.iter_mut().map(|search| {
-                search.steps_left -= 1;
-                search.at = if search.at == search.last {
-                    search.first
-                } else {
-                    search.last.min(search.at + self.step)
-                };
-                search.at
-            }));
-            let grams = self.grams_of_windows(batch.bytes, &starts);
-            for (search, grams) in searches.iter_mut().zip(grams.chunks_exact(width)) {
-                let cost = cost(grams);
-                if cost < search.best_cost {
-                    search.best_cost = cost;
-                    keys.starts[search.index] = search.at;
-                    keys.grams[search.index * width..][..width].copy_from_slice(grams);
-                }
-            }
+    fn keys_at(&self, batch: Batch<'_>, members: Vec<u32>, offsets: &[u8]) -> Keys {
+        let starts = members.iter().map(|&member| {
+            let span = batch.spans[member as usize];
+            // The list may have changed, which its reader reports after the pass.
+            let offset = u32::from(offsets[member as usize]).min(span.len - self.window);
+            (span.start + offset) as usize
+        });
+        let mut windows = Vec::new();
+        self.hasher.hash_all(batch.bytes, starts, &mut windows);
+        Keys {
+            members,
+            windows,
+            ..Keys::default()
         }
     }
 }
