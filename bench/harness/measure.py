@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -87,22 +87,31 @@ def run_once(command: Command, limit: float) -> Run:
 
 def best_of(command: Command, limit: float, runs: int) -> Run:
     """The fastest of up to `runs` runs, with the highest peak memory of them all."""
-    best = run_once(command, limit)
-    if not best.finished or best.seconds > SLOW_SECONDS:
-        return best
+    return best_in_turns([command], limit, runs)[0]
+
+
+def best_in_turns(commands: Sequence[Command], limit: float, runs: int) -> list[Run]:
+    """`best_of` for each command. They take turns, so that a busy spell slows them alike."""
+    bests = [run_once(command, limit) for command in commands]
     for _ in range(runs - 1):
-        run = run_once(command, limit)
-        if run.outcome == "stopped":
-            continue
-        if run.finished and run.output != best.output:
-            run.outcome = "failed"
-            run.error = f"printed {best.output}, then {run.output}"
-        if not run.finished:
-            return run
-        peak = max(best.peak_bytes, run.peak_bytes)
-        best = min(best, run, key=lambda each: each.seconds)
-        best.peak_bytes = peak
-    return best
+        bests = [
+            _better(best, run_once(command, limit))
+            if best.finished and best.seconds <= SLOW_SECONDS
+            else best
+            for best, command in zip(bests, commands, strict=True)
+        ]
+    return bests
+
+
+def _better(best: Run, run: Run) -> Run:
+    if run.outcome == "stopped":
+        return best
+    if run.finished and run.output != best.output:
+        return replace(run, outcome="failed", error=f"printed {best.output}, then {run.output}")
+    if not run.finished:
+        return run
+    faster = min(best, run, key=lambda each: each.seconds)
+    return replace(faster, peak_bytes=max(best.peak_bytes, run.peak_bytes))
 
 
 def warm(*paths: Path) -> None:

@@ -79,6 +79,10 @@ class Peers:
         return self._driver("naive", "")
 
     @cached_property
+    def bound(self) -> Peer:
+        return self._driver("bound", "")
+
+    @cached_property
     def bbduk(self) -> Peer:
         if not shutil.which("bbduk.sh"):
             _apt_install("bbmap")

@@ -9,6 +9,7 @@ from . import (
     boundaries,
     filters,
     frames,
+    general,
     grep,
     hostile,
     index,
@@ -19,6 +20,7 @@ from . import (
     scaling,
     seq,
     spark,
+    sweeps,
 )
 
 
@@ -31,6 +33,8 @@ class Suite(Protocol):
 
 SUITES: dict[str, Suite] = {
     "main": main,
+    "general": general,
+    "sweeps": sweeps,
     "hostile": hostile,
     "scaling": scaling,
     "memory": memory,

@@ -1,10 +1,13 @@
 """bloomgrep against GNU grep, ripgrep, Hyperscan and daachorse on every workload."""
 
+import re
+import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..context import Context, progress
-from ..measure import Run
+from ..measure import Run, best_of
 from ..report import MEGABYTE, NOTHING, Report, megabytes, number, seconds
 from ..workloads import WORKLOADS, Workload
 
@@ -23,6 +26,8 @@ class Row:
     phases: Run
     peers: dict[str, Run]
     references: dict[str, Run]
+    # Seconds to read the files once, and to make stage 1's probes in the core's own cache.
+    bound: tuple[float, float]
 
 
 def run(context: Context, rows: Sequence[str], report: Report) -> None:
@@ -43,6 +48,14 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
         "Seconds to build, and MB/s to scan",
         ["list", "bloomgrep", *MATCH_COUNTERS, "scan ratio", "goal"],
         [_phases(row) for row in measured],
+    )
+    report.table(
+        "Seconds to read the bytes and make the probes",
+        ["list", "read", "probes", "bloomgrep / their sum"],
+        [
+            [row.workload.name, *map(number, [*row.bound, row.ours.seconds / sum(row.bound)])]
+            for row in measured
+        ],
     )
     report.table(
         "Counts",
@@ -70,7 +83,17 @@ def _measure(context: Context, workload: Workload) -> Row:
     progress(f"{workload.name}: bloomgrep {ours.outcome} at {ours.seconds:.3f} s")
     phases = context.bloomgrep(patterns, corpus, ["-c", "--stats"]) if ours.finished else ours
     references = _references(context, workload, peers)
-    return Row(workload, corpus.stat().st_size, ours, phases, peers, references)
+    bound = _bound(context, patterns, corpus, phases)
+    return Row(workload, corpus.stat().st_size, ours, phases, peers, references, bound)
+
+
+def _bound(context: Context, patterns: Path, corpus: Path, phases: Run) -> tuple[float, float]:
+    costs = best_of([*context.peers.bound.command, patterns, corpus], context.cap, context.runs)
+    plan = subprocess.check_output([*context.program, "--explain", "-f", patterns, corpus])
+    # Direct tables fetch nothing, and lines that are settled early get fewer probes than planned.
+    density = sum(map(float, re.findall(rb"grams .*, ([\d.]+) probes a byte", plan)))
+    probes = min(density * corpus.stat().st_size, phases.stats.get("probes", 0))
+    return costs.stats["read seconds"], probes * costs.stats["probe nanoseconds"] / 1e9
 
 
 def _references(context: Context, workload: Workload, peers: dict[str, Run]) -> dict[str, Run]:
