@@ -106,18 +106,18 @@ impl<'a> Line<'a> {
         self.ascii || self.text.is_ascii()
     }
 
-    /// The leftmost-longest or [`overlapping`](crate::SearcherBuilder::overlapping) matches that
-    /// are not empty, for
-    /// [`Detail::Matches`](crate::Detail::Matches): each pattern's index in the list, from 0, and
-    /// its place in [`text`](Self::text).
+    /// The matches of [`patterns`](Self::patterns) that are not empty, without looking up their
+    /// patterns: each has only an index in the list, from 0.
+    #[doc(hidden)]
     pub fn matches(&self) -> impl Iterator<Item = (usize, Range<usize>)> + 'a {
         let start = self.start;
         (self.matches.iter()).map(move |m| (m.pattern(), m.start() - start..m.end() - start))
     }
 
-    /// Why the line was selected: its [`matches`](Self::matches), each with its pattern and label.
-    /// A line that only the empty pattern selects gives that, once and with no label. A line of
-    /// context gives nothing.
+    /// Why the line was selected, for [`Detail::Matches`](crate::Detail::Matches): the
+    /// leftmost-longest or [`overlapping`](crate::SearcherBuilder::overlapping) matches, each with
+    /// its pattern and its place in [`text`](Self::text). The empty pattern is given only if it
+    /// alone selects the line, once and with no label. A line of context gives nothing.
     pub fn patterns(&self) -> impl Iterator<Item = (Pattern<'a>, Range<usize>)> + 'a {
         let (start, matcher) = (self.start, self.matcher);
         let listed = self.matches.iter().filter_map(move |found| {

@@ -59,6 +59,7 @@ pub(crate) struct Plan {
     strategy: Strategy,
     reason: &'static str,
     pub(super) most_held: Option<f64>,
+    memory: Option<u64>,
 }
 
 impl Plan {
@@ -140,10 +141,11 @@ impl Plan {
             strategy: choice.strategy,
             reason: choice.reason,
             most_held: choice.most_held,
+            memory: choice.memory,
         })
     }
 
-    /// The same job, planned for the resident strategy.
+    /// The same job, planned for the resident strategy in the same memory.
     pub fn into_resident(self) -> Result<Self> {
         let corpus = Corpus {
             sample: &self.corpus_sample,
@@ -152,6 +154,7 @@ impl Plan {
         };
         let settings = Settings {
             strategy: Strategy::Resident,
+            memory: self.memory,
             ..self.settings
         };
         Self::choose(
@@ -272,6 +275,15 @@ mod tests {
         assert_eq!(strategy(&large, file, 8 << 30), Strategy::FeedForward);
         assert_eq!(strategy(&large, pipe, 8 << 30), Strategy::Resident);
         assert_eq!(strategy(&large, pipe, 32 << 20), Strategy::FeedForward);
+    }
+
+    #[test]
+    fn turning_resident_keeps_to_half_the_free_memory() {
+        let plan = plan(&[(19, 800_000)], Corpus::default(), 1 << 20, 120 << 20);
+        assert!(plan.most_held.is_some());
+        let plan = plan.into_resident().unwrap();
+        let matcher = strategy::verifier_bytes(&plan.list) + tier::screen_bytes(&plan.tiers);
+        assert_eq!(plan.shares.automaton, Some((60 << 20) - matcher));
     }
 
     #[test]

@@ -30,6 +30,8 @@ pub(super) struct Choice {
     pub reason: &'static str,
     /// The share of the corpus past which feed-forward should give way to the resident strategy.
     pub most_held: Option<f64>,
+    /// The cap, or else the default limit that was kept to.
+    pub memory: Option<u64>,
     pub tiers: Vec<TierPlan>,
     pub shares: Shares,
 }
@@ -134,6 +136,7 @@ pub(super) fn choose(
         strategy,
         reason,
         most_held: most_held.filter(|_| !shares.swapped),
+        memory,
         tiers,
         shares,
     })
@@ -153,15 +156,15 @@ fn feed_forward(
 ) -> (Vec<TierPlan>, Shares) {
     let list = model.list;
     let part = |percent: u64| memory.map(|memory| memory / 100 * percent);
+    // A round size can be folded.
     let at_most = |wanted: u64, percent| {
-        wanted
-            .min(part(percent).unwrap_or(wanted))
-            .max(SMALLEST_SECOND_FILTER)
+        let most = part(percent).map_or(u64::MAX, |part| part / SMALLEST_SECOND_FILTER);
+        wanted.div_ceil(SMALLEST_SECOND_FILTER).min(most).max(1) * SMALLEST_SECOND_FILTER
     };
     // Where many patterns match, a second filter that fills up means another pass over the list.
     let second_filter = (list.patterns() / 2).clamp((list.patterns() * 2).min(4 << 20), 16 << 20);
     let mut shares = Shares {
-        second_filter: at_most(second_filter.next_multiple_of(SMALLEST_SECOND_FILTER), 8),
+        second_filter: at_most(second_filter, 8),
         set_apart: set_apart(list, memory),
         ..Shares::default()
     };
