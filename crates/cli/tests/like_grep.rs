@@ -140,3 +140,20 @@ fn as_part_of_a_script() {
         compare_script(&folder, script);
     }
 }
+
+#[test]
+fn a_few_patterns_in_a_file_large_enough_to_map() {
+    let (folder, mut rng, mut text) = (Folder::new(), fastrand::Rng::with_seed(1), Vec::new());
+    while text.len() < 9 << 20 {
+        text.extend((0..rng.usize(..200)).map(|_| rng.lowercase() as u8));
+        text.push(b'\n');
+    }
+    text.extend(b"a NUL \0 late in the file\nand a last zebu");
+    folder.write("one", text);
+    for options in ["-c", "-cv", "-anb", "-aobi", "-anC1", "-acw", "-m9", "-l"] {
+        for (input, threads) in [("one", "-j1"), ("-", "-j3")] {
+            let args = [options, "-e", "zebu", "-e", "yak", input];
+            compare(&folder, &args, &[threads], "mapped");
+        }
+    }
+}

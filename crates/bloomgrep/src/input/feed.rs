@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use super::mapped::{View, Viewer};
 use super::pump::{Pump, Pumped};
 use super::{Buffers, Chunk, Framing, Input, Opened, Region};
 use crate::parallel::lock;
@@ -62,14 +63,46 @@ impl<T> Part<T> {
 
 /// Lines that a worker is to fetch.
 pub(crate) enum Job {
-    Unread(Arc<Region>, Range<u64>),
+    Unread(Arc<Region>, Range<u64>, Option<Arc<View>>),
     Read(Chunk),
 }
 
 impl Job {
+    /// The job that begins at `start`, and its end.
+    fn at(
+        region: &Arc<Region>,
+        start: u64,
+        viewer: &mut Option<Viewer>,
+        framing: &Framing,
+    ) -> (Self, u64) {
+        let range = region.job_at(start, framing);
+        let view = viewer
+            .as_mut()
+            .and_then(|viewer| viewer.view(region, &range));
+        if view.is_none() {
+            *viewer = None;
+        }
+        let end = range.end;
+        (Self::Unread(Arc::clone(region), range, view), end)
+    }
+
+    /// Shows the lines to `scan`, and leaves the chunk empty unless that asks for them. On `None`
+    /// the job has to be read, and whatever `scan` saw is void.
+    pub(crate) fn scan_in_place(
+        &self,
+        framing: &Framing,
+        buffers: &Buffers,
+        scan: impl FnOnce(&[u8]) -> bool,
+    ) -> Option<Chunk> {
+        let Self::Unread(region, range, Some(view)) = self else {
+            return None;
+        };
+        view.scan(region, range, framing, buffers, scan)
+    }
+
     pub(crate) fn read(self, framing: &Framing, buffers: &Buffers) -> Result<Chunk> {
         let mut chunk = match self {
-            Self::Unread(region, range) => region.read_lines(range, framing, buffers)?,
+            Self::Unread(region, range, _) => region.read_lines(range, framing, buffers)?,
             Self::Read(chunk) => chunk,
         };
         chunk.kept_buffer = framing.kept_buffer;
@@ -119,10 +152,12 @@ pub(crate) struct Feed<'a, I> {
     opened: u64,
     current: Option<Cursor>,
     exhausted: bool,
+    /// Large files may be scanned in place.
+    pub maps: bool,
 }
 
 enum Cursor {
-    Region(Arc<Region>, u64),
+    Region(Arc<Region>, u64, Option<Viewer>),
     Stream { pump: Arc<Pump>, live: bool },
 }
 
@@ -135,6 +170,7 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             opened: 0,
             current: None,
             exhausted: false,
+            maps: false,
         }
     }
 
@@ -152,7 +188,7 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
         let (mut group, mut bytes) = (vec![self.next(deadline)?], 0);
         while let Some(Part {
             closes: true,
-            content: Content::Lines(Job::Unread(_, range)),
+            content: Content::Lines(Job::Unread(_, range, _)),
             ..
         }) = group.last()
         {
@@ -174,10 +210,9 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
         }
         let (content, closes, live) = match &mut self.current {
             None => return self.open_next(),
-            Some(Cursor::Region(region, position)) => {
-                let range = region.job_at(*position, &self.framing);
-                *position = range.end;
-                let job = Job::Unread(Arc::clone(region), range);
+            Some(Cursor::Region(region, position, viewer)) => {
+                let job;
+                (job, *position) = Job::at(region, *position, viewer, &self.framing);
                 (Content::Lines(job), *position == region.len(), false)
             }
             // Decoding a file takes time, but is never idle.
@@ -213,7 +248,7 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             Pump::start(reader, self.framing).map(|pump| Cursor::Stream { pump, live })
         };
         let cursor = opened.and_then(|opened| match opened {
-            Opened::Region(region) => Ok(Cursor::Region(Arc::new(region), 0)),
+            Opened::Region(region) => Ok(Cursor::Region(Arc::new(region), 0, None)),
             Opened::Stream(reader) => stream(reader, true),
             Opened::Decoded(reader) => stream(reader, false),
         });
@@ -225,11 +260,12 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             content: Content::Nothing,
         };
         match cursor {
-            Ok(Cursor::Region(region, _)) => {
-                let range = region.job_at(0, &self.framing);
-                part.closes = range.end == region.len();
-                self.current = (!part.closes).then(|| Cursor::Region(region.clone(), range.end));
-                part.content = Content::Lines(Job::Unread(region, range));
+            Ok(Cursor::Region(region, ..)) => {
+                let mut viewer = self.maps.then(|| Viewer::new(&region)).flatten();
+                let (job, end) = Job::at(&region, 0, &mut viewer, &self.framing);
+                part.closes = end == region.len();
+                self.current = (!part.closes).then(|| Cursor::Region(region, end, viewer));
+                part.content = Content::Lines(job);
             }
             // A stream's first part is empty, so that earlier results go out before the wait.
             Ok(Cursor::Stream { pump, live }) => {

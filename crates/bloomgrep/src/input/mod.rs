@@ -7,6 +7,7 @@
 mod chunk;
 mod decode;
 mod feed;
+mod mapped;
 mod pump;
 mod recycle;
 mod region;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use crate::parallel::lock;
 
 /// A stock of reusable values. Each thread keeps its own, so they stay in that core's cache.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Recycler<T>(Arc<Mutex<Vec<T>>>);
 
 impl<T: Default> Recycler<T> {

@@ -11,15 +11,14 @@ use super::{Buffers, Chunk, Framing};
 use crate::{Error, Result};
 
 /// Read past a job's end along with it, so that the last line rarely needs a second read.
-const OVERSHOOT: usize = 1 << 10;
+pub(super) const OVERSHOOT: usize = 1 << 10;
+
+const CACHE_LINE: usize = 64;
 
 /// The largest single read while following a long line.
 const MAX_STEP: usize = 1 << 20;
 
 /// Bytes that can be read at any position, any number of times.
-///
-/// Files are read, not mapped: a mapping counts toward resident memory, and ends in SIGBUS if the
-/// file shrinks.
 pub(crate) struct Region(Store);
 
 enum Store {
@@ -28,8 +27,14 @@ enum Store {
 }
 
 /// Differs after a file was written to.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Stamp(u64, Option<SystemTime>);
+
+impl Stamp {
+    pub(super) fn file_len(self) -> u64 {
+        self.0
+    }
+}
 
 impl Region {
     pub(crate) fn memory(bytes: Vec<u8>) -> Self {
@@ -62,6 +67,13 @@ impl Region {
         }
     }
 
+    pub(super) fn as_file(&self) -> Option<(&File, &Range<u64>)> {
+        match &self.0 {
+            Store::Memory(_) => None,
+            Store::File(file, range) => Some((file, range)),
+        }
+    }
+
     pub(crate) fn stamp(&self) -> Result<Stamp> {
         let Store::File(file, _) = &self.0 else {
             return Ok(Stamp(self.len(), None));
@@ -89,14 +101,19 @@ impl Region {
         let owned = (job.end - from) as usize;
         let mut buffer = buffers.lease();
         let mut step = OVERSHOOT.min(framing.chunk_size);
-        let mut filled = self.read_at(from, room(&mut buffer, 0..owned + step)?)?;
-        let mut at_end = filled < owned + step;
+        // Some AMD CPUs copy three times as slowly to an address just past the source's in its page.
+        let address = room(&mut buffer, 0..CACHE_LINE + owned + step)?.as_ptr() as usize;
+        let position = from + self.as_file().map_or(0, |(_, range)| range.start);
+        let lead = (position as usize).wrapping_sub(address) % CACHE_LINE;
+        let offset = |at: usize| from + (at - lead) as u64;
+        let mut filled = lead + self.read_at(from, &mut buffer[lead..][..owned + step])?;
+        let mut at_end = filled < lead + owned + step;
 
-        let last_owned = owned.saturating_sub(1).min(filled);
+        let last_owned = (lead + owned.saturating_sub(1)).min(filled);
         let start = match job.start {
-            0 => 0,
-            _ => match framing.first_end(&buffer[..last_owned]) {
-                Some(start) => start,
+            0 => lead,
+            _ => match framing.first_end(&buffer[lead..last_owned]) {
+                Some(start) => lead + start,
                 None => return Ok(Chunk::new(buffer, 0..0, job.end)),
             },
         };
@@ -111,16 +128,16 @@ impl Region {
             }
             framing.check_line(
                 filled - last_owned,
-                from + framing.last_end(&buffer[..last_owned]).unwrap_or(0) as u64,
+                from + framing.last_end(&buffer[lead..last_owned]).unwrap_or(0) as u64,
             )?;
             searched = filled;
             step = (step * 4).min(MAX_STEP).min(framing.max_line / 8);
             let more = room(&mut buffer, filled..filled + step)?;
-            let read = self.read_at(from + filled as u64, more)?;
+            let read = self.read_at(offset(filled), more)?;
             at_end = read < step;
             filled += read;
         };
-        Ok(Chunk::new(buffer, start..end, from + start as u64))
+        Ok(Chunk::new(buffer, start..end, offset(start)))
     }
 
     /// Reads `range` into the front of `buffer`.

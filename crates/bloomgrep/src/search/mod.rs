@@ -31,7 +31,7 @@ pub use options::{Detail, SearcherBuilder};
 use progress::{Meter, Observer};
 pub use progress::{Phase, Progress};
 pub use report::{Pattern, Report};
-use select::{Extent, Origin, Selector};
+use select::Selector;
 pub use sink::{Flow, Line, Sink, Summary};
 pub use stats::Stats;
 
@@ -273,6 +273,8 @@ impl Searcher {
         stats: &mut Stats,
     ) {
         meter.scanned(0);
+        // Only direct tables read text evenly enough to hide the wait for memory.
+        feed.maps = options.maps && matcher.has_only_direct_tables();
         parallel::ordered(
             options.settings.threads,
             || {
@@ -288,17 +290,10 @@ impl Searcher {
             |(selector, follower), group: Vec<Part<Job>>| {
                 let select = |part: Part<Job>| {
                     part.then(|job| {
-                        let mut chunk = job.read(&options.framing, &selector.buffers)?;
                         if let Some(newer) = follower.as_mut().and_then(|newer| newer()) {
                             *selector = Selector::new(Some(newer?), options);
                         }
-                        let extent = Extent::measure(&mut chunk, options);
-                        let origin = Origin {
-                            start: 0,
-                            offset: chunk.offset,
-                            line: 0,
-                        };
-                        Ok(selector.select(chunk, &[origin], extent))
+                        selector.select_job(job)
                     })
                 };
                 group.into_iter().map(select).collect::<Vec<_>>()

@@ -43,6 +43,7 @@ pub(super) struct Options {
     pub context: Context,
     pub max_count: Option<u64>,
     pub skip_binary: bool,
+    pub maps: bool,
 }
 
 impl Options {
@@ -194,6 +195,13 @@ impl SearcherBuilder {
         self
     }
 
+    /// Lets large files be mapped. That takes over the process's handler for SIGBUS.
+    #[doc(hidden)]
+    pub fn map_files(mut self, map: bool) -> Self {
+        self.options.maps = map;
+        self
+    }
+
     /// Forces a strategy. By default the plan chooses.
     pub fn strategy(mut self, strategy: Strategy) -> Self {
         self.options.settings.strategy = strategy;
@@ -243,6 +251,11 @@ impl SearcherBuilder {
                 self.options.settings.boundary,
                 Boundary::Field { delimiter: 0, .. }
             );
+        // A cap has no share for a mapping, and text must not change while it is read as Unicode.
+        let Settings { case, boundary, .. } = self.options.settings;
+        self.options.maps &= self.options.memory.is_none()
+            && case != Case::IgnoreUnicode
+            && boundary != Boundary::UnicodeWord;
         if !self.options.reports_lines() {
             self.options.context = Context::default();
         }

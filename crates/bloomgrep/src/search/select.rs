@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::{Detail, Options};
+use crate::Result;
 use crate::engine::{Counters, Match, Matcher, Occurrences, Scratch};
-use crate::input::{Buffers, Chunk, Lease, Recycler};
+use crate::input::{Buffers, Chunk, Job, Lease, Recycler};
 
 /// The stretch of input that a chunk stands for. A thinned chunk holds only some of it.
 #[derive(Clone, Copy, Default)]
@@ -20,14 +21,20 @@ impl Extent {
     /// Measures a chunk that was just read, after settling where its lines end.
     pub(super) fn measure(chunk: &mut Chunk, options: &Options) -> Self {
         let binary_from = chunk.split_at_nuls(&options.framing);
-        let text = chunk.text();
+        Self {
+            binary_from,
+            ..Self::of(chunk.text(), options)
+        }
+    }
+
+    fn of(text: &[u8], options: &Options) -> Self {
         let lines = options
             .counts_lines()
             .then(|| options.framing.count_lines(text));
         Self {
             bytes: text.len() as u64,
             lines: lines.unwrap_or(0),
-            binary_from,
+            binary_from: None,
         }
     }
 
@@ -103,16 +110,57 @@ impl<'a> Selector<'a> {
         }
     }
 
+    pub(super) fn select_job(&mut self, job: Job) -> Result<Selection> {
+        let (options, buffers, mut extent) =
+            (self.options, self.buffers.clone(), Extent::default());
+        let in_place = job.scan_in_place(&options.framing, &buffers, |text| {
+            extent = Extent::of(text, options);
+            self.find(text);
+            self.needs_text()
+        });
+        let chunk = match in_place {
+            Some(chunk) => chunk,
+            None => {
+                let mut chunk = job.read(&options.framing, &buffers)?;
+                extent = Extent::measure(&mut chunk, options);
+                self.find(chunk.text());
+                chunk
+            }
+        };
+        let origin = Origin {
+            start: 0,
+            offset: chunk.offset,
+            line: 0,
+        };
+        Ok(self.conclude(chunk, &[origin], extent))
+    }
+
     pub(super) fn select(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
-        let text = chunk.text();
-        if let Detail::Report(_) = self.options.detail {
-            return self.count(text, origins, extent);
-        }
+        self.find(chunk.text());
+        self.conclude(chunk, origins, extent)
+    }
+
+    fn find(&mut self, text: &[u8]) {
+        let is_report = matches!(self.options.detail, Detail::Report(_));
         match &self.matcher {
-            Some(matcher) if !text.is_empty() => {
+            Some(matcher) if !text.is_empty() && !is_report => {
                 matcher.matching_lines(text, &mut self.scratch, &mut self.matching);
             }
             _ => self.matching.clear(),
+        }
+    }
+
+    /// Whether the lines that were found do not settle the matter without their text.
+    fn needs_text(&self) -> bool {
+        let options = self.options;
+        let has_lines = options.invert || options.context.is_wanted() || !self.matching.is_empty();
+        options.locates_lines() && has_lines || matches!(options.detail, Detail::Report(_))
+    }
+
+    fn conclude(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
+        let text = chunk.text();
+        if let Detail::Report(_) = self.options.detail {
+            return self.count(text, origins, extent);
         }
         let counters = self.scratch.take_counters();
         let matching = self.matching.len() as u64;
@@ -120,7 +168,7 @@ impl<'a> Selector<'a> {
         let (selected, report) = match (options.locates_lines(), options.invert) {
             (false, false) => (matching, None),
             (false, true) => (extent.lines - matching, None),
-            (true, false) if matching == 0 && !options.context.is_wanted() => (0, None),
+            (true, _) if !self.needs_text() => (0, None),
             (true, _) => {
                 let report = self.report(text, origins);
                 (0, Some((chunk, report)))

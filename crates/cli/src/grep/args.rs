@@ -240,6 +240,7 @@ impl Args {
             .detail(detail)
             .line_numbers(self.line_numbers || self.json)
             .line_stats(self.stats)
+            .map_files(true)
             .detect_binary(detects_binary)
             .skip_binary(self.binary_files == BinaryFiles::WithoutMatch)
             .build(list)

@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use bloomgrep_filters::prefetch;
 use bytemuck::cast;
 
 use super::shapes::{GRAM_MIXER, KEY_WEIGHTS, padded};
@@ -239,6 +240,8 @@ fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut
         )
     };
     for (index, hits) in hits.iter_mut().enumerate() {
+        // A mapped file is not in the cache yet.
+        prefetch(block, index * 64 + super::BLOCK);
         let bytes = &block[index * 64..][..96];
         let half = |from: usize| {
             let mut groups = _mm256_set1_epi8(-1);
@@ -286,3 +289,15 @@ pub(super) fn hash_marked(
 
 pub(super) use super::bases::short_words;
 super::bases::base_kernels!(#[target_feature(enable = "avx2")]);
+
+#[target_feature(enable = "avx2")]
+pub(super) fn filled_words(words: &[u64]) -> u64 {
+    let (vectors, rest) = words.as_chunks::<4>();
+    vectors
+        .iter()
+        .rev()
+        .fold(portable::filled_words(rest), |filled, &words| {
+            let empty = _mm256_cmpeq_epi64(cast(words), _mm256_setzero_si256());
+            filled << 4 | (_mm256_movemask_pd(_mm256_castsi256_pd(empty)) ^ 15) as u64
+        })
+}

@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use bloomgrep_filters::prefetch;
 use bytemuck::cast;
 
 use super::avx2::{bytes_at, unrolled};
@@ -224,6 +225,8 @@ fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut
     let look_up =
         |table: [u8; 16], at| _mm512_permutexvar_epi8(at, _mm512_broadcast_i32x4(cast(table)));
     for (index, hits) in hits.iter_mut().enumerate() {
+        // A mapped file is not in the cache yet.
+        prefetch(block, index * 64 + super::BLOCK);
         let bytes = &block[index * 64..][..96];
         let mut groups = _mm512_set1_epi8(-1);
         for lane in &lanes {

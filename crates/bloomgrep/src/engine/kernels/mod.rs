@@ -134,15 +134,18 @@ pub(crate) fn list_set_bits<'a>(
     words: &[u64],
     positions: &'a mut Probes,
 ) -> &'a [u32] {
-    if words.iter().fold(0, |any, word| any | word) == 0 {
-        return &[];
-    }
-    let is_sparse = words.iter().filter(|&&word| word != 0).count() * 16 <= words.len();
-    let count = if is_sparse {
-        portable::list_set_bits(words, positions)
+    let filled = dispatch!(kernel, avx2, filled_words(&words[..words.len().min(64)]));
+    let mut count = 0;
+    if words.len() <= 64 && filled.count_ones() as usize * 16 <= words.len() {
+        for_each_bit(&[filled], |index| {
+            for_each_bit(&[words[index]], |bit| {
+                positions[count] = (index * 64 + bit) as u32;
+                count += 1;
+            });
+        });
     } else {
-        dispatch!(kernel, avx512, list_set_bits(words, positions))
-    };
+        count = dispatch!(kernel, avx512, list_set_bits(words, positions));
+    }
     &positions[..count]
 }
 

@@ -132,6 +132,13 @@ pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
     found.map(|(at, position)| *position = at as u32).count()
 }
 
+/// A bit for each of up to 64 words that is not zero.
+#[inline]
+pub(super) fn filled_words(words: &[u64]) -> u64 {
+    let words = words.iter().rev();
+    words.fold(0, |filled, &word| filled * 2 + u64::from(word != 0))
+}
+
 pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
     let mut count = 0;
     super::for_each_bit(words, |at| {

@@ -215,6 +215,10 @@ impl Core {
 }
 
 impl Matcher {
+    pub(crate) fn has_only_direct_tables(&self) -> bool {
+        self.core.tiers.iter().all(Tier::has_direct_tables)
+    }
+
     /// Replaces `lines` with the lines of `text` that match, each with its terminator.
     pub(crate) fn matching_lines(
         &self,

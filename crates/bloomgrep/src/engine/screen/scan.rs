@@ -94,6 +94,10 @@ pub(in crate::engine) trait Visitor {
 }
 
 impl Tier {
+    pub fn has_direct_tables(&self) -> bool {
+        matches!(self.sampler, Sampler::Bytes(_))
+    }
+
     /// Visits every window that starts in `starts` and may be a pattern's.
     pub fn scan(
         &self,
