@@ -7,7 +7,7 @@ mod iter;
 mod lines;
 mod occurrences;
 mod saved;
-mod short;
+pub(super) mod short;
 mod stream;
 
 use std::cell::Cell;

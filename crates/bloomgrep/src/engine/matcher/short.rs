@@ -8,9 +8,9 @@ use super::Core;
 use crate::engine::kernels::padded;
 use crate::engine::{Boundary, Case, Plan};
 
-pub(super) const SHORT_LEN: usize = 3;
+pub(in crate::engine) const SHORT_LEN: usize = 3;
 /// Matches for each byte above which verifying them costs more than reading the table.
-const DENSE: f64 = 0.008;
+pub(in crate::engine) const DENSE: f64 = 0.008;
 
 /// One bit for every three bytes that begin with a pattern.
 pub(super) struct ShortTable {

@@ -7,6 +7,7 @@ use super::list::LONG;
 use super::tier::{SECOND_STAGE_BITS, TierPlan, cheapest, screen_bytes};
 use crate::engine::Boundary;
 use crate::engine::kernels::Minimizer;
+use crate::engine::matcher::short::{DENSE, SHORT_LEN};
 use crate::engine::screen::Sampler;
 
 /// A tier may begin at the first length in use from each of these on.
@@ -89,12 +90,21 @@ impl CostModel<'_> {
             .collect();
         cuts.dedup();
         cuts.push(LONG + 1);
+        // The table for short patterns can stand in only for tiers that hold no longer ones.
+        let has_table = self.boundary == Boundary::None
+            && (1..=SHORT_LEN)
+                .map(|len| self.overlap.rate(self.list, len..=len, 1, len))
+                .sum::<f64>()
+                > DENSE;
+        let first_long = first_in_use(SHORT_LEN + 1).filter(|_| has_table);
+        let mixes = |start, end| first_long.is_some_and(|long| start < long && long < end);
         // The cheapest tiers for the lengths below each cut.
         let mut best: Vec<(f64, Vec<TierPlan>)> = vec![(0.0, Vec::new())];
         for &end in &cuts[1..] {
             let options = best
                 .iter()
                 .zip(&cuts)
+                .filter(|&(_, &start)| !mixes(start, end))
                 .filter_map(|((cost, tiers), &start)| {
                     let tier = cheapest(self.options(start..=end - 1))?;
                     Some((cost + tier.cost, tiers, tier))
