@@ -218,7 +218,9 @@ impl Patterns {
                     full.bytes.shrink_to_fit();
                     full.spans.shrink_to_fit();
                 }
-                self.batches.push_mut(BatchBuffer::default()).push(entry);
+                let mut batch = BatchBuffer::default();
+                batch.push(entry);
+                self.batches.push(batch);
             }
         }
     }

@@ -65,7 +65,8 @@ impl Table {
                 slot.insert(len as u32);
                 self.keys.bytes.extend_from_slice(key);
                 self.keys.ends.push(self.keys.bytes.len() as u32);
-                Some(self.values.push_mut(0))
+                self.values.push(0);
+                self.values.last_mut()
             }
         }
     }
