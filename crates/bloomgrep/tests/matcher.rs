@@ -1,6 +1,9 @@
 //! The matcher against a naive search, on seeded random cases.
 
-use bloomgrep::{Boundary, Case, Match, Matcher, Simd};
+mod common;
+
+use bloomgrep::{Boundary, Case, Match, Matcher};
+use common::KERNELS;
 use fastrand::Rng;
 
 /// Start, end and pattern.
@@ -134,23 +137,17 @@ impl Job {
             }
         }
         let plain = |found: Match| (found.start(), found.end(), found.pattern());
-        for simd in [Simd::Avx512, Simd::Avx2, Simd::Portable] {
+        for &simd in &*KERNELS {
             let sample = &self.text[..rng.choice([0, self.text.len().min(4096)]).unwrap()];
             let builder = Matcher::builder()
                 .case(self.case)
                 .boundary(self.boundary)
                 .simd(simd);
-            let matcher = match builder
+            let matcher = builder
                 .threads(rng.usize(1..4))
                 .sample(sample)
                 .build(&self.patterns)
-            {
-                Err(error) if simd != Simd::Portable && error.to_string().contains("CPU") => {
-                    eprintln!("skipped: {error}");
-                    continue;
-                }
-                other => other.unwrap(),
-            };
+                .unwrap();
             let label = format!("{label} {simd}");
             assert!(
                 matcher
@@ -218,11 +215,8 @@ fn every_alignment() {
         let patterns: Vec<Vec<u8>> = (0..count)
             .map(|_| (0..len).map(|_| rng.u8(b'!'..)).collect())
             .collect();
-        for simd in [Simd::Auto, Simd::Avx2, Simd::Portable] {
-            let Ok(matcher) = Matcher::builder().simd(simd).build(&patterns) else {
-                assert_eq!(simd, Simd::Avx2);
-                continue;
-            };
+        for &simd in &*KERNELS {
+            let matcher = Matcher::builder().simd(simd).build(&patterns).unwrap();
             for before in (0..260).chain(2000..2060).chain(10_180..10_250) {
                 let pattern = rng.choice(&patterns).unwrap();
                 let text = [

@@ -1,11 +1,13 @@
 //! `Searcher` against a naive search, on seeded random lists and inputs.
 
+mod common;
+
 use std::io::{self, Read};
 use std::ops::Range;
 
 use bloomgrep::{
-    Boundary, Case, Detail, Error, ErrorKind, Flow, Input, Line, PatternList, Searcher, Simd, Sink,
-    Strategy, Summary,
+    Boundary, Case, Detail, Error, Flow, Input, Line, PatternList, Searcher, Sink, Strategy,
+    Summary,
 };
 use fastrand::Rng;
 
@@ -240,32 +242,15 @@ fn input(rng: &mut Rng, text: Vec<u8>) -> Input {
     }
 }
 
-/// The kernels that this CPU has. The others are named, so that a skip is never silent.
-fn kernels() -> Vec<Simd> {
-    let mut kernels = vec![Simd::Portable];
-    for simd in [Simd::Avx2, Simd::Avx512] {
-        match Searcher::builder()
-            .simd(simd)
-            .build(PatternList::new())
-            .explain([])
-        {
-            Ok(_) => kernels.push(simd),
-            Err(error) if error.kind() == ErrorKind::Unsupported => eprintln!("skipped: {error}"),
-            Err(error) => panic!("{error}"),
-        }
-    }
-    kernels
-}
-
 fn agrees_with_naive_search(alphabet: &[u8]) {
-    let kernels = kernels();
+    let kernels = &*common::KERNELS;
     let mut most_batches = 0;
     for seed in 0..CASES_PER_ALPHABET {
         let rng = &mut Rng::with_seed(seed * 1000 + alphabet.len() as u64);
         let problem = Problem::random(rng, alphabet);
         let expected = problem.expected();
         for strategy in [Strategy::Resident, Strategy::FeedForward, Strategy::Auto] {
-            for &simd in &kernels {
+            for &simd in kernels {
                 let threads = pick(rng, &[1, 2, 3, 8]);
                 let chunk_size = match rng.u8(..3) {
                     0 => rng.usize(1..9),

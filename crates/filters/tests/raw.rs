@@ -1,4 +1,7 @@
-//! Every kernel gives the portable answer, misses no member and follows its equation.
+//! Every kernel answers as a plain set of bits does, and follows its filter's equation.
+
+use std::collections::HashSet;
+use std::io::{Write, stderr};
 
 use bloomgrep_filters::equations::{blocked_false_positive_rate, word_false_positive_rate};
 use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
@@ -6,30 +9,44 @@ use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
 const MEMBERS: usize = 20_003;
 const QUERIES: usize = 400_037;
 
-fn check(predicted: f64, probe: impl Fn(Kernel, &mut [u64])) {
-    let answers: Vec<Vec<u64>> = Kernel::available()
-        .map(|kernel| {
-            let mut hits = vec![u64::MAX; (MEMBERS + QUERIES).div_ceil(64)];
-            probe(kernel, &mut hits);
-            hits
-        })
-        .collect();
-    let hits = &answers[0];
-    assert!(answers.iter().all(|other| other == hits));
-    assert!((0..MEMBERS).all(|index| hits[index / 64] >> (index % 64) & 1 == 1));
-    let wrong = hits.iter().map(|word| word.count_ones()).sum::<u32>() as usize - MEMBERS;
+/// `bits` names the bits of a hash, as saved indexes have them. The first hashes are members.
+fn check<H: Copy, const N: usize>(
+    hashes: &[H],
+    bits: impl Fn(H) -> [u64; N],
+    predicted: f64,
+    probe: impl Fn(Kernel, &mut [u64]),
+) {
+    let set: HashSet<_> = hashes[..MEMBERS].iter().copied().flat_map(&bits).collect();
+    let mut expected = vec![0u64; hashes.len().div_ceil(64)];
+    for (index, &hash) in hashes.iter().enumerate() {
+        let passes = bits(hash).iter().all(|bit| set.contains(bit));
+        expected[index / 64] |= u64::from(passes) << (index % 64);
+    }
+    for kernel in Kernel::available() {
+        let mut hits = vec![u64::MAX; expected.len()];
+        probe(kernel, &mut hits);
+        assert!(hits == expected, "{kernel:?}");
+    }
+    let wrong = expected.iter().map(|word| word.count_ones()).sum::<u32>() as usize - MEMBERS;
     let ratio = wrong as f64 / QUERIES as f64 / predicted;
     assert!((0.9..1.1).contains(&ratio), "{ratio}");
 }
 
 #[test]
 fn word_filter() {
+    for set in Kernel::missing() {
+        writeln!(stderr(), "SKIPPED: filter tests: this CPU lacks {set:?}").unwrap();
+    }
     let mut rng = fastrand::Rng::with_seed(1);
     let hashes: Vec<u32> = (0..MEMBERS + QUERIES).map(|_| rng.u32(..)).collect();
     let mut filter = WordFilter::from_words(vec![0; 8192]).unwrap();
     filter.insert_all(&hashes[..MEMBERS]);
+    let bits = |hash: u32| {
+        let mixed = hash.rotate_left(16).wrapping_mul(0x85eb_ca6b);
+        [27, 22, 17, 12].map(|shift| u64::from(hash % 8192 * 32 + (mixed >> shift) % 32))
+    };
     let predicted = word_false_positive_rate(MEMBERS as f64, 8192.0 * 32.0);
-    check(predicted, |kernel, hits| {
+    check(&hashes, bits, predicted, |kernel, hits| {
         filter.contains_all(kernel, &hashes, hits)
     });
 }
@@ -38,12 +55,20 @@ fn word_filter() {
 fn blocked_filter() {
     let mut rng = fastrand::Rng::with_seed(2);
     let hashes: Vec<u64> = (0..MEMBERS + QUERIES).map(|_| rng.u64(..)).collect();
+    // The fractions of the square roots of the first primes, made odd.
+    let mixers = [2., 3., 5., 7., 11., 13., 17., 19.]
+        .map(|prime: f64| (prime.sqrt().fract() * 2f64.powi(32)) as u32 | 1);
+    let bits = |hash: u64| -> [u64; 8] {
+        let block = ((hash >> 32) * 777) >> 32;
+        let bit = |word: usize| u64::from((hash as u32).wrapping_mul(mixers[word]) >> 27);
+        std::array::from_fn(|word| block * 256 + word as u64 * 32 + bit(word))
+    };
     for builder in Kernel::available() {
         let mut filter = BlockedFilter::from_blocks(vec![Block::default(); 777]).unwrap();
         assert!(filter.insert_all(builder, &hashes[..MEMBERS]) > MEMBERS * 9 / 10);
         assert_eq!(filter.insert_all(builder, &hashes[..MEMBERS]), 0);
         let predicted = blocked_false_positive_rate(MEMBERS as f64, 777.0 * 256.0);
-        check(predicted, |kernel, hits| {
+        check(&hashes, bits, predicted, |kernel, hits| {
             filter.contains_all(kernel, &hashes, hits)
         });
     }

@@ -1,5 +1,7 @@
 //! The saved index, through the library.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod damage;
 mod updates;
 mod version_1;

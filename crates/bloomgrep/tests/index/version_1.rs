@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use bloomgrep::{Boundary, Case, Detail, Searcher, Simd};
+use bloomgrep::{Boundary, Case, Detail, Searcher};
 
 use super::*;
 
@@ -41,12 +41,10 @@ fn every_sampler_still_finds_its_patterns_with_every_kernel() {
             found.iter().map(|found| found.0).eq(0..count as usize),
             "{name}"
         );
-        for simd in [Simd::Portable, Simd::Avx2, Simd::Avx512] {
+        for &simd in &*common::KERNELS {
             let options = Searcher::builder().boundary(boundary).simd(simd);
-            match selected(&index, options, text.as_bytes()) {
-                Ok(lines) => assert!(lines.into_iter().eq(1..=count), "{name}, {simd}"),
-                Err(error) => assert!(error.to_string().contains("this CPU cannot run")),
-            }
+            let lines = selected(&index, options, text.as_bytes()).unwrap();
+            assert!(lines.into_iter().eq(1..=count), "{name}, {simd}");
         }
     }
 }

@@ -12,6 +12,15 @@ pub enum InstructionSet {
     Avx512,
 }
 
+/// What this build has kernels for, fastest first.
+const COMPILED: &[InstructionSet] = &[
+    #[cfg(target_arch = "x86_64")]
+    InstructionSet::Avx512,
+    #[cfg(target_arch = "x86_64")]
+    InstructionSet::Avx2,
+    InstructionSet::Portable,
+];
+
 /// Proof that this CPU runs an [`InstructionSet`]. Every kernel gives the same answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kernel(InstructionSet);
@@ -24,8 +33,12 @@ impl Kernel {
 
     /// Every kernel that this CPU runs, fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        use InstructionSet::{Avx2, Avx512, Portable};
-        [Avx512, Avx2, Portable].into_iter().filter_map(Self::new)
+        COMPILED.iter().copied().filter_map(Self::new)
+    }
+
+    /// The instructions that this build has kernels for, and this CPU lacks.
+    pub fn missing() -> impl Iterator<Item = InstructionSet> {
+        COMPILED.iter().copied().filter(|&set| !is_supported(set))
     }
 
     /// The fastest kernel that this CPU runs.

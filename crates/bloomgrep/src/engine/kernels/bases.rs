@@ -46,11 +46,15 @@ pub(super) fn hash(words: &[u64], len: usize, both_strands: bool, hashes: &mut [
     let mask = u64::MAX >> (64 - 2 * len);
     let forward_only = if both_strands { 0 } else { u64::MAX };
     for (hash, &word) in hashes.iter_mut().zip(words) {
-        let gram = (word & mask).min(reverse_complement(word, len) | forward_only);
-        let folded = gram as u32 ^ ((gram >> 32) as u32).wrapping_mul(0x85eb_ca6b);
-        let product = (folded ^ folded >> 15).wrapping_mul(super::shapes::GRAM_MIXER);
-        *hash = product ^ product >> 16;
+        *hash = mix((word & mask).min(reverse_complement(word, len) | forward_only));
     }
+}
+
+#[inline(always)]
+pub(super) fn mix(gram: u64) -> u32 {
+    let folded = gram as u32 ^ ((gram >> 32) as u32).wrapping_mul(0x85eb_ca6b);
+    let product = (folded ^ folded >> 15).wrapping_mul(super::shapes::GRAM_MIXER);
+    product ^ product >> 16
 }
 
 /// Defines the kernels of this file in the module that calls it.
