@@ -45,10 +45,12 @@ impl Error {
     }
 
     /// One of our own errors that came through a reader keeps its kind.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn io(cause: io::Error) -> Self {
         (cause.downcast()).unwrap_or_else(|cause| Self::new(ErrorKind::Io, cause))
     }
 
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn malformed(message: impl Into<String>) -> Self {
         let cause = io::Error::new(io::ErrorKind::InvalidData, message.into());
         Self::new(ErrorKind::Malformed, cause)
@@ -63,6 +65,7 @@ impl Error {
         Self::io(io::Error::other("stopped by the caller"))
     }
 
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, io::Error::other(message.into()))
     }
@@ -73,15 +76,18 @@ impl Error {
         error
     }
 
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn wanted_memory(&self) -> Option<(&'static str, u64)> {
         self.0.wanted_memory
     }
 
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn unsupported(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, io::Error::other(message.into()))
     }
 
     /// Names the file at fault, unless one is named already.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn at(mut self, path: impl Into<PathBuf>) -> Self {
         self.0.path.get_or_insert_with(|| path.into());
         self

@@ -6,7 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use crate::engine::{SeenWindows, SharedPlan, SharedScreen, SharedTier};
+pub use crate::engine::{
+    Corpus, MAX_K, Patterns, Reference, Scratch, SeenWindows, Settings, SharedPlan, SharedScreen,
+    SharedTier, Span, split_lines,
+};
+pub use crate::input::{CHUNK_SIZE, Lease, Recycler, read_some};
 pub use crate::parallel::try_ordered;
 use crate::{Error, Input, Match, Matcher, MatcherBuilder, PatternList, Result};
 

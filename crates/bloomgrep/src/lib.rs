@@ -15,12 +15,17 @@
 //! same holds for `bloomgrep-filters` and its saved filters. Any release may change:
 //!
 //! - whatever is hidden from the documentation or needs the `internal` feature;
-//! - the Rust items of `bloomgrep-cli`, `bloomgrep-net` and `bloomgrep-rtl`, which exist to make
-//!   the programs;
+//! - the Rust items of `bloomgrep-cli`, `bloomgrep-seq`, `bloomgrep-net` and `bloomgrep-rtl`, which
+//!   exist to make the programs;
 //! - the wording of errors, notes, plans, statistics and an index's description.
 
 // Parts of the engine serve only the internal modules. A build with them checks for dead code.
 #![cfg_attr(not(feature = "internal"), allow(dead_code, unused_imports))]
+// A build without them checks that all which users see is documented.
+#![cfg_attr(
+    feature = "internal",
+    allow(missing_docs, clippy::len_without_is_empty)
+)]
 
 mod engine;
 mod error;
@@ -36,9 +41,6 @@ mod parallel;
 #[doc(hidden)]
 pub mod rows;
 mod search;
-#[cfg(any(test, feature = "internal"))]
-#[doc(hidden)]
-pub mod seq;
 mod spool;
 
 pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};

@@ -109,7 +109,7 @@ named!(Simd { Auto => "auto", Avx512 => "avx512", Avx2 => "avx2", Portable => "p
 named!(Strategy { Auto => "auto", Resident => "resident", FeedForward => "feed-forward" });
 
 #[derive(Clone, Debug)]
-pub(crate) struct Settings {
+pub struct Settings {
     pub case: Case,
     pub boundary: Boundary,
     pub simd: Simd,

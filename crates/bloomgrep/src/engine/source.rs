@@ -7,7 +7,7 @@ use crate::{Error, Result, parallel};
 
 /// One pattern of a [`Batch`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
+pub struct Span {
     pub start: u32,
     pub len: u32,
     pub id: u32,
@@ -21,14 +21,14 @@ impl Span {
 
 /// The lengths of what directly follows a pattern's bytes: its spelling, and then its label.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Extra {
+pub struct Extra {
     pub spelling: u32,
     pub label: u32,
 }
 
 /// A pattern with all that is known of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Entry<'a> {
+pub struct Entry<'a> {
     pub pattern: &'a [u8],
     pub id: u32,
     /// The pattern as it was listed, if folding changed it. Otherwise empty.
@@ -105,7 +105,7 @@ impl Extra {
 
 /// A run of patterns, small enough to stay in cache. `bytes` may hold other things between them.
 #[derive(Clone, Copy)]
-pub(crate) struct Batch<'a> {
+pub struct Batch<'a> {
     pub bytes: &'a [u8],
     pub spans: &'a [Span],
     /// For the first spans, as far as any has one.
@@ -168,7 +168,7 @@ impl BatchBuffer {
     }
 }
 
-pub(crate) trait PatternSource: Sync {
+pub trait PatternSource: Sync {
     /// Runs `map` on every batch in parallel, and `in_order` on the results in list order, with
     /// the number to add to that batch's ids. Batches are the same on every pass.
     fn for_each_batch<T: Send>(
@@ -181,7 +181,7 @@ pub(crate) trait PatternSource: Sync {
 
 /// Patterns held in memory, with their ids.
 #[derive(Clone, Default)]
-pub(crate) struct Patterns {
+pub struct Patterns {
     batches: Vec<BatchBuffer>,
 }
 

@@ -6,7 +6,7 @@ use super::{Lease, Recycler};
 use crate::{Error, Result};
 
 /// Small enough to stay in a core's cache between the read and the scan.
-pub(crate) const CHUNK_SIZE: usize = 128 << 10;
+pub const CHUNK_SIZE: usize = 128 << 10;
 
 /// Keeps every position in a chunk within 32 bits.
 const MAX_LINE: usize = 2 << 30;

@@ -23,11 +23,12 @@ use std::sync::Arc;
 
 use crate::note::{Note, NoteHandler, Notifier};
 use crate::{Error, Result};
-pub(crate) use chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, check_line};
+pub use chunk::CHUNK_SIZE;
+pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
 use decode::Decoding;
 pub use decode::Encoding;
 pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
-pub(crate) use recycle::{Lease, Recycler};
+pub use recycle::{Lease, Recycler};
 pub(crate) use region::{Region, Stamp};
 pub(crate) use survey::Survey;
 
@@ -72,6 +73,7 @@ impl Input {
     ///
     /// `open` may be called more than once and must not wait. Its error is reported in the
     /// input's turn.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn file(
         path: impl Into<PathBuf>,
@@ -142,6 +144,7 @@ impl Input {
     }
 
     /// Whether this is standard input, whatever its name.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn is_stdin(&self) -> bool {
         matches!(self.source, Source::Stdin)
@@ -170,6 +173,7 @@ impl Input {
     }
 
     /// Opens the text to be read from start to end.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn into_reader(self) -> Result<Reader> {
         let (name, opened) = self.open();
         match opened.map_err(|error| Error::io(error).at(name))? {
@@ -179,12 +183,14 @@ impl Input {
     }
 
     /// Opens the bytes, with only compression undone. Waits for the first of them.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn into_binary_reader(self) -> Result<Reader> {
         let (name, decoding) = (self.name.clone(), self.decoding.clone());
         (decoding.binary(self.raw(true).into_reader()?)).map_err(|error| error.at(name))
     }
 
     /// The first `len` bytes of the text, and an input that still has all of it.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn peek(self, len: u64) -> Result<(Vec<u8>, Self)> {
         let (name, raw, on_note) = (self.name.clone(), self.is_raw(), self.on_note.clone());
         let (mut reader, mut head) = (self.into_reader()?, Vec::new());
@@ -289,7 +295,7 @@ impl Read for NamedPipe {
 }
 
 /// One read, tried again if a signal interrupts it.
-pub(crate) fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+pub fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
     loop {
         match reader.read(buffer) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

@@ -7,11 +7,11 @@ use crate::parallel::lock;
 
 /// A stock of reusable values. Each thread keeps its own, so they stay in that core's cache.
 #[derive(Clone, Default)]
-pub(crate) struct Recycler<T>(Arc<Mutex<Vec<T>>>);
+pub struct Recycler<T>(Arc<Mutex<Vec<T>>>);
 
 impl<T: Default> Recycler<T> {
     /// The value returned last, with its old contents, or a new one.
-    pub(crate) fn lease(&self) -> Lease<T> {
+    pub fn lease(&self) -> Lease<T> {
         Lease {
             value: lock(&self.0).pop().unwrap_or_default(),
             home: Arc::clone(&self.0),
@@ -20,7 +20,7 @@ impl<T: Default> Recycler<T> {
 }
 
 /// A value that returns to its [`Recycler`] when dropped.
-pub(crate) struct Lease<T: Default> {
+pub struct Lease<T: Default> {
     value: T,
     home: Arc<Mutex<Vec<T>>>,
 }

@@ -84,6 +84,7 @@ impl PatternList {
 
     /// Visits each pattern's id, bytes and label (empty if it has none), in list order.
     /// Repeated patterns are visited each time.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn for_each_entry(
         &self,
         mut visit: impl FnMut(u32, &[u8], &[u8]) -> ControlFlow<()>,

@@ -185,6 +185,7 @@ impl Searcher {
     }
 
     /// Whether the list holds anything, if only the empty pattern.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn has_patterns(&self) -> bool {
         self.list.bytes() > 0
@@ -195,6 +196,7 @@ impl Searcher {
     ///
     /// # Errors
     /// If the list cannot be read.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn selects_nothing(&self) -> Result<bool> {
         let has_patterns = self.has_patterns();

@@ -152,6 +152,7 @@ impl SearcherBuilder {
 
     /// Says that the text is UTF-8, so that a pattern which is not valid UTF-8 is treated as GNU
     /// grep treats it in a UTF-8 locale.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn utf8(mut self, utf8: bool) -> Self {
         self.options.settings.utf8 = utf8;
@@ -160,6 +161,7 @@ impl SearcherBuilder {
 
     /// Copies GNU grep's `-ow`, where with several patterns a word may start right at the end of
     /// the match before it. It changes the matches of a line, never which lines are selected.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn words_like_grep(mut self, like_grep: bool) -> Self {
         self.options.settings.joins_words = (!like_grep).then_some(false);
@@ -173,6 +175,7 @@ impl SearcherBuilder {
     }
 
     /// Counts all lines for [`Stats`](crate::Stats), even where the search has no need to.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn line_stats(mut self, line_stats: bool) -> Self {
         self.options.line_stats = line_stats;
@@ -196,6 +199,7 @@ impl SearcherBuilder {
     }
 
     /// Lets large files be mapped. That takes over the process's handler for SIGBUS.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn map_files(mut self, map: bool) -> Self {
         self.options.maps = map;
@@ -229,6 +233,7 @@ impl SearcherBuilder {
     }
 
     /// About how many bytes a thread reads at a time: from 1 to 64 MiB, and 128 KiB by default.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn chunk_size(mut self, bytes: usize) -> Self {
         self.options.framing.chunk_size = bytes.clamp(1, 64 << 20);

@@ -101,6 +101,7 @@ impl<'a> Line<'a> {
 
     /// Whether the line is all ASCII, which the search often knows already.
     #[inline]
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn is_ascii(&self) -> bool {
         self.ascii || self.text.is_ascii()
@@ -108,6 +109,7 @@ impl<'a> Line<'a> {
 
     /// The matches of [`patterns`](Self::patterns) that are not empty, without looking up their
     /// patterns: each has only an index in the list, from 0.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn matches(&self) -> impl Iterator<Item = (usize, Range<usize>)> + 'a {
         let start = self.start;
@@ -155,6 +157,7 @@ impl<'a> Summary<'a> {
     /// If [`max_count`](crate::SearcherBuilder::max_count) lines were selected, the position in
     /// the input just after the last of them. Not known for
     /// [`Detail::Presence`](crate::Detail::Presence).
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn limit_offset(&self) -> Option<u64> {
         self.limit_offset

@@ -69,6 +69,7 @@ impl Stats {
     }
 
     /// How many batches the input was searched in. The resident strategy has one.
+    #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn batches(&self) -> u64 {
         self.batches

@@ -186,7 +186,7 @@ pub(crate) fn find_minimizers(
 }
 
 /// Appends a span for each line of `bytes`, without its `\n`, with ids from 1.
-pub(crate) fn split_lines(bytes: &[u8], spans: &mut Vec<Span>) {
+pub fn split_lines(bytes: &[u8], spans: &mut Vec<Span>) {
     split_lines_with(Kernel::best(), bytes, spans);
 }
 

@@ -12,7 +12,7 @@ mod tests;
 use std::ops::Range;
 
 use bloomgrep_filters::{Kernel, WordFilter};
-pub(crate) use packed::Reference;
+pub use packed::Reference;
 use packed::{Packed, SHORT_WORD};
 use places::Places;
 pub(super) use scan::{Buffers, REVERSE};
@@ -23,7 +23,7 @@ use super::{Settings, kernels};
 use crate::{Error, Result};
 
 /// The longest k-mer.
-pub(crate) const MAX_K: usize = 1024;
+pub const MAX_K: usize = 1024;
 /// K-mers hashed before any is inserted, so that their cache misses overlap.
 const BATCH: usize = 128;
 

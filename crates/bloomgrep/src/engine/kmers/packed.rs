@@ -51,7 +51,7 @@ impl Packed<'_> {
 
 /// Sequences whose k-mers are the patterns.
 #[derive(Default)]
-pub(crate) struct Reference {
+pub struct Reference {
     bytes: Vec<u8>,
     len: usize,
     /// The stretches that hold only A, C, G, T and U, each within one sequence.

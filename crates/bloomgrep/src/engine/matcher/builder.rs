@@ -88,6 +88,7 @@ impl MatcherBuilder {
         self.build_from(list)
     }
 
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn open_list(&self, list: &PatternList) -> Result<Matcher> {
         let settings = Settings {
             memory: self.memory,
@@ -127,6 +128,7 @@ impl MatcherBuilder {
 
 impl Matcher {
     /// Plans and builds in one step.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn resident(
         list: &impl PatternSource,
         corpus: &Corpus<'_>,
@@ -141,6 +143,7 @@ impl Matcher {
 
     /// A matcher for every k-mer of `reference`, in text of either case where U is T. A match's
     /// pattern is the offset of the k-mer's first occurrence in the reference.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn of_kmers(
         reference: Reference,
         k: usize,

@@ -220,6 +220,7 @@ impl Matcher {
     }
 
     /// Replaces `lines` with the lines of `text` that match, each with its terminator.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn matching_lines(
         &self,
         text: &[u8],

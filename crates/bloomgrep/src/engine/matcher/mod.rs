@@ -81,6 +81,7 @@ impl Match {
     }
 
     /// For a k-mer: whether the text has its reverse complement.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn is_reverse(&self) -> bool {
         self.link == kmers::REVERSE
     }
@@ -210,6 +211,7 @@ impl Matcher {
     }
 
     /// The most bytes in a match. A letter may be twice as long as the one it folds to.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn longest_match(&self) -> usize {
         self.core.longest << u32::from(self.core.case == Case::IgnoreUnicode)
     }

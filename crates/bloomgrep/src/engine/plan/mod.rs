@@ -38,7 +38,7 @@ const THREADED_SAMPLE: usize = 16 << 10;
 
 /// What is known of the text to be searched.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Corpus<'a> {
+pub struct Corpus<'a> {
     pub sample: &'a [u8],
     pub bytes: Option<u64>,
     /// Whether someone may be waiting for each line's result.

@@ -18,7 +18,7 @@ pub(super) use counts::Counts;
 pub(super) use keys::{Keyer, Keys, Samples, TierKeyer, WindowOffsets};
 
 pub(super) use scan::Visitor;
-pub(crate) use scan::{Counters, Scratch};
+pub use scan::{Counters, Scratch};
 
 use super::kernels::{ByteTables, Gram, Minimizer};
 use super::plan::TierPlan;

@@ -12,7 +12,7 @@ const SECOND_STAGE_BATCH: usize = 192;
 
 /// What the screen did.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Counters {
+pub struct Counters {
     pub probes: u64,
     pub first_stage_hits: u64,
     pub second_stage_hits: u64,
@@ -51,7 +51,7 @@ pub(super) struct Pending {
 }
 
 /// One thread's working memory.
-pub(crate) struct Scratch {
+pub struct Scratch {
     block: Box<BlockBuffers>,
     pub(super) pending: Pending,
     pub(super) counters: Counters,

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use bloomgrep::Input;
-use bloomgrep::seq::{self, Options, Reads, Targets};
+use bloomgrep_seq::{self as seq, Options, Reads, Targets};
 
 use super::{Context, check_inputs, counted};
 use crate::lists::{ListOptions, Patterns, operand};
@@ -99,7 +99,7 @@ impl Command {
             invert: self.invert_match,
             threads: resources.thread_count(),
             memory: resources.memory,
-            sink_memory: outputs.iter().map(Output::memory).sum(),
+            destination_memory: outputs.iter().map(Output::memory).sum(),
             simd: resources.simd,
             output: match outputs {
                 [] => seq::Output::Count,

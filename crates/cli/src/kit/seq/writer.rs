@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::{panic, thread};
 
-use bloomgrep::seq::{Sink, Totals};
+use bloomgrep_seq::{Destination, Totals};
 
 use crate::kit::{counted, grouped};
 use crate::output::Output;
@@ -21,7 +21,7 @@ pub struct Writer<'a> {
     pub failed: bool,
 }
 
-impl Sink for Writer<'_> {
+impl Destination for Writer<'_> {
     fn write(&mut self, first: &[u8], second: &[u8]) -> io::Result<()> {
         let written = match self.outputs {
             [] => Ok(()),

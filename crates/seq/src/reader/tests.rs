@@ -1,4 +1,7 @@
-use super::*;
+use bloomgrep::Input;
+use bloomgrep::internal::CHUNK_SIZE;
+
+use super::records::{MAX_RECORD, Reader};
 
 /// Each record's text and sequence.
 type Records = Vec<(String, String)>;

@@ -1,12 +1,15 @@
 //! Runs the jobs on all threads, and delivers their results in order.
 
 use std::ops::Range;
-use std::{iter, ptr};
+use std::{io, iter, ptr};
 
-use super::jobs::{Job, Jobs, Side};
-use super::scan::Scanner;
-use super::{Options, Output, Reads, Sink, Targets, Totals};
-use crate::{Error, Result, parallel};
+use bloomgrep::internal::try_ordered;
+use bloomgrep::{Error, Result};
+
+use crate::jobs::{Job, Jobs, Reads, Side};
+use crate::options::{Options, Output};
+use crate::scan::Scanner;
+use crate::targets::Targets;
 
 /// The bytes of long records that may be in memory before no more are read.
 const MAX_OVERSIZE: usize = 64 << 20;
@@ -27,14 +30,14 @@ struct Outcome {
 /// Screens `reads` against `targets`. With `split`, second mates are written apart from the first.
 ///
 /// # Errors
-/// If an input cannot be read or is malformed, a record is too long, or `sink` fails. The results
+/// If an input cannot be read or is malformed, a record is too long, or `destination` fails. The results
 /// up to that point have then been written.
 pub fn screen(
     targets: &Targets,
     reads: Reads,
     split: bool,
     options: &Options,
-    sink: &mut dyn Sink,
+    destination: &mut dyn Destination,
 ) -> Result<Totals> {
     let named = match (options.output, &targets.names) {
         (Output::Locations, Some(names)) => Some((targets, names)),
@@ -72,9 +75,10 @@ pub fn screen(
         let Outcome { job, selected, .. } = &outcome;
         if let Some(pair) = outcome.misnamed.filter(|_| !noted) {
             noted = true;
-            sink.note(&misnamed_note(job, pair, totals.reads));
+            destination.note(&misnamed_note(job, pair, totals.reads));
         }
-        let mut write = |first: &[u8], second: &[u8]| sink.write(first, second).map_err(Error::io);
+        let mut write =
+            |first: &[u8], second: &[u8]| destination.write(first, second).map_err(Error::io);
         match (named, &outcome.bed) {
             (Some(_), Some(bed)) if bed.is_empty() => {}
             (Some(_), Some(bed)) => write(bed, &[])?,
@@ -88,7 +92,7 @@ pub fn screen(
         totals.reads += job.reads as u64;
         totals.selected += selected.len() as u64;
         totals.bases += outcome.bases;
-        sink.progress(&totals);
+        destination.progress(&totals);
         Ok(())
     };
 
@@ -108,7 +112,7 @@ pub fn screen(
             }
             job
         });
-        parallel::try_ordered(options.workers(), round, work, &mut deliver)?;
+        try_ordered(options.workers(), round, work, &mut deliver)?;
     }
     Ok(totals)
 }
@@ -198,4 +202,28 @@ fn misnamed_note(job: &Job, pair: usize, pairs_before: u64) -> String {
         name(0),
         name(1)
     )
+}
+
+/// Receives results in input order.
+pub trait Destination: Send {
+    /// Whole records or BED lines. `second` holds the mates of `first` if pairs are split, and is
+    /// otherwise empty.
+    fn write(&mut self, first: &[u8], second: &[u8]) -> io::Result<()>;
+
+    /// Called after each batch of reads.
+    fn progress(&mut self, _totals: &Totals) {}
+
+    /// Something looks wrong, but the work goes on.
+    fn note(&mut self, _note: &str) {}
+}
+
+/// What has been screened.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Totals {
+    /// Reads, or pairs if they have mates.
+    pub reads: u64,
+    /// Those of them that were selected.
+    pub selected: u64,
+    /// The letters of all sequences.
+    pub bases: u64,
 }

@@ -1,7 +1,7 @@
 //! The DNA alphabet.
 
 /// Makes letters upper case, and U a T.
-pub(super) fn normalise(text: &mut [u8]) {
+pub(crate) fn normalise(text: &mut [u8]) {
     for byte in text {
         let upper = byte.to_ascii_uppercase();
         *byte = upper - u8::from(upper == b'U');
@@ -9,7 +9,7 @@ pub(super) fn normalise(text: &mut [u8]) {
 }
 
 /// The bases that an IUPAC code stands for.
-pub(super) fn meanings(code: u8) -> Option<&'static [u8]> {
+pub(crate) fn meanings(code: u8) -> Option<&'static [u8]> {
     Some(match code.to_ascii_uppercase() {
         b'A' => b"A",
         b'C' => b"C",
@@ -31,7 +31,7 @@ pub(super) fn meanings(code: u8) -> Option<&'static [u8]> {
 }
 
 /// Replaces `reverse` with the other strand of `bases`, which are all A, C, G or T.
-pub(super) fn reverse_complement(bases: &[u8], reverse: &mut Vec<u8>) {
+pub(crate) fn reverse_complement(bases: &[u8], reverse: &mut Vec<u8>) {
     // Bit 1 is set in C and G, and clear in A and T.
     let complement = |base: &u8| {
         base ^ if base & 2 == 0 {
@@ -45,7 +45,7 @@ pub(super) fn reverse_complement(bases: &[u8], reverse: &mut Vec<u8>) {
 }
 
 /// Lines of random bases, which stand in for reads when the engine plans.
-pub(super) fn sample() -> Vec<u8> {
+pub(crate) fn sample() -> Vec<u8> {
     let mut state = 1_u64;
     let letter = |at: usize| {
         state = (state.wrapping_mul(6_364_136_223_846_793_005)).wrapping_add(1);

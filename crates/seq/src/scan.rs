@@ -2,19 +2,21 @@
 
 use std::ops::Range;
 
-use super::bases::normalise;
-use super::jobs::Job;
-use super::names::Names;
-use super::{Options, Targets};
-use crate::Result;
-use crate::engine::Scratch;
+use bloomgrep::Result;
+use bloomgrep::internal::Scratch;
+
+use crate::bases::normalise;
+use crate::jobs::Job;
+use crate::names::Names;
+use crate::options::Options;
+use crate::targets::Targets;
 
 /// BED lines are handed over once there are this many bytes of them.
 const BED_PIECE: usize = 256 << 10;
 
 /// One thread's buffers.
 #[derive(Default)]
-pub(super) struct Scanner {
+pub(crate) struct Scanner {
     /// A line for each sequence, with mates side by side.
     text: Vec<u8>,
     /// Where each line ends, after its terminator.

@@ -2,12 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::bases::{meanings, normalise, reverse_complement, sample};
-use super::names::{Labels, Names, Origin, link_equal};
-use super::reader::Reader;
-use super::{Options, Output, Targets};
-use crate::engine::{Corpus, Patterns};
-use crate::{Error, Matcher, PatternList, Result};
+use bloomgrep::internal::{Corpus, Patterns};
+use bloomgrep::{Error, Matcher, PatternList, Result};
+
+use crate::bases::{meanings, normalise, reverse_complement, sample};
+use crate::names::{Labels, Names, Origin, link_equal};
+use crate::options::{Options, Output, cap_too_small};
+use crate::reader::Reader;
 
 /// How many sequences the ambiguity codes of one pattern may stand for.
 const MAX_VARIANTS: usize = 4096;
@@ -18,7 +19,7 @@ const SHOWN: usize = 60;
 /// For locating: a pattern's origin, and its place while equal ones are sorted together.
 const NAMING_BYTES: u64 = (size_of::<Origin>() + size_of::<(&[u8], u32)>()) as u64;
 
-pub(super) struct Collector<'a> {
+pub(crate) struct Collector<'a> {
     options: &'a Options,
     patterns: Patterns,
     count: u32,
@@ -29,6 +30,15 @@ pub(super) struct Collector<'a> {
     empty: u64,
     variant: Vec<u8>,
     reverse: Vec<u8>,
+}
+
+/// What a [`Collector`] made of its patterns.
+pub(crate) struct Collected {
+    pub matcher: Matcher,
+    pub names: Option<Names>,
+    /// The patterns as listed.
+    pub len: u64,
+    pub notes: Vec<String>,
 }
 
 impl<'a> Collector<'a> {
@@ -176,9 +186,8 @@ impl<'a> Collector<'a> {
         self.held_memory() + Patterns::memory_of_matcher(self.count.into(), self.bytes)
     }
 
-    pub fn finish(mut self) -> Result<Targets> {
-        let too_large =
-            |bytes| super::targets::cap_too_small("these patterns need", bytes, self.options);
+    pub fn finish(mut self) -> Result<Collected> {
+        let too_large = |bytes| cap_too_small("these patterns need", bytes, self.options);
         if self.patterns.len() < self.count as usize {
             return Err(too_large(self.least_memory()));
         }
@@ -206,9 +215,9 @@ impl<'a> Collector<'a> {
             link_equal(&self.patterns, &self.labels, &mut self.origins);
             Names::Listed(self.labels, self.origins)
         });
-        Ok(Targets {
+        Ok(Collected {
             matcher,
-            wants_normal_text: true,
+
             names,
             len: self.listed,
             notes,

@@ -1,31 +1,21 @@
-//! Reads FASTA or FASTQ in batches of whole records.
-
-mod batch;
-mod fasta;
-mod fastq;
-#[cfg(test)]
-mod tests;
+//! Cuts a text into batches, whichever of the two formats it has.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use bloomgrep::internal::{CHUNK_SIZE, Recycler, Span, read_some};
+use bloomgrep::{Error, ErrorKind, Input, Result};
 use memchr::memchr2;
 
-use crate::engine::Span;
-use crate::input::{CHUNK_SIZE, Recycler, read_some};
-use crate::{Error, ErrorKind, Input, Result};
-use batch::Storage;
-pub(super) use batch::{Batch, Record};
-use fasta::Fasta;
+use super::batch::{Batch, Record, Storage};
+use super::fasta::Fasta;
+use super::fastq;
 
 /// Keeps every position in a batch within 32 bits.
-pub(super) const MAX_RECORD: usize = 2 << 30;
+pub(crate) const MAX_RECORD: usize = 2 << 30;
 
 /// Enough of a text to name its format.
 const HEAD: usize = 8;
-
-/// How far whole records reach, or what is wrong with the one after them.
-type Parsed = std::result::Result<usize, String>;
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -33,10 +23,10 @@ enum Format {
     Fastq,
 }
 
-pub(super) struct Reader {
+pub(crate) struct Reader {
     name: PathBuf,
     source: Box<dyn Read + Send>,
-    chunk_size: usize,
+    pub(super) chunk_size: usize,
     longest: usize,
     format: Option<Format>,
     fasta: Fasta,
@@ -193,7 +183,7 @@ impl Reader {
 }
 
 /// Whether a text that starts with `head` is meant as FASTA or FASTQ.
-pub(super) fn has_records(head: &[u8]) -> bool {
+pub(crate) fn has_records(head: &[u8]) -> bool {
     matches!(head.trim_ascii_start().first(), Some(b'>' | b'@'))
 }
 

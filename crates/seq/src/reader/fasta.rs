@@ -2,7 +2,7 @@
 
 use memchr::{memchr, memchr2};
 
-use super::{Parsed, Record};
+use super::batch::{Parsed, Record};
 
 #[derive(Default)]
 pub(super) struct Fasta {

@@ -2,14 +2,13 @@
 
 use std::io::Write;
 
+use bloomgrep::Match;
+use bloomgrep::internal::Patterns;
 use hashbrown::HashSet;
-
-use crate::Match;
-use crate::engine::Patterns;
 
 /// Names, one after another.
 #[derive(Default)]
-pub(super) struct Labels {
+pub(crate) struct Labels {
     bytes: Vec<u8>,
     ends: Vec<usize>,
 }
@@ -43,7 +42,7 @@ pub(super) fn or_dot(name: &[u8]) -> &[u8] {
 
 /// The listed pattern and strand behind one of the matcher's patterns.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub label: u32,
     pub is_reverse: bool,
     /// The next of the matcher's patterns that has the same bases, or 0.
@@ -51,7 +50,7 @@ pub(super) struct Origin {
 }
 
 /// Chains equal patterns, because the matcher reports only the first of them.
-pub(super) fn link_equal(patterns: &Patterns, labels: &Labels, origins: &mut [Origin]) {
+pub(crate) fn link_equal(patterns: &Patterns, labels: &Labels, origins: &mut [Origin]) {
     let mut sorted: Vec<_> = patterns.iter().map(|(bases, id)| (bases, id - 1)).collect();
     sorted.sort_unstable();
     for equal in sorted
@@ -70,7 +69,7 @@ pub(super) fn link_equal(patterns: &Patterns, labels: &Labels, origins: &mut [Or
     }
 }
 
-pub(super) enum Names {
+pub(crate) enum Names {
     /// With an origin for each of the matcher's patterns.
     Listed(Labels, Vec<Origin>),
     /// With the offset at which each sequence starts.

@@ -1,7 +1,8 @@
 //! FASTQ: a header, a sequence, a `+` line, and a quality for each base.
 
-use super::{Parsed, Record};
-use crate::engine::{Span, split_lines};
+use bloomgrep::internal::{Span, split_lines};
+
+use super::batch::{Parsed, Record};
 
 const CUT: &str = "the file ends in the middle of this record";
 

@@ -1,7 +1,11 @@
 use std::collections::HashSet;
 
+use std::io;
+
+use bloomgrep::{Input, ListOptions, Result};
+
 use super::*;
-use crate::{ListOptions, Result};
+use crate::bases;
 
 #[derive(Default)]
 struct Kept {
@@ -10,7 +14,7 @@ struct Kept {
     notes: Vec<String>,
 }
 
-impl Sink for Kept {
+impl Destination for Kept {
     fn write(&mut self, first: &[u8], second: &[u8]) -> io::Result<()> {
         self.first += str::from_utf8(first).unwrap();
         self.second += str::from_utf8(second).unwrap();

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
+use bloomgrep::internal::Lease;
 use memchr::memchr;
-
-use crate::input::Lease;
 
 /// Places in a batch's text.
 #[derive(Clone, Copy)]
-pub(in crate::seq) struct Record {
+pub(crate) struct Record {
     /// Of the header. A piece that continues a sequence has none, and starts with its sequence.
     pub(super) start: u32,
     pub(super) sequence: u32,
@@ -36,7 +35,7 @@ pub(super) struct Storage {
     pub records: Vec<Record>,
 }
 
-pub(in crate::seq) struct Batch {
+pub(crate) struct Batch {
     pub(super) storage: Lease<Storage>,
     /// The size of a buffer that a long record made grow. Otherwise 0.
     pub oversize: usize,
@@ -80,3 +79,6 @@ impl Drop for Batch {
         }
     }
 }
+
+/// How far whole records reach, or what is wrong with the one after them.
+pub(super) type Parsed = std::result::Result<usize, String>;

@@ -1,11 +1,12 @@
 //! What reads are screened against.
 
-use super::names::{Labels, Names};
-use super::patterns::Collector;
-use super::reader::{Reader, has_records};
-use super::{Options, Output};
-use crate::engine::{MAX_K, Reference};
-use crate::{Error, Input, ListOptions, Matcher, PatternList, Result};
+use bloomgrep::internal::{MAX_K, Reference};
+use bloomgrep::{Error, Input, ListOptions, Matcher, PatternList, Result};
+
+use crate::names::{Labels, Names};
+use crate::options::{Options, Output, cap_too_small};
+use crate::patterns::{Collected, Collector};
+use crate::reader::{Reader, has_records};
 
 /// Enough of a list to get past blank lines at its start.
 const HEAD: u64 = 4096;
@@ -95,14 +96,24 @@ impl Targets {
             };
             added.map_err(|error| error.at(name))?;
         }
-        collector.finish()
+        collector.finish().map(Self::of_patterns)
     }
 
     /// The patterns of a list that is already open, such as an index.
     pub fn from_list(list: &PatternList, options: &Options) -> Result<Self> {
         let mut collector = Collector::new(options);
         collector.add_list(list)?;
-        collector.finish()
+        collector.finish().map(Self::of_patterns)
+    }
+
+    fn of_patterns(patterns: Collected) -> Self {
+        Self {
+            matcher: patterns.matcher,
+            wants_normal_text: true,
+            names: patterns.names,
+            len: patterns.len,
+            notes: patterns.notes,
+        }
     }
 
     /// The number of patterns as listed, or of distinct k-mers.
@@ -119,11 +130,4 @@ impl Targets {
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
-}
-
-pub(super) fn cap_too_small(who_needs: &str, bytes: u64, options: &Options) -> Error {
-    let cap = options.cap_for_targets(bytes).div_ceil(1 << 20);
-    Error::limit(format!(
-        "the memory cap is too small: {who_needs} at least {cap}M"
-    ))
 }

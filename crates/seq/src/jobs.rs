@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::reader::{Batch, Reader, Record};
-use super::{Options, Reads};
-use crate::{Error, Result};
+use bloomgrep::{Error, Input, Result};
+
+use crate::options::Options;
+use crate::reader::{Batch, Reader, Record};
 
 /// Every `step`th record of a batch, from `first` on. Batches are shared because those of two mate
 /// files end at different records.
-pub(super) struct Side {
+pub(crate) struct Side {
     pub batch: Arc<Batch>,
     first: usize,
     step: usize,
@@ -25,7 +26,7 @@ impl Side {
     }
 }
 
-pub(super) struct Job {
+pub(crate) struct Job {
     /// The reads, and their mates if they have any.
     pub sides: Vec<Side>,
     pub reads: usize,
@@ -67,7 +68,7 @@ impl Queue {
     }
 }
 
-pub(super) struct Jobs {
+pub(crate) struct Jobs {
     first: Queue,
     second: Option<Queue>,
     interleaved: bool,
@@ -142,4 +143,15 @@ fn ends_early(short: &Queue, long: &Queue) -> Error {
         "record {number} is missing, though {other} has it: the mate files differ in length"
     );
     Error::malformed(message).at(short.reader.name())
+}
+
+/// Where the reads come from.
+#[derive(Debug)]
+pub enum Reads {
+    /// Reads with no mates.
+    Single(Input),
+    /// First and second mates, in the same order.
+    Paired(Input, Input),
+    /// Each first mate is followed by its second.
+    Interleaved(Input),
 }
