@@ -1,7 +1,5 @@
 //! What a filter can hold.
 
-use crate::hash::Rolled;
-
 /// A value that a filter sees as bytes. Keys with the same bytes are the same key.
 ///
 /// Strings are their UTF-8 and integers are little-endian, so `1u32` is not `1u64`.
@@ -63,3 +61,10 @@ macro_rules! keys {
 
 keys!([u8], Vec<u8>, Box<[u8]>, str, String => |key| key);
 keys!(u16, u32, u64, u128 => |key| key.to_le_bytes());
+
+/// The rolling hash of a key, and the seed that it was made with.
+#[derive(Clone, Copy, Debug)]
+pub struct Rolled {
+    pub(crate) seed: u64,
+    pub(crate) values: [u64; 2],
+}

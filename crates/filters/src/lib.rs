@@ -39,12 +39,14 @@ use raw::kernel::InstructionSet;
 #[cfg(feature = "internal")]
 #[doc(hidden)]
 pub use raw::{
-    blocked::{Block, BlockedFilter},
+    blocked::BlockedFilter,
     kernel::{InstructionSet, Kernel, prefetch, prefetch_whole},
+    portable::Block,
     word::WordFilter,
 };
 #[cfg(not(feature = "internal"))]
 use raw::{
-    blocked::{Block, BlockedFilter},
+    blocked::BlockedFilter,
     kernel::{Kernel, prefetch},
+    portable::Block,
 };

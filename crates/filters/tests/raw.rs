@@ -35,7 +35,7 @@ fn check<H: Copy, const N: usize>(
 #[test]
 fn word_filter() {
     for set in Kernel::missing() {
-        writeln!(stderr(), "SKIPPED: filter tests: this CPU lacks {set:?}").unwrap();
+        let _ = writeln!(stderr(), "SKIPPED: filter tests: this CPU lacks {set:?}");
     }
     let mut rng = fastrand::Rng::with_seed(1);
     let hashes: Vec<u32> = (0..MEMBERS + QUERIES).map(|_| rng.u32(..)).collect();

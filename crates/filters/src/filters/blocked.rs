@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::batches::in_batches;
+use super::contract::{Filter, Internal};
 use super::sizing::{MAX_BITS, fewest_bits, zeroed};
-use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::equations::blocked_false_positive_rate;
 use crate::error::{check_count, check_same};

@@ -2,7 +2,7 @@
 
 use super::ClassicBloom;
 use super::batches::{BATCH, in_batches};
-use super::{Filter, Internal};
+use super::contract::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::hash::reseeded;
 use crate::{Error, Key};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ClassicBloom;
 use super::batches::{BATCH, in_batches};
-use super::{Filter, Internal};
+use super::contract::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::hash::{Fast, HashFamily};
 use crate::{Error, Key};

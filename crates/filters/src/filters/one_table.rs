@@ -5,8 +5,9 @@
 macro_rules! filter_of_one_table {
     ($filter:ident, $kind:literal) => {
         const _: () = {
+            use super::cells;
+            use super::contract::{Filter, Internal};
             use super::sizing::classic_size;
-            use super::{Filter, Internal, cells};
             use crate::Key;
             use crate::bytes::{Reader, Saved, Writer};
             use crate::error::check_same;

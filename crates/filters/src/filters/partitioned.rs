@@ -1,8 +1,8 @@
 //! Moraru and Andersen's cache-partitioned filter.
 
 use super::cells::{self, Cells};
+use super::contract::{Filter, Internal};
 use super::sizing::classic_size;
-use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::equations::{false_positive_rate, partitioned_false_positive_rate};
 use crate::error::check_same;

@@ -1,8 +1,8 @@
 //! The low-power look-up.
 
 use super::ClassicBloom;
+use super::contract::{Filter, Internal};
 use super::sizing::classic_size;
-use super::{Filter, Internal};
 use crate::bytes::{Reader, Saved, Writer};
 use crate::equations::best_first_stage;
 use crate::error::{check_count, check_same};

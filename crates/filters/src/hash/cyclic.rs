@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{HashFamily, Sealed, combine, mix, random};
-use crate::Key;
+use super::family::{HashFamily, Sealed};
+use super::mixing::{combine, mix, random};
+use crate::key::{Key, Rolled};
 
 /// Two cyclic polynomials, combined as in [`KirschMitzenmacher`](super::KirschMitzenmacher).
 /// Moving a window by one byte takes the same time at any width.
@@ -135,10 +136,4 @@ impl Key for Window<'_> {
     fn rolled(&self) -> Option<Rolled> {
         Some(self.rolled)
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Rolled {
-    seed: u64,
-    values: [u64; 2],
 }

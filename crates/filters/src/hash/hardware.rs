@@ -1,6 +1,7 @@
 //! Families that a circuit computes with wires and XOR gates alone. They are slow in software.
 
-use super::{HashFamily, mix, random, reduce, seeded_family};
+use super::family::{HashFamily, seeded_family};
+use super::mixing::{mix, random, reduce};
 use crate::Key;
 
 /// The bits of output that the families which pick key bits give.

@@ -2,7 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{HashFamily, combine, random, seeded_family};
+use super::family::{HashFamily, seeded_family};
+use super::mixing::{combine, random};
 use crate::Key;
 
 seeded_family! {

@@ -4,6 +4,7 @@
 
 pub(crate) mod blocked;
 pub(crate) mod kernel;
+pub(crate) mod portable;
 pub(crate) mod word;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -2,11 +2,9 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::kernel::{look_ahead, prefetch, prefetcher};
-use crate::Kernel;
+use super::kernel::{Kernel, look_ahead, prefetch, prefetcher};
+use super::portable::{test_words, word_bits};
 
-pub(crate) const BIT_MIXER: u32 = 0x85eb_ca6b;
-pub(crate) const BIT_SHIFTS: [u32; 4] = [27, 22, 17, 12];
 /// Words prefetched before any is tested, so that their cache misses overlap.
 const BATCH: usize = 256;
 /// Below this many words, prefetching costs more than the misses it hides.
@@ -67,18 +65,9 @@ impl<S: DerefMut<Target = [u32]>> WordFilter<S> {
         look_ahead(
             hashes,
             |hash| load(hash as usize & last),
-            |_, hash| words[hash as usize & last] |= bits(hash),
+            |_, hash| words[hash as usize & last] |= word_bits(hash),
         );
     }
-}
-
-/// The hash's low bits chose the word, so the bits must depend on its high ones.
-#[inline(always)]
-pub(crate) fn bits(hash: u32) -> u32 {
-    let mixed = hash.rotate_left(16).wrapping_mul(BIT_MIXER);
-    BIT_SHIFTS
-        .iter()
-        .fold(0, |bits, shift| bits | 1 << (mixed >> shift & 31))
 }
 
 #[allow(unsafe_code)]
@@ -94,17 +83,8 @@ fn probe(kernel: Kernel, words: &[u32], hashes: &[u32], hits: &mut [u64]) {
         crate::InstructionSet::Avx2 => unsafe { super::x86::probe_words_avx2(words, hashes, hits) },
         _ => {
             for (hashes, hits) in hashes.chunks(64).zip(hits) {
-                *hits = test_group(words, hashes);
+                *hits = test_words(words, hashes);
             }
         }
     }
-}
-
-/// Tests up to 64 hashes.
-#[inline(always)]
-pub(crate) fn test_group(words: &[u32], hashes: &[u32]) -> u64 {
-    hashes.iter().rev().fold(0, |hits, &hash| {
-        let word = words[hash as usize & (words.len() - 1)];
-        hits * 2 + u64::from(bits(hash) & !word == 0)
-    })
 }

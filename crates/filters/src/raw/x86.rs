@@ -4,8 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, cast, cast_ref, cast_slice_mut};
 
-use super::blocked::{self, Block, WORD_MIXERS};
-use super::word::{BIT_MIXER, BIT_SHIFTS, test_group};
+use super::portable::{self, BIT_MIXER, BIT_SHIFTS, Block, WORD_MIXERS, test_words};
 
 /// Fills `hits` from a test of `N` hashes at a time, which gives a `Mask` of `N` bits.
 #[inline(always)]
@@ -17,7 +16,7 @@ fn probe_words<const N: usize, Mask: Pod>(
 ) {
     let Some(last) = hits.last_mut() else { return };
     let (vectors, rest) = hashes.as_chunks();
-    *last = test_group(words, rest) << (vectors.len() * N % 64);
+    *last = test_words(words, rest) << (vectors.len() * N % 64);
     for (hashes, mask) in vectors.iter().zip(cast_slice_mut(hits)) {
         *mask = test(hashes);
     }
@@ -85,14 +84,14 @@ fn block_bits(hash: u32) -> __m256i {
 
 #[target_feature(enable = "avx2,bmi2")]
 pub(crate) fn probe_blocks(blocks: &[Block], hashes: &[u64], hits: &mut [u64]) {
-    blocked::probe(blocks, hashes, hits, |block, hash| {
+    portable::probe(blocks, hashes, hits, |block, hash| {
         _mm256_testc_si256(cast(*block), block_bits(hash)) != 0
     });
 }
 
 #[target_feature(enable = "avx2,bmi2")]
 pub(crate) fn fill_blocks(blocks: &mut [Block], hashes: &[u64]) -> usize {
-    blocked::fill(blocks, hashes, |block, hash| {
+    portable::fill(blocks, hashes, |block, hash| {
         let (before, bits) = (cast(*block), block_bits(hash));
         *block = cast(_mm256_or_si256(before, bits));
         _mm256_testc_si256(before, bits) == 0

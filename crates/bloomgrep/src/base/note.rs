@@ -1,0 +1,108 @@
+//! Remarks on files that can be read, but probably not as their owner meant.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// What a [`Note`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoteKind {
+    /// A list's blank line was skipped.
+    Blank,
+    /// A table's row was skipped, because its pattern is blank.
+    EmptyCell,
+    /// A pattern has white space around it, which must match too.
+    WhiteSpace,
+    /// A list with LF line ends has a CR inside a line.
+    CarriageReturn,
+    /// The file remarks like UTF-16 or UTF-32, but has no byte-order mark.
+    Unmarked,
+    /// A pattern is not valid UTF-8. This matters only if the text searched is.
+    NotUtf8,
+    /// A list read as lines remarks like a hosts file, or has `#` comments.
+    LooksLikeHosts,
+    /// A list read as lines remarks like CSV.
+    LooksLikeCsv,
+    /// A list read as lines remarks like TSV.
+    LooksLikeTsv,
+    /// A table's first row remarks like a title or header, and no column was chosen by name.
+    Header,
+    /// A table's rows do not divide into columns in one clear way.
+    Columns,
+    /// A search cannot use an index's filters, and reads its patterns as a list.
+    IndexAsList,
+    /// An index was built to ignore case or with a boundary, and a search does not ask for that.
+    IndexOptions,
+}
+
+/// A likely mistake in a file, displayed on one line as `path: remark`.
+///
+/// See [`Input::on_note`](crate::Input::on_note).
+#[derive(Clone, Debug)]
+pub struct Note {
+    kind: NoteKind,
+    path: PathBuf,
+    remark: String,
+}
+
+impl Note {
+    /// What the note is about.
+    pub fn kind(&self) -> NoteKind {
+        self.kind
+    }
+
+    /// The file's name.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.path.display(), self.remark)
+    }
+}
+
+pub(crate) type NoteHandler = Arc<dyn Fn(&Note) + Send + Sync>;
+
+/// Hands over one file's notes, each kind once.
+#[derive(Clone, Default)]
+pub(crate) struct Notifier(Option<Arc<Listener>>);
+
+struct Listener {
+    handler: NoteHandler,
+    path: PathBuf,
+    sent: AtomicU32,
+}
+
+impl Notifier {
+    pub(crate) fn new(handler: Option<&NoteHandler>, path: &Path) -> Self {
+        Self(handler.map(|handler| {
+            Arc::new(Listener {
+                handler: Arc::clone(handler),
+                path: path.to_owned(),
+                sent: AtomicU32::new(0),
+            })
+        }))
+    }
+
+    pub(crate) fn has_sent(&self, kind: NoteKind) -> bool {
+        let sent = |to: &Arc<Listener>| to.sent.load(Ordering::Relaxed) & 1 << kind as u32 != 0;
+        self.0.as_ref().is_some_and(sent)
+    }
+
+    pub(crate) fn send(&self, kind: NoteKind, remark: impl fmt::Display) {
+        let bit = 1 << kind as u32;
+        if let Some(to) = &self.0
+            && to.sent.fetch_or(bit, Ordering::Relaxed) & bit == 0
+        {
+            (to.handler)(&Note {
+                kind,
+                path: to.path.clone(),
+                remark: remark.to_string(),
+            });
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The two-bit tier: every k-mer of a reference, on one strand or both, without writing any out.
+//!
+//! Stage 1 holds every gram of the reference and is probed with a stride, as for bytes. The
+//! verifier knows a k-mer by its place in the packed reference.
+
+mod packed;
+mod places;
+mod scan;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use bloomgrep_filters::{Kernel, WordFilter};
+pub use packed::Reference;
+use packed::{Packed, SHORT_WORD};
+use places::Places;
+pub(super) use scan::{KmerBuffers, REVERSE};
+
+use super::plan::{KmerJob, KmerPlan};
+use super::table::Table;
+use super::{Settings, kernels};
+use crate::{Error, Result};
+
+/// The longest k-mer.
+pub const MAX_K: usize = 1024;
+/// K-mers hashed before any is inserted, so that their cache misses overlap.
+const BATCH: usize = 128;
+
+pub(super) struct KmerTier {
+    k: usize,
+    kernel: Kernel,
+    screen: Option<GramScreen>,
+    both_strands: bool,
+    reference: Vec<u8>,
+    buckets: Table<places::Bucket>,
+    distinct: usize,
+}
+
+struct GramScreen {
+    /// The bases in a gram, and whether it stands for both strands.
+    gram: (usize, bool),
+    /// The grams in a k-mer.
+    stride: usize,
+    filter: WordFilter<Table<u32>>,
+}
+
+impl KmerTier {
+    pub fn new(
+        reference: Reference,
+        k: usize,
+        both_strands: bool,
+        settings: &Settings,
+    ) -> Result<Self> {
+        if !(1..=MAX_K).contains(&k) {
+            return Err(Error::limit(format!("k must be from 1 to {MAX_K}")));
+        }
+        let reference_bytes = reference.memory();
+        let (bytes, runs) = reference.finish(k);
+        let job = KmerJob {
+            k,
+            strands: 1 + u32::from(both_strands),
+            positions: runs.iter().map(|run| (run.len() + 1 - k) as u64).sum(),
+            longest_gram: SHORT_WORD,
+            slots_per_bucket: places::SLOTS,
+            reference_bytes,
+        };
+        let plan = KmerPlan::new(&job, settings.memory)?;
+        Self::from_plan(
+            bytes,
+            &runs,
+            (k, both_strands),
+            plan,
+            settings.simd.kernel()?,
+        )
+    }
+
+    fn from_plan(
+        bytes: Vec<u8>,
+        runs: &[Range<u32>],
+        (k, both_strands): (usize, bool),
+        plan: KmerPlan,
+        kernel: Kernel,
+    ) -> Result<Self> {
+        let mut screen = None;
+        if let Some((len, words)) = plan.screen {
+            screen = WordFilter::from_words(Table::zeroed(words)?).map(|filter| GramScreen {
+                gram: (len, both_strands),
+                stride: k + 1 - len,
+                filter,
+            });
+        }
+        if let Some(screen) = &mut screen {
+            screen.insert(kernel, Packed(&bytes), runs);
+        }
+        let mut buckets = Table::zeroed(plan.buckets)?;
+        let mut places = Places {
+            k,
+            both_strands,
+            reference: Packed(&bytes),
+            buckets: &mut *buckets,
+        };
+        let (mut hashes, mut distinct) = ([0; BATCH], 0);
+        for starts in batches(runs, k, BATCH) {
+            for (hash, at) in hashes.iter_mut().zip(starts.clone()) {
+                *hash = places.prepare(places.reference, at);
+            }
+            for (&hash, at) in hashes.iter().zip(starts) {
+                distinct += usize::from(places.insert(at, hash));
+            }
+        }
+        Ok(Self {
+            k,
+            kernel,
+            screen,
+            both_strands,
+            reference: bytes,
+            buckets,
+            distinct,
+        })
+    }
+
+    pub fn distinct(&self) -> usize {
+        self.distinct
+    }
+}
+
+impl GramScreen {
+    fn insert(&mut self, kernel: Kernel, reference: Packed<'_>, runs: &[Range<u32>]) {
+        let (mut words, mut hashes) = ([0; simd::BLOCK], [0; simd::BLOCK]);
+        for starts in batches(runs, self.gram.0, hashes.len()) {
+            let words = &mut words[..starts.len()];
+            simd::short_words(kernel, reference.0, (starts.start, 1), words);
+            simd::hash_bases(kernel, words, self.gram, &mut hashes);
+            self.filter.insert_all(&hashes[..words.len()]);
+        }
+    }
+}
+
+/// Where the windows of `len` bases start, at most `size` at a time.
+fn batches(runs: &[Range<u32>], len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    runs.iter().flat_map(move |run| {
+        let end = run.end as usize + 1 - len;
+        let firsts = (run.start as usize..end).step_by(size);
+        firsts.map(move |first| first..end.min(first + size))
+    })
+}

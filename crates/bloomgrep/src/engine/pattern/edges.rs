@@ -1,0 +1,253 @@
+//! What must stand on either side of a match.
+
+use std::num::NonZero;
+use std::ops::Range;
+
+use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2_iter};
+
+use super::unicode::{CHAR_LEN, char_around, first_char, is_word_char};
+use super::{Case, Settings};
+use crate::{Error, Result};
+
+/// A condition on the text around a match. An occurrence that fails it never hides another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Any occurrence counts.
+    #[default]
+    None,
+    /// No ASCII letter, digit or `_` on either side, as with `grep -w` in the C locale.
+    Word,
+    /// No letter or digit of any script, or `_`, on either side, in UTF-8 text.
+    UnicodeWord,
+    /// The match is a whole line, as with `grep -x`.
+    Line,
+    /// The match is a whole domain, address or hash, or the end of a domain.
+    ///
+    /// No ASCII letter, digit, `-` or `_` stands on either side, and no `.` with a letter or digit
+    /// follows. An IPv4 address must also not follow a digit and a `.`. So `t.me` is found in
+    /// `www.t.me/x`, but not in `tt.me` or `t.me.uk`.
+    Indicator,
+    /// The match is one whole field of a line. Quotes have no meaning, as with `cut`.
+    ///
+    /// ```
+    /// use bloomgrep::{Boundary, Matcher};
+    ///
+    /// let second = Boundary::Field { number: 2.try_into()?, delimiter: b',' };
+    /// let matcher = Matcher::builder().boundary(second).build(["7"])?;
+    /// assert!(matcher.is_match("1,7,3"));
+    /// assert!(!matcher.is_match("7,77,7"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    Field {
+        /// Which field, from 1.
+        number: NonZero<u32>,
+        /// The byte between fields. It cannot be the one that ends lines, nor a letter if case
+        /// is ignored.
+        delimiter: u8,
+    },
+}
+
+impl Boundary {
+    /// Refuses a delimiter that could not be told from the text around it.
+    pub(super) fn check(self, settings: &Settings) -> Result<()> {
+        let Self::Field { delimiter, .. } = self else {
+            return Ok(());
+        };
+        let fault = match settings.case {
+            _ if delimiter == settings.terminator => "the byte that ends a line",
+            Case::IgnoreAscii | Case::IgnoreUnicode if delimiter.is_ascii_alphabetic() => {
+                "a letter when case is ignored"
+            }
+            Case::IgnoreUnicode if !delimiter.is_ascii() => {
+                "a byte outside ASCII when case is ignored in UTF-8"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::unsupported(format!(
+            "the delimiter cannot be {fault}"
+        )))
+    }
+}
+
+/// A [`Boundary`] with all that is needed to test it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edges {
+    pub boundary: Boundary,
+    pub terminator: u8,
+    crlf: bool,
+    /// A match may not start inside a character, which folding may have rewritten.
+    whole_chars: bool,
+    /// Every occurrence passes.
+    is_open: bool,
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// A byte that no indicator may touch.
+pub(super) fn is_name_byte(byte: u8) -> bool {
+    is_word_byte(byte) || byte == b'-'
+}
+
+/// Four numbers up to 255 with dots between them. Logs may pad them with zeros.
+fn is_ipv4(text: &[u8]) -> bool {
+    let is_octet = |part: &[u8]| {
+        part.iter().all(u8::is_ascii_digit)
+            && matches!((part.len(), part <= b"255"), (1 | 2, _) | (3, true))
+    };
+    let parts = || text.split(|&byte| byte == b'.');
+    text.len() <= 15 && parts().count() == 4 && parts().all(is_octet)
+}
+
+impl Edges {
+    pub fn new(settings: &Settings) -> Self {
+        let whole_chars = settings.case == Case::IgnoreUnicode;
+        Self {
+            boundary: settings.boundary,
+            terminator: settings.terminator,
+            crlf: settings.crlf && settings.terminator == b'\n',
+            whole_chars,
+            is_open: settings.boundary == Boundary::None && !whole_chars,
+        }
+    }
+
+    /// The most bytes that a test reads on one side of a match, but for counting fields.
+    pub fn reach(self) -> usize {
+        match self.boundary {
+            _ if self.whole_chars => CHAR_LEN,
+            Boundary::None => 0,
+            Boundary::Word => 1,
+            Boundary::UnicodeWord => CHAR_LEN,
+            Boundary::Indicator => 2,
+            Boundary::Line | Boundary::Field { .. } => 1 + usize::from(self.crlf),
+        }
+    }
+
+    #[inline]
+    pub fn may_start(self, text: &[u8], start: usize) -> bool {
+        let Some(&before) = text[..start].last().filter(|_| !self.is_open) else {
+            return self.delimiters_before() == 0;
+        };
+        !self.splits_char(text, start)
+            && match self.boundary {
+                Boundary::None => true,
+                Boundary::UnicodeWord if !before.is_ascii() => {
+                    !char_around(text, start - 1).is_some_and(|(_, letter)| is_word_char(letter))
+                }
+                Boundary::Word | Boundary::UnicodeWord => !is_word_byte(before),
+                Boundary::Line => before == self.terminator,
+                Boundary::Indicator => !is_name_byte(before),
+                Boundary::Field { delimiter, .. } => match self.delimiters_before() {
+                    0 => before == self.terminator,
+                    wanted => {
+                        before == delimiter
+                            && self.follows_delimiters(&text[..start], delimiter, wanted)
+                    }
+                },
+            }
+    }
+
+    #[inline]
+    pub fn may_end(self, text: &[u8], end: usize) -> bool {
+        let Some(&after) = text.get(end).filter(|_| !self.is_open) else {
+            return true;
+        };
+        match self.boundary {
+            Boundary::None => true,
+            Boundary::UnicodeWord if !after.is_ascii() => {
+                !first_char(&text[end..]).is_some_and(is_word_char)
+            }
+            Boundary::Word | Boundary::UnicodeWord => !is_word_byte(after),
+            Boundary::Indicator if after == b'.' => {
+                !text.get(end + 1).is_some_and(u8::is_ascii_alphanumeric)
+            }
+            Boundary::Indicator => !is_name_byte(after),
+            Boundary::Field { delimiter, .. } if after == delimiter => true,
+            Boundary::Line | Boundary::Field { .. } => {
+                after == self.terminator || self.crlf && text[end..].starts_with(b"\r\n")
+            }
+        }
+    }
+
+    /// The tests that depend on the matched bytes themselves.
+    #[inline]
+    pub fn may_span(self, text: &[u8], start: usize, end: usize) -> bool {
+        match self.boundary {
+            Boundary::Indicator => {
+                !(matches!(text[..start], [.., b'0'..=b'9', b'.']) && is_ipv4(&text[start..end]))
+            }
+            Boundary::Field { delimiter, .. } => {
+                memchr2(delimiter, self.terminator, &text[start..end]).is_none()
+            }
+            _ => true,
+        }
+    }
+
+    #[inline]
+    pub fn allow(self, text: &[u8], start: usize, end: usize) -> bool {
+        self.is_open
+            || self.may_end(text, end)
+                && self.may_start(text, start)
+                && self.may_span(text, start, end)
+    }
+
+    /// Whether a match is one whole field of a line. With no delimiter, the line is its only field.
+    pub fn has_fields(self) -> bool {
+        matches!(self.boundary, Boundary::Line | Boundary::Field { .. })
+    }
+
+    /// The field of each line that has a byte in `starts`, with any CR that ends it.
+    #[inline]
+    pub fn fields(self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let before = &text[..starts.start.min(text.len())];
+        let first = memrchr(self.terminator, before).map_or(0, |at| at + 1);
+        let (mut ends, mut next) = (memchr_iter(self.terminator, &text[first..]), first);
+        std::iter::from_fn(move || {
+            while next < starts.end && next <= text.len() {
+                let end = ends.next().map_or(text.len(), |end| first + end);
+                let line = std::mem::replace(&mut next, end + 1)..end;
+                if let Some(field) = self.field_of(text, line) {
+                    return Some(field);
+                }
+            }
+            None
+        })
+    }
+
+    #[inline]
+    fn field_of(self, text: &[u8], line: Range<usize>) -> Option<Range<usize>> {
+        let Boundary::Field { delimiter, .. } = self.boundary else {
+            return Some(line);
+        };
+        let next = |from: usize| memchr(delimiter, &text[from..line.end]).map(|at| from + at);
+        let start =
+            (0..self.delimiters_before()).try_fold(line.start, |at, _| Some(next(at)? + 1))?;
+        Some(start..next(start).unwrap_or(line.end))
+    }
+
+    /// How many delimiters a line has before its field.
+    #[inline]
+    pub fn delimiters_before(self) -> usize {
+        match self.boundary {
+            Boundary::Field { number, .. } => number.get() as usize - 1,
+            _ => 0,
+        }
+    }
+
+    /// Whether the last line of `text` has exactly `wanted` delimiters.
+    #[inline(never)]
+    fn follows_delimiters(self, text: &[u8], delimiter: u8, wanted: usize) -> bool {
+        let marks = memrchr2_iter(delimiter, self.terminator, text);
+        let delimiters = marks.take_while(|&at| text[at] == delimiter);
+        delimiters.take(wanted + 1).count() == wanted
+    }
+
+    #[inline]
+    fn splits_char(self, text: &[u8], at: usize) -> bool {
+        self.whole_chars
+            && text.get(at).is_some_and(|byte| byte & 0xc0 == 0x80)
+            && char_around(text, at).is_some()
+    }
+}

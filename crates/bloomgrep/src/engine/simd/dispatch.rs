@@ -1,0 +1,203 @@
+//! The inner loops of stage 1, each with AVX-512, AVX2 and portable twins that agree exactly.
+//!
+//! A scanning kernel covers the windows that start in the first `len` bytes of a block, and may
+//! read up to [`PADDING`] bytes past them, so that its loop needs no edge checks.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod bases;
+mod portable;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+use crate::BLOCK;
+use crate::PADDING;
+use crate::Probes;
+use crate::for_each_bit;
+use std::sync::LazyLock;
+
+pub(crate) use bases::{reverse_complement, short_word};
+use bloomgrep_filters::Kernel;
+pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
+
+use super::Span;
+use super::boundary::is_name_byte;
+
+
+/// Calls the function `$name` of the module for `$kernel`, or of `$wide` for AVX-512.
+macro_rules! dispatch {
+    ($kernel:expr, $wide:ident, $name:ident($($argument:expr),*)) => {
+        match $kernel.instruction_set() {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Kernel` exists only for instructions that the CPU has.
+            bloomgrep_filters::InstructionSet::Avx512 => unsafe { $wide::$name($($argument),*) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            bloomgrep_filters::InstructionSet::Avx2 => unsafe { avx2::$name($($argument),*) },
+            _ => portable::$name($($argument),*),
+        }
+    };
+}
+
+/// Hashes the gram at the last of every `stride` positions. Returns the number of hashes.
+pub(crate) fn hash_strided(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (stride, gram): (usize, Gram),
+    hashes: &mut Probes,
+) -> usize {
+    assert!(len <= BLOCK && block.len() >= len + PADDING && (1..=16).contains(&stride));
+    let (block, count) = (&block[stride - 1..], len.div_ceil(stride));
+    dispatch!(
+        kernel,
+        avx512,
+        hash_strided(block, count, stride, gram, hashes)
+    );
+    count
+}
+
+/// Finds every position that is some window's minimizer, and hashes the gram there. Returns
+/// their number. A few may belong only to windows past `len`.
+pub(crate) fn hash_minimizers(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (shape, gram): (Minimizer, Gram),
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    assert!(len <= BLOCK && block.len() >= len + PADDING);
+    let len = (len + shape.width() - 1).next_multiple_of(64);
+    dispatch!(
+        kernel,
+        avx512,
+        hash_minimizers(block, len, shape, gram, positions, hashes)
+    )
+}
+
+/// Finds every position that does not follow one of `name_bytes`, and hashes the gram there.
+/// Returns their number. `after_name` tells of the byte before the block.
+pub(crate) fn hash_name_starts(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    (name_bytes, after_name, gram): (&ByteTables, bool, Gram),
+    positions: &mut Probes,
+    hashes: &mut Probes,
+) -> usize {
+    let mut marks = [0; BLOCK / 64];
+    let marks = &mut marks[..len.div_ceil(64)];
+    match_bytes(kernel, block, len, name_bytes, marks);
+    let mut carry = u64::from(after_name);
+    for mark in marks.iter_mut() {
+        (*mark, carry) = (!(*mark << 1 | carry), *mark >> 63);
+    }
+    if let Some(last) = marks.last_mut() {
+        *last &= u64::MAX >> (len.next_multiple_of(64) - len);
+    }
+    dispatch!(
+        kernel,
+        avx512,
+        hash_marked(block, marks, gram, positions, hashes)
+    )
+}
+
+/// Sets the bit of each position that `tables` passes, for `len` rounded up to 64 positions.
+pub(crate) fn match_bytes(
+    kernel: Kernel,
+    block: &[u8],
+    len: usize,
+    tables: &ByteTables,
+    hits: &mut [u64],
+) {
+    assert!(block.len() >= len + PADDING);
+    let hits = &mut hits[..len.div_ceil(64)];
+    dispatch!(kernel, avx512, match_bytes(block, tables, hits));
+}
+
+/// Lists the positions of the set bits among a block's probes.
+pub(crate) fn list_set_bits<'a>(
+    kernel: Kernel,
+    words: &[u64],
+    positions: &'a mut Probes,
+) -> &'a [u32] {
+    let filled = dispatch!(kernel, avx2, filled_words(&words[..words.len().min(64)]));
+    let mut count = 0;
+    if words.len() <= 64 && filled.count_ones() as usize * 16 <= words.len() {
+        for_each_bit(&[filled], |index| {
+            for_each_bit(&[words[index]], |bit| {
+                positions[count] = (index * 64 + bit) as u32;
+                count += 1;
+            });
+        });
+    } else {
+        count = dispatch!(kernel, avx512, list_set_bits(words, positions));
+    }
+    &positions[..count]
+}
+
+
+/// Hashes the gram at each position. Needs no padding.
+pub(crate) fn hash_grams(
+    kernel: Kernel,
+    bytes: &[u8],
+    positions: &[u32],
+    gram: Gram,
+    hashes: &mut [u32],
+) {
+    dispatch!(kernel, avx2, hash_grams(bytes, positions, gram, hashes));
+}
+
+/// Moves each position from the start of a window to its minimizer. Needs no padding.
+pub(crate) fn find_minimizers(
+    kernel: Kernel,
+    bytes: &[u8],
+    (shape, gram): (Minimizer, Gram),
+    positions: &mut [u32],
+) {
+    dispatch!(
+        kernel,
+        avx2,
+        find_minimizers(bytes, shape, gram.fold(), positions)
+    );
+}
+
+
+
+/// Packs `text` into two bits a base. `packed` needs one byte more than a quarter of its length.
+pub(crate) fn pack_bases(kernel: Kernel, text: &[u8], packed: &mut [u8]) {
+    dispatch!(kernel, avx512, pack_bases(text, packed));
+}
+
+/// Hashes the gram of `len` packed bases that begins each word.
+pub(crate) fn hash_bases(
+    kernel: Kernel,
+    words: &[u64],
+    (len, both_strands): (usize, bool),
+    hashes: &mut [u32],
+) {
+    dispatch!(kernel, avx512, hash_bases(words, len, both_strands, hashes));
+}
+
+/// Fills `words` with the [`short_word`]s at `first` and at every `stride` bases after it.
+/// 64 bytes must follow the last.
+#[allow(unused_unsafe, reason = "AVX2 has no twin of its own")]
+pub(crate) fn short_words(
+    kernel: Kernel,
+    packed: &[u8],
+    (first, stride): (usize, usize),
+    words: &mut [u64],
+) {
+    dispatch!(kernel, avx512, short_words(packed, first, stride, words));
+}
+
+/// Lists the positions of the LFs in at most one block. Needs no padding.
+pub(crate) fn find_newlines<'a>(kernel: Kernel, block: &[u8], positions: &'a mut Probes) -> &'a [u32] {
+    let count = dispatch!(kernel, avx512, find_newlines(block, positions));
+    &positions[..count]
+}

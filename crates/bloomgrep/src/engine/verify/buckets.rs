@@ -1,0 +1,322 @@
+//! The verifier's table: a window's hash leads to the one bucket of patterns that share it.
+//!
+//! Patterns lie in list order in one array of records. A slot of the table holds 24 bits of a
+//! window's hash and the newest record with that window; each record links to an older one.
+//!
+//! The arrays may come from a damaged file, so no read trusts them, and every walk ends.
+
+mod saved;
+
+use crate::Link;
+use bloomgrep_filters::prefetch;
+pub(crate) use saved::saved_entries;
+
+use super::screen::Keys;
+use super::table::Table;
+use super::{Batch, Entry, Extra};
+use crate::{Error, Result};
+
+/// Little-endian: a link in 5 bytes, the window's offset in 2, flags in 1, a length in 4 and an
+/// id in 4. The pattern follows.
+const HEADER: usize = 16;
+const ID_AT: usize = 12;
+/// The flag that an [`Extra`] comes after the pattern, and then the spelling and label.
+const HAS_EXTRA: u128 = 1 << 56;
+const LINK_BITS: u32 = 40;
+const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
+
+
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    pub pattern: &'a [u8],
+    pub id: u32,
+    pub window_offset: usize,
+    /// Counted through all segments.
+    pub link: Link,
+    next: Link,
+    /// The bytes after the pattern, if they begin with an [`Extra`].
+    rest: Option<&'a [u8]>,
+}
+
+impl<'a> Record<'a> {
+    /// `None` if the record is cut short.
+    pub fn entry(self) -> Option<Entry<'a>> {
+        let Some(rest) = self.rest else {
+            return Some(Entry::new(self.pattern, self.id));
+        };
+        let (lengths, rest) = rest.split_first_chunk::<8>()?;
+        let [spelling, label] = bytemuck::cast::<_, [u32; 2]>(*lengths).map(u32::from_le);
+        Some(Entry {
+            pattern: self.pattern,
+            ..Entry::split(rest, 0, Extra { spelling, label }, self.id)?
+        })
+    }
+}
+
+pub(super) struct Verifier {
+    slots: Table<u64>,
+    records: Table<u8>,
+    used: usize,
+    len: usize,
+    /// The links of records that no longer count, in order.
+    removed: Table<u64>,
+    most_probes: usize,
+    /// The size of the records in a matcher's earlier segments.
+    base: Link,
+}
+
+/// A batch's records, made by any thread and not yet linked.
+pub(super) struct RecordBatch {
+    bytes: Vec<u8>,
+    /// Each record's window hash, and its size.
+    windows: Vec<(u64, usize)>,
+}
+
+impl RecordBatch {
+    pub fn new(batch: Batch<'_>, tiers: &[Keys]) -> Self {
+        let mut placed = vec![(0, 0); batch.spans.len()];
+        for keys in tiers {
+            for ((&member, &start), &window) in
+                keys.members.iter().zip(&keys.starts).zip(&keys.windows)
+            {
+                placed[member as usize] = (start, window);
+            }
+        }
+        let size: usize = batch
+            .spans
+            .iter()
+            .map(|span| span.len as usize + HEADER)
+            .sum();
+        let mut bytes = Vec::with_capacity(size + 32);
+        let mut windows = Vec::with_capacity(placed.len());
+        for (index, (span, (start, window))) in batch
+            .spans
+            .iter()
+            .zip(placed)
+            .enumerate()
+            .filter(|(_, (span, _))| span.len > 0)
+        {
+            let (first, has_extra) = (
+                bytes.len(),
+                batch
+                    .extras
+                    .get(index)
+                    .is_some_and(|extra| extra.size() > 0),
+            );
+            let offset = u128::from(start.wrapping_sub(span.start) as u16);
+            let header =
+                offset << LINK_BITS | u128::from(span.len) << 64 | u128::from(span.id) << 96;
+            let header = if has_extra {
+                header | HAS_EXTRA
+            } else {
+                header
+            };
+            bytes.extend_from_slice(&header.to_le_bytes());
+            let end = bytes.len() + span.len as usize;
+            // A copy of fixed size needs no call and no branch on the length.
+            match batch.bytes[span.start as usize..].first_chunk::<32>() {
+                Some(chunk) if span.len <= 32 => bytes.extend_from_slice(chunk),
+                _ => bytes.extend_from_slice(&batch.bytes[span.range()]),
+            }
+            bytes.truncate(end);
+            if has_extra {
+                let Entry {
+                    spelling, label, ..
+                } = batch.entry(index);
+                bytes.extend(
+                    [spelling, label]
+                        .iter()
+                        .flat_map(|part| (part.len() as u32).to_le_bytes()),
+                );
+                bytes.extend_from_slice(spelling);
+                bytes.extend_from_slice(label);
+            }
+            windows.push((window, bytes.len() - first));
+        }
+        Self { bytes, windows }
+    }
+}
+
+fn slot_count(patterns: u64) -> u64 {
+    patterns + patterns / 2 + 1
+}
+
+#[inline]
+fn home(hash: u64, slots: usize) -> usize {
+    ((u128::from(hash) * slots as u128) >> 64) as usize
+}
+
+/// The slot that holds this window, or the empty one where it would go.
+#[inline]
+fn find_slot(slots: &[u64], hash: u64, mut probes: usize) -> Option<usize> {
+    let mut index = home(hash, slots.len());
+    while slots[index] != 0 && (slots[index] ^ hash << LINK_BITS) > LINK_MASK {
+        probes = probes.checked_sub(1)?;
+        index = if index + 1 == slots.len() {
+            0
+        } else {
+            index + 1
+        };
+    }
+    Some(index)
+}
+
+impl Verifier {
+    pub fn memory_for(patterns: u64, bytes: u64) -> u64 {
+        bytes + patterns * (HEADER as u64 + 12)
+    }
+
+    pub fn with_capacity(patterns: u64, bytes: u64, threads: usize) -> Result<Self> {
+        let size = |size: u64| {
+            let size = usize::try_from(size).ok().filter(|_| size < LINK_MASK);
+            size.ok_or_else(|| Error::limit("the patterns are too large to hold in memory"))
+        };
+        Ok(Self {
+            slots: Table::populated(size(slot_count(patterns))?, threads)?,
+            records: Table::populated(size(bytes + patterns * HEADER as u64)?, threads)?,
+            used: 0,
+            len: 0,
+            removed: Table::Heap(Vec::new()),
+            most_probes: usize::MAX,
+            base: 0,
+        })
+    }
+
+    /// Adds a batch, with `id_base` added to its ids. False if there is no room for it.
+    pub fn append(&mut self, batch: &RecordBatch, id_base: u32) -> bool {
+        const AHEAD: usize = 24;
+        let (slots, records) = (&mut *self.slots, &mut *self.records);
+        let room = records.get_mut(self.used..self.used + batch.bytes.len());
+        let Some(room) = room.filter(|_| self.len + batch.windows.len() < slots.len()) else {
+            return false;
+        };
+        room.copy_from_slice(&batch.bytes);
+        for (index, &(window, size)) in batch.windows.iter().enumerate() {
+            if let Some(&(later, _)) = batch.windows.get(index + AHEAD) {
+                prefetch(slots, home(later, slots.len()));
+            }
+            let Some(slot) = find_slot(slots, window, usize::MAX) else {
+                return false;
+            };
+            let slot = &mut slots[slot];
+            let older =
+                std::mem::replace(slot, window << LINK_BITS | (self.used as u64 + 1)) & LINK_MASK;
+            let Some(header) = records[self.used..].first_chunk_mut::<HEADER>() else {
+                return false;
+            };
+            let fields = u128::from_le_bytes(*header)
+                + u128::from(older)
+                + (u128::from(id_base) << (8 * ID_AT));
+            *header = fields.to_le_bytes();
+            self.used += size;
+        }
+        self.len += batch.windows.len();
+        true
+    }
+
+    pub fn view(&self) -> VerifierView<'_> {
+        VerifierView {
+            slots: &self.slots,
+            records: &self.records[..self.used],
+            removed: &self.removed,
+            most_probes: self.most_probes,
+            base: self.base,
+        }
+    }
+}
+
+/// The verifier's arrays, borrowed for a scan.
+#[derive(Clone, Copy)]
+pub(super) struct VerifierView<'a> {
+    slots: &'a [u64],
+    records: &'a [u8],
+    removed: &'a [u64],
+    most_probes: usize,
+    base: Link,
+}
+
+impl<'a> VerifierView<'a> {
+    pub fn bytes(self) -> usize {
+        self.records.len()
+    }
+
+    #[inline]
+    pub fn prefetch_slot(self, hash: u64) {
+        prefetch(self.slots, home(hash, self.slots.len()));
+    }
+
+    #[inline]
+    pub fn prefetch_record(self, link: Link) {
+        prefetch(self.records, link);
+        prefetch(self.records, link + 48);
+    }
+
+    #[inline]
+    pub fn look_up(self, hash: u64) -> Link {
+        let slot = find_slot(self.slots, hash, self.most_probes);
+        slot.map_or(0, |slot| (self.slots[slot] & LINK_MASK) as Link)
+    }
+
+    #[inline]
+    fn record(self, link: Link) -> Option<Record<'a>> {
+        let (header, rest) = self
+            .records
+            .get(link.checked_sub(1)?..)?
+            .split_first_chunk()?;
+        let fields = u128::from_le_bytes(*header);
+        let (pattern, rest) = rest.split_at_checked((fields >> 64) as u32 as usize)?;
+        let record = Record {
+            pattern,
+            rest: (fields & HAS_EXTRA != 0).then_some(rest),
+            id: (fields >> (8 * ID_AT)) as u32,
+            link: self.base + link,
+            window_offset: usize::from((fields >> LINK_BITS) as u16),
+            next: (fields as u64 & LINK_MASK) as Link,
+        };
+        let is_sound = record.window_offset < pattern.len() && record.next < link && record.id != 0;
+        is_sound.then_some(record)
+    }
+
+    /// The record that a match's link leads to, if it is in this segment.
+    pub fn record_of(self, link: Link) -> Option<Record<'a>> {
+        self.record(link.checked_sub(self.base)?)
+    }
+
+    #[inline]
+    pub fn own_link(self, record: &Record<'_>) -> Link {
+        record.link - self.base
+    }
+
+    #[inline]
+    pub fn is_removed(self, record: &Record<'_>) -> bool {
+        !self.removed.is_empty()
+            && (self.removed.binary_search(&(self.own_link(record) as u64))).is_ok()
+    }
+
+    /// The records of a bucket, newest first.
+    #[inline]
+    pub fn bucket(self, mut link: Link) -> impl Iterator<Item = Record<'a>> {
+        std::iter::from_fn(move || self.record(link).inspect(|record| link = record.next))
+    }
+
+    /// Every record that is not removed, in list order.
+    pub fn records(self) -> impl Iterator<Item = Record<'a>> {
+        std::iter::successors(self.record(1), move |record| {
+            self.record(self.own_link(record) + HEADER + record.entry()?.size() as usize)
+        })
+        .filter(move |record| !self.is_removed(record))
+    }
+
+    /// Every record that is not removed, with its depth in its bucket.
+    pub fn by_bucket(self) -> impl Iterator<Item = (usize, Record<'a>)> {
+        let links = self.slots.iter().map(|slot| (slot & LINK_MASK) as Link);
+        // Damaged buckets could share their records.
+        let mut room = self.records.len();
+        (links.flat_map(move |link| self.bucket(link).enumerate()))
+            .map_while(move |(depth, record)| {
+                room = room.checked_sub(HEADER + record.pattern.len())?;
+                Some((depth, record))
+            })
+            .filter(move |(_, record)| !self.is_removed(record))
+    }
+}

@@ -1,0 +1,286 @@
+//! The saved index: a matcher in one file, searched in place and changed without rebuilding.
+//!
+//! `docs/index.md` describes the format.
+
+mod describe;
+mod entries;
+pub(crate) mod format;
+mod reuse;
+mod snapshot;
+mod update;
+mod writer;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub(crate) use entries::Entries;
+pub(crate) use format::MAGIC;
+pub(crate) use reuse::SavedList;
+pub(crate) use snapshot::Snapshot;
+use update::Change;
+use writer::Lock;
+pub(crate) use writer::Writer;
+
+use crate::engine::{PatternSource, Patterns, Settings};
+use crate::note::{NoteHandler, Notifier};
+use crate::parallel::lock;
+use crate::{Error, Matcher, Note, PatternList, Result};
+
+/// An index file that can be searched while it changes. Clones share it.
+///
+/// An update is atomic and durable, and waits for other writers, in any process. Searches never
+/// wait for an update: [`matcher`](Self::matcher) gives the patterns as they are now, and a
+/// [`Searcher`](crate::Searcher) whose whole list is this index moves to each new state as it runs.
+///
+/// The file is mapped, so nothing else may cut or overwrite it while it is open. Renaming another
+/// file over it is safe.
+///
+/// ```
+/// use bloomgrep::{Index, Matcher};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("pets.idx");
+/// Matcher::new(["cat", "dog"])?.save(&path)?;
+/// let index = Index::open(&path)?;
+/// let before = index.matcher();
+/// index.add(["newt"])?;
+/// index.remove(["cat"])?;
+/// assert_eq!(index.matcher().find("a cat, a newt").map(|found| found.pattern()), Some(2));
+/// assert!(before.is_match("a cat"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Index {
+    shared: Arc<Shared>,
+    notes: Notifier,
+    threads: usize,
+}
+
+struct Shared {
+    path: PathBuf,
+    current: Mutex<State>,
+    /// Held from reading the file until `current` is set, so that it never goes back.
+    changing: Mutex<()>,
+}
+
+#[derive(Clone)]
+struct State {
+    snapshot: Arc<Snapshot>,
+    matcher: Matcher,
+}
+
+impl State {
+    fn read(path: &Path) -> Result<Self> {
+        let snapshot = Snapshot::open(path)?;
+        let matcher = Matcher::mapped(snapshot.clone(), &snapshot.settings(), None)
+            .map_err(|error| error.at(path))?;
+        Ok(Self { snapshot, matcher })
+    }
+}
+
+impl Index {
+    /// Opens a file made by [`Matcher::save`] or `bloomkit index build`, reading little of it.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not an index, is of a later version, or is damaged in a part
+    /// that is read. Damage elsewhere can cost matches, but never a crash: see
+    /// [`verify`](Self::verify).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let shared = Shared {
+            path: path.as_ref().to_owned(),
+            current: Mutex::new(State::read(path.as_ref())?),
+            changing: Mutex::new(()),
+        };
+        Ok(Self {
+            shared: Arc::new(shared),
+            notes: Notifier::default(),
+            threads: 1,
+        })
+    }
+
+    /// Threads for building what an update needs; 0 is one for each core. By default, only the
+    /// caller's.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = crate::parallel::thread_count(threads);
+        self
+    }
+
+    /// Sets what is told when a search asks for options that the index was not built for.
+    #[must_use]
+    pub fn on_note(mut self, handler: impl Fn(&Note) + Send + Sync + 'static) -> Self {
+        let handler: NoteHandler = Arc::new(handler);
+        self.notes = Notifier::new(Some(&handler), &self.shared.path);
+        self
+    }
+
+    /// The patterns as they are now, with the options they were saved with. It is as cheap as a
+    /// clone, and later updates do not affect it.
+    pub fn matcher(&self) -> Matcher {
+        lock(&self.shared.current).matcher.clone()
+    }
+
+    /// The highest id that the index has given out.
+    pub(crate) fn highest_id(&self) -> u32 {
+        lock(&self.shared.current).snapshot.directory.highest_id
+    }
+
+    /// Takes up the changes that others have made to the file. Returns whether there were any.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open). The patterns then stay as they were.
+    pub fn refresh(&self) -> Result<bool> {
+        let _changing = lock(&self.shared.changing);
+        self.reload().map_err(|error| error.at(&self.shared.path))
+    }
+
+    /// Adds patterns, and returns how many were new. The n-th gets the highest id that the index
+    /// has ever used, plus n. One that is there already keeps its id and label.
+    ///
+    /// # Errors
+    /// If the file cannot be read or written, or past the limits. The file then holds the old
+    /// patterns or, if only the last flush failed, the new.
+    pub fn add(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<usize> {
+        self.add_numbered(&Patterns::numbered(patterns)?)
+    }
+
+    pub(crate) fn add_numbered(&self, patterns: &Patterns) -> Result<usize> {
+        self.update(patterns, Change::adding)
+    }
+
+    /// [`add`](Self::add) for the patterns of a list, with their labels.
+    pub fn add_list(&self, list: &PatternList) -> Result<usize> {
+        self.update(&self.hold(list)?, Change::adding)
+    }
+
+    /// Removes every copy of each pattern, in any letter case if the index ignores it, and returns
+    /// how many copies went. Other patterns keep their ids.
+    ///
+    /// # Errors
+    /// As for [`add`](Self::add).
+    pub fn remove(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<usize> {
+        self.update(&Patterns::numbered(patterns)?, Change::removing)
+    }
+
+    /// [`remove`](Self::remove) for the patterns of a list.
+    pub fn remove_list(&self, list: &PatternList) -> Result<usize> {
+        self.update(&self.hold(list)?, Change::removing)
+    }
+
+    /// Reads the whole file and checks it against its checksums.
+    ///
+    /// # Errors
+    /// Names the first damage found.
+    pub fn verify(&self) -> Result<()> {
+        (self.snapshot().verify()).map_err(|error| error.at(&self.shared.path))
+    }
+
+    /// Describes the index, in `name: value` lines. Its count of patterns includes repeats.
+    pub fn describe(&self) -> String {
+        self.snapshot().to_string()
+    }
+
+    pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
+        lock(&self.shared.current).snapshot.clone()
+    }
+
+    fn hold(&self, list: &PatternList) -> Result<Patterns> {
+        let mut all = Patterns::default();
+        list.for_each_batch(
+            self.threads,
+            |batch| {
+                let mut patterns = Patterns::default();
+                batch.entries().for_each(|entry| patterns.push_entry(entry));
+                patterns
+            },
+            |patterns, id_base| {
+                patterns
+                    .batches()
+                    .for_each(|batch| all.append(batch, id_base))
+            },
+        )?;
+        Ok(all)
+    }
+
+    fn reload(&self) -> Result<bool> {
+        if self.snapshot().is_current()? {
+            return Ok(false);
+        }
+        let state = State::read(&self.shared.path)?;
+        // The old state is unmapped only after the lock is released.
+        let _old = std::mem::replace(&mut *lock(&self.shared.current), state);
+        Ok(true)
+    }
+
+    fn update(
+        &self,
+        patterns: &Patterns,
+        change: fn(Arc<Snapshot>, &Matcher, &Patterns) -> Result<Change>,
+    ) -> Result<usize> {
+        let _changing = lock(&self.shared.changing);
+        let update = || {
+            let file = Lock::take(&self.shared.path)?;
+            self.reload()?;
+            let State { snapshot, matcher } = lock(&self.shared.current).clone();
+            let settings = Settings {
+                threads: self.threads,
+                ..snapshot.settings()
+            };
+            let change = change(snapshot, &matcher, patterns)?;
+            let count = change.count;
+            if count > 0 {
+                change.commit(&file, &settings)?;
+                self.reload()?;
+            }
+            Ok(count)
+        };
+        update().map_err(|error: Error| error.at(&self.shared.path))
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Index").field("path", &self.shared.path)).finish_non_exhaustive()
+    }
+}
+
+impl Matcher {
+    /// Writes an index file, with the matcher's labels and options. A file that is already at
+    /// `path` is replaced in one step.
+    ///
+    /// # Errors
+    /// If the file cannot be written. No part of it is then left behind.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let save = || {
+            let _lock = path.exists().then(|| Lock::take(path)).transpose()?;
+            writer::replace(path, 0, |writer: &mut Writer<'_>| {
+                let Some(origin) = self.origin() else {
+                    return self.write(writer);
+                };
+                let mut directory = origin.directory.clone();
+                for segment in &mut directory.segments {
+                    writer.copy(origin, segment)?;
+                }
+                Ok(directory)
+            })
+        };
+        save().map_err(|error| error.at(path))
+    }
+
+    /// Maps an index file: short for [`Index::open`] and [`Index::matcher`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(State::read(path.as_ref())?.matcher)
+    }
+}
+
+impl Snapshot {
+    fn settings(&self) -> Settings {
+        Settings {
+            case: self.directory.case,
+            boundary: self.directory.boundary,
+            ..Settings::default()
+        }
+    }
+}

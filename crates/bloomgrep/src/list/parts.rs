@@ -1,0 +1,166 @@
+//! Pattern lists that can be read again and again without being held in memory.
+
+mod formats;
+mod lines;
+mod remarks;
+mod options;
+mod pass;
+mod records;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::engine::Span;
+use crate::index::{Entries, Index, SavedList};
+use crate::input::{CHUNK_SIZE, Input};
+use crate::{Error, Result};
+use lines::Lines;
+pub use options::{Column, ListFormat, ListOptions};
+use records::Records;
+
+/// The patterns of a search, from files, readers and literals.
+///
+/// Patterns are numbered in the order they are added, one number for each literal and for each
+/// line of a file, skipped ones included. A regular file stays on disk and is read again for each
+/// pass, so it must not change while the list is in use. A list holds up to 4,294,967,295 patterns
+/// of up to 2 GiB each.
+#[derive(Default)]
+pub struct PatternList {
+    parts: Vec<ListPart>,
+}
+
+enum ListPart {
+    /// At most about one batch of patterns.
+    Literals(Literals),
+    Lines(PathBuf, Lines),
+    Records(Records),
+    Index(Entries, Option<SavedList>),
+}
+
+#[derive(Default)]
+struct Literals {
+    bytes: Vec<u8>,
+    spans: Vec<Span>,
+}
+
+impl PatternList {
+    /// A list with no patterns.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds one pattern.
+    ///
+    /// # Errors
+    /// If the pattern is longer than 2 GiB.
+    pub fn add_pattern(&mut self, pattern: impl AsRef<[u8]>) -> Result<()> {
+        let pattern = pattern.as_ref();
+        if pattern.len() > 2 << 30 {
+            return Err(Error::limit("a pattern is longer than the limit of 2 GiB"));
+        }
+        let mut literals = match self.parts.pop() {
+            Some(ListPart::Literals(last)) if last.size() < CHUNK_SIZE => last,
+            other => {
+                self.parts.extend(other);
+                Literals::default()
+            }
+        };
+        literals.spans.push(Span {
+            start: literals.bytes.len() as u32,
+            len: pattern.len() as u32,
+            id: literals.spans.len() as u32 + 1,
+        });
+        literals.bytes.extend_from_slice(pattern);
+        self.parts.push(ListPart::Literals(literals));
+        Ok(())
+    }
+
+    /// Adds each line of `input` as a pattern: [`add_list`](Self::add_list) with default options.
+    ///
+    /// # Errors
+    /// If the input cannot be opened, decoded or copied.
+    pub fn add_lines(&mut self, input: Input) -> Result<()> {
+        self.add_list(input, &ListOptions::new())
+    }
+
+    /// Adds the patterns of `input`.
+    ///
+    /// Unless the input is raw, CRLF ends a line, as does CR in a list with no LF. An input that
+    /// cannot be read twice, or needs decoding or parsing, is copied now: to memory or, past
+    /// 1 MiB, to a temporary file that has no name.
+    ///
+    /// # Errors
+    /// If the input cannot be opened, decoded or copied, or is not in the format given.
+    pub fn add_list(&mut self, input: Input, options: &ListOptions) -> Result<()> {
+        let (raw, notes) = (input.is_raw(), input.notifier());
+        let (name, opened) = input.open_noting(notes.clone());
+        let read = || {
+            let text = text::load(opened.map_err(Error::io)?, raw)?;
+            if options.format == ListFormat::Lines {
+                return Ok(ListPart::Lines(
+                    name.clone(),
+                    Lines::new(text, options, raw, notes)?,
+                ));
+            }
+            formats::convert(&text, options, raw, &notes).map(ListPart::Records)
+        };
+        self.parts
+            .push(read().map_err(|error: Error| error.at(&name))?);
+        Ok(())
+    }
+
+    /// Adds the patterns of an index, with their labels. In a list that was empty they keep
+    /// their ids; otherwise the ids so far are added to theirs.
+    ///
+    /// A search whose whole list is one index uses it in place, if its options allow.
+    pub fn add_index(&mut self, index: &Index) {
+        let snapshot = index.snapshot();
+        self.add_entries(
+            Entries::all(snapshot.clone()),
+            Some(SavedList::new(index, snapshot)),
+        );
+    }
+
+    pub(crate) fn add_entries(&mut self, entries: Entries, saved: Option<SavedList>) {
+        self.parts.push(ListPart::Index(entries, saved));
+    }
+
+    /// The index that is the whole list, if one is.
+    pub(crate) fn saved(&self) -> Option<&SavedList> {
+        match &self.parts[..] {
+            [ListPart::Index(_, saved)] => saved.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The size of the list's text.
+    pub(crate) fn bytes(&self) -> u64 {
+        let size = |part: &ListPart| match part {
+            ListPart::Literals(literals) => literals.size() as u64,
+            ListPart::Lines(_, lines) => lines.len(),
+            ListPart::Records(records) => records.size(),
+            ListPart::Index(entries, _) => entries.size(),
+        };
+        self.parts.iter().map(size).sum()
+    }
+}
+
+fn too_many_lines() -> Error {
+    Error::limit("more than the limit of 4,294,967,295 patterns")
+}
+
+impl Literals {
+    /// The size these patterns would have as lines.
+    fn size(&self) -> usize {
+        self.bytes.len() + self.spans.len()
+    }
+}
+
+impl fmt::Debug for PatternList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("PatternList").field("bytes", &self.bytes())).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,133 @@
+//! Searching many rows in one scan.
+
+use crate::MatchChoice;
+use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
+
+use crate::engine::Scratch;
+use crate::{Match, Matcher};
+
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Block {
+    /// The rows, each followed by a line end, which every boundary takes for the end of a text.
+    text: Vec<u8>,
+    /// Where each row starts, and then where the next would.
+    starts: Vec<usize>,
+    lines: Vec<Range<usize>>,
+    matches: Vec<Match>,
+    scratch: Scratch,
+}
+
+impl Block {
+    fn fill(&mut self, rows: &[&[u8]]) {
+        self.text.clear();
+        self.starts.clear();
+        for row in rows {
+            self.starts.push(self.text.len());
+            self.text.extend_from_slice(row);
+            self.text.push(b'\n');
+        }
+        self.starts.push(self.text.len());
+    }
+
+    /// The row that holds `offset`, which is `row` or a later one.
+    fn row_at(&self, offset: usize, row: usize) -> usize {
+        let later = self.starts[row + 1..].iter();
+        row + later.take_while(|&&start| start <= offset).count()
+    }
+}
+
+/// Searches many rows in one scan, with the results that each would give alone.
+pub struct RowMatcher {
+    matcher: Matcher,
+    spans_lines: OnceLock<bool>,
+}
+
+impl RowMatcher {
+    /// Searches with `matcher`.
+    pub fn new(matcher: Matcher) -> Self {
+        Self {
+            matcher,
+            spans_lines: OnceLock::new(),
+        }
+    }
+
+    /// The matcher, for single texts.
+    pub fn matcher(&self) -> &Matcher {
+        &self.matcher
+    }
+
+    /// Whether a row may have a match that a search by lines leaves out.
+    fn is_searched_alone(&self, row: &[u8]) -> bool {
+        self.spans_lines.get() != Some(&false)
+            && memchr::memchr(b'\n', row).is_some()
+            && *(self.spans_lines).get_or_init(|| self.matcher.has_multiline_pattern())
+    }
+
+    /// Whether each row has a match. A lone row is not copied, so it may be long.
+    pub fn contains(&self, rows: &[&[u8]], block: &mut Block) -> Vec<bool> {
+        if let [row] = rows {
+            return vec![self.matcher.is_match(row)];
+        }
+        block.fill(rows);
+        (self.matcher).matching_lines(&block.text, &mut block.scratch, &mut block.lines);
+        let (mut found, mut row) = (vec![false; rows.len()], 0);
+        for line in &block.lines {
+            row = block.row_at(line.start, row);
+            found[row] = true;
+        }
+        for (found, row) in found.iter_mut().zip(rows) {
+            *found = *found || self.is_searched_alone(row) && self.matcher.is_match(row);
+        }
+        found
+    }
+
+    /// Visits the matches in order, each with its row's index, its pattern and its place there.
+    pub fn for_each_match(
+        &self,
+        rows: &[&[u8]],
+        overlapping: bool,
+        block: &mut Block,
+        mut visit: impl FnMut(usize, usize, Range<usize>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let matcher = &self.matcher;
+        // A search by lines gives no empty matches.
+        let is_joined = rows.len() > 1 && !matcher.has_empty_pattern();
+        block.matches.clear();
+        if is_joined {
+            block.fill(rows);
+            matcher.matches_in_lines(
+                &block.text,
+ match overlapping { true => MatchChoice::Overlapping, false => MatchChoice::LeftmostLongest },
+                &mut block.scratch,
+                &mut block.matches,
+            );
+        }
+        let mut rest = &block.matches[..];
+        for (index, row) in rows.iter().enumerate() {
+            if is_joined {
+                let (start, end) = (block.starts[index], block.starts[index + 1]);
+                let count = rest.iter().take_while(|found| found.start() < end).count();
+                let own;
+                (own, rest) = rest.split_at(count);
+                if !self.is_searched_alone(row) {
+                    for found in own {
+                        visit(
+                            index,
+                            found.pattern(),
+                            found.start() - start..found.end() - start,
+                        )?;
+                    }
+                    continue;
+                }
+            }
+            match overlapping {
+                true => matcher.find_overlapping_iter(row),
+                false => matcher.find_iter(row),
+            }
+            .try_for_each(|found| visit(index, found.pattern(), found.range()))?;
+        }
+        ControlFlow::Continue(())
+    }
+}

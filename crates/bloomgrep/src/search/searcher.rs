@@ -1,0 +1,324 @@
+//! Line search over many inputs: plan, scan in parallel, report in order.
+//!
+//! Workers turn chunks into selections (`select`), and `deliver` turns those into a sink's events.
+//! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
+//! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
+
+mod budget;
+mod context;
+mod deliver;
+mod feed_forward;
+mod held;
+mod options;
+mod progress;
+mod report;
+mod rounds;
+mod select;
+mod sink;
+mod stats;
+
+use crate::joins_words;
+use crate::SAMPLE;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use crate::engine::{Boundary, Corpus, FeedForward, Matcher, Plan, Strategy};
+use crate::index::SavedList;
+use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
+use crate::{PatternList, Result, parallel};
+use deliver::Delivery;
+use options::Options;
+pub use options::{Detail, SearcherBuilder};
+use progress::{Meter, Observer};
+pub use progress::{Phase, Progress};
+pub use report::{Pattern, Report};
+use select::Selector;
+pub use sink::{Flow, Line, Sink, Summary};
+pub use stats::Stats;
+
+/// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
+///
+/// Lines may be up to 2 GiB long. A regular file is searched as far as it reached when opened.
+///
+/// ```
+/// use bloomgrep::{Error, Flow, Input, Line, PatternList, Searcher, Sink, Summary};
+///
+/// struct Numbers(Vec<u64>);
+///
+/// impl Sink for Numbers {
+///     fn line(&mut self, line: &Line<'_>) -> Flow {
+///         self.0.extend(line.number());
+///         Flow::Continue
+///     }
+///     fn end(&mut self, summary: &Summary<'_>) -> Flow {
+///         summary.error().map_or(Flow::Continue, |error| self.open_failed(error))
+///     }
+///     fn open_failed(&mut self, error: &Error) -> Flow {
+///         eprintln!("{error}");
+///         Flow::Stop
+///     }
+/// }
+///
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes("bad.example\n203.0.113.9\n"))?;
+/// let searcher = Searcher::builder().line_numbers(true).build(list);
+/// let mut numbers = Numbers(Vec::new());
+/// searcher.search([Input::bytes("GET good.example\nGET bad.example\n")], &mut numbers)?;
+/// assert_eq!(numbers.0, [2]);
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Searcher {
+    list: PatternList,
+    options: Options,
+    observer: Option<Box<Observer>>,
+    /// Once set, no more input is read.
+    pub(crate) stop: Arc<AtomicBool>,
+}
+
+/// Where a search's filters come from.
+enum Method<'a> {
+    Planned(Box<Plan>),
+    Saved(&'a SavedList, Matcher),
+}
+
+impl Searcher {
+    /// The smallest [memory cap](SearcherBuilder::memory), in bytes.
+    pub const LEAST_MEMORY: u64 = budget::LEAST;
+
+    /// A builder with the default options.
+    pub fn builder() -> SearcherBuilder {
+        SearcherBuilder::default()
+    }
+
+    /// Sets what is called, on any thread, after each piece of the list or of an input is read.
+    /// The search waits for it, so it should be quick.
+    pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
+        self.observer = Some(Box::new(observer));
+    }
+
+    /// Searches `inputs` and sends the results to `sink`.
+    ///
+    /// Each call plans and builds for the inputs it is given, so pass them all in one call. Up to
+    /// 256 are taken from the iterator at once for the plan, and the rest as they are needed.
+    ///
+    /// # Errors
+    /// If the list or a temporary file fails, or the CPU lacks the kernel asked for. An input that
+    /// fails is reported to the sink, and the search goes on.
+    pub fn search<I>(&self, inputs: I, sink: &mut impl Sink) -> Result<Stats>
+    where
+        I: IntoIterator<Item = Input, IntoIter: Send>,
+    {
+        let started = Instant::now();
+        let mut inputs = self.prepare(inputs)?;
+        let survey = Survey::take(&mut inputs);
+        let (method, options) = self.method(&survey)?;
+        let mut stats = match &method {
+            Method::Planned(plan) => Stats::new(plan, options.counts_lines(), started.elapsed()),
+            Method::Saved(_, matcher) => {
+                Stats::of_saved(matcher, options.counts_lines(), started.elapsed())
+            }
+        };
+
+        let meter = self.meter(&survey);
+        let skipper = Skipper::default();
+        let inputs = survey.inputs.into_iter().chain(inputs);
+        let mut feed = Feed::new(inputs, options.framing, &skipper);
+        let mut delivery = Delivery::new(sink, &options, &skipper)?;
+        let mut screen = None;
+        if let Method::Planned(plan) = &method
+            && plan.strategy() == Strategy::FeedForward
+        {
+            let built = FeedForward::build(&meter, plan)?;
+            screen = (!built.holds_too_much(plan)?).then_some(built);
+        }
+        if let Some(screen) = screen {
+            drop(method);
+            stats.built = started.elapsed();
+            let batches = feed_forward::Batches {
+                meter,
+                options: &options,
+                screen: &screen,
+                skipper: &skipper,
+            };
+            batches.run(&mut feed, &mut delivery, &mut stats)?;
+        } else {
+            let (matcher, followed) = match method {
+                Method::Planned(mut plan) => {
+                    if plan.strategy() == Strategy::FeedForward {
+                        *plan = plan.into_resident()?;
+                        stats = Stats::new(&plan, options.counts_lines(), started.elapsed());
+                    }
+                    (Matcher::from_plan(&meter, &plan)?, None)
+                }
+                // A report is about the patterns that the list had.
+                Method::Saved(_, matcher) if matches!(options.detail, Detail::Report(_)) => {
+                    (matcher, None)
+                }
+                Method::Saved(saved, matcher) => (matcher, Some(saved)),
+            };
+            stats.built = started.elapsed();
+            Self::scan(
+                &options,
+                &matcher,
+                followed,
+                meter,
+                &mut feed,
+                &mut delivery,
+                &mut stats,
+            );
+        }
+        meter.go_on()?;
+        delivery.finish(&self.list)?;
+        stats.finished = started.elapsed();
+        Ok(stats)
+    }
+
+    /// Describes how `inputs` would be searched, and why. The wording may change.
+    ///
+    /// # Errors
+    /// If the list cannot be read, or the CPU lacks the kernel asked for.
+    pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String> {
+        let (method, _) = self.method(&Survey::take(&mut self.prepare(inputs)?))?;
+        Ok(match method {
+            Method::Planned(plan) => plan.to_string(),
+            Method::Saved(saved, _) => saved.explain(),
+        })
+    }
+
+    /// Whether the list holds anything, if only the empty pattern.
+    #[cfg(feature = "internal")]
+    #[doc(hidden)]
+    pub fn has_patterns(&self) -> bool {
+        self.list.bytes() > 0
+    }
+
+    /// Whether it is plain without reading any input that no line can be selected: the list has
+    /// no patterns, or the search is inverted and has only the empty pattern, with no boundary.
+    ///
+    /// # Errors
+    /// If the list cannot be read.
+    #[cfg(feature = "internal")]
+    #[doc(hidden)]
+    pub fn selects_nothing(&self) -> Result<bool> {
+        let has_patterns = self.has_patterns();
+        if !self.options.invert {
+            return Ok(!has_patterns);
+        }
+        let unbounded = self.options.settings.boundary == Boundary::None;
+        Ok(has_patterns && unbounded && self.list.is_blank()?)
+    }
+
+    fn meter(&self, survey: &Survey) -> Meter<'_> {
+        Meter {
+            list: &self.list,
+            observer: self.observer.as_deref(),
+            stop: &self.stop,
+            corpus_bytes: survey.bytes.filter(|_| survey.exact),
+        }
+    }
+
+    fn prepare<I: IntoIterator<Item = Input>>(
+        &self,
+        inputs: I,
+    ) -> Result<impl Iterator<Item = Input> + use<I>> {
+        let cap = self.options.memory;
+        cap.map_or(Ok(()), budget::check)?;
+        Ok(inputs
+            .into_iter()
+            .fuse()
+            .map(move |input| cap.into_iter().fold(input, Input::memory)))
+    }
+
+    fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
+        if let Some(saved) = self.list.saved() {
+            let options = budget::fit(&self.options, survey);
+            if let Some(matcher) = saved.matcher(&options.settings, survey.bytes)? {
+                return Ok((Method::Saved(saved, matcher), options));
+            }
+        }
+        let (plan, options) = self.plan(survey)?;
+        Ok((Method::Planned(Box::new(plan)), options))
+    }
+
+    /// The plan, and the options as cut down to the memory cap.
+    fn plan(&self, survey: &Survey) -> Result<(Plan, Options)> {
+        let corpus = Corpus {
+            sample: &survey.sample,
+            bytes: survey.bytes,
+            live: survey.live,
+            keeps_every_line: self.options.keeps_every_line(),
+        };
+        let mut options = budget::fit(&self.options, survey);
+        let mut plan = Plan::new(&self.meter(survey), &corpus, &options.settings)
+            .map_err(|error| budget::restate(error, &self.options, survey))?;
+        if options.words_like_grep {
+            let sample = plan.sample_of_list(SAMPLE);
+            options.settings.joins_words = joins_words(sample.iter().map(|(pattern, _)| pattern), &options);
+            plan.settings.joins_words = options.settings.joins_words;
+        }
+        // What a small list leaves unused lets lines be longer.
+        let max_line = self.options.framing.max_line as u64;
+        options.framing.max_line =
+            max_line.min(options.framing.max_line as u64 + plan.spare_memory() / 3) as usize;
+        if options.memory.is_some() {
+            // A chunk may need a copy of every pattern that it matches, with its label.
+            let chunk_size = &mut options.framing.chunk_size;
+            *chunk_size = (*chunk_size / (1 + plan.entry_bytes() as usize / 256))
+                .max(512)
+                .min(*chunk_size);
+        }
+        Ok((plan, options))
+    }
+
+    /// The resident strategy: one pass, with results as they come.
+    fn scan(
+        options: &Options,
+        matcher: &Matcher,
+        followed: Option<&SavedList>,
+        meter: Meter<'_>,
+        feed: &mut Feed<'_, impl Iterator<Item = Input> + Send>,
+        delivery: &mut Delivery<'_, impl Sink>,
+        stats: &mut Stats,
+    ) {
+        meter.scanned(0);
+        // Only direct tables read text evenly enough to hide the wait for memory.
+        feed.maps = options.maps && matcher.has_only_direct_tables();
+        parallel::ordered(
+            options.settings.threads,
+            || {
+                meter.go_on().ok()?;
+                feed.next_group(None, options.settings.threads)
+            },
+            || {
+                (
+                    Selector::new(Some(matcher.clone()), options),
+                    followed.map(|saved| saved.follower(&options.settings)),
+                )
+            },
+            |(selector, follower), group: Vec<Part<Job>>| {
+                let select = |part: Part<Job>| {
+                    part.then(|job| {
+                        if let Some(newer) = follower.as_mut().and_then(|newer| newer()) {
+                            *selector = Selector::new(Some(newer?), options);
+                        }
+                        selector.select_job(job)
+                    })
+                };
+                group.into_iter().map(select).collect::<Vec<_>>()
+            },
+            |group| {
+                group.into_iter().try_for_each(|part| {
+                    if let Some(selection) = part.lines() {
+                        stats.add_scanned(&selection.extent, selection.counters);
+                        meter.scanned(stats.bytes());
+                    }
+                    delivery.accept(part)
+                })
+            },
+        );
+        stats.batches = 1;
+        stats.patterns_checked = matcher.len() as u64;
+        stats.lines_checked = stats.lines;
+    }
+}
