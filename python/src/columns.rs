@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
 use arrow_data::ArrayData;
-use bloomgrep::internal::try_ordered;
-use bloomgrep::rows::{BLOCK_BYTES, Block, RowMatcher};
+use bloomgrep::internal::{BLOCK_BYTES, RowBuffers, RowMatcher, try_ordered};
 use pyo3::prelude::*;
 
 use crate::arrow::{Column, write};
@@ -54,7 +53,7 @@ pub fn contains(
     try_ordered(
         cores(),
         jobs(column, stop),
-        |block: &mut Block, job| Ok((matcher.contains(&job.rows, block), job)),
+        |block: &mut RowBuffers, job| Ok((matcher.contains(&job.rows, block), job)),
         |(found, job)| {
             values.append_slice(&found);
             for null in job.nulls {
@@ -85,7 +84,7 @@ pub fn matches(
     overlapping: bool,
     stop: &AtomicBool,
 ) -> PyResult<[Vec<i64>; 4]> {
-    let search = |block: &mut Block, job: Job<'_>| {
+    let search = |block: &mut RowBuffers, job: Job<'_>| {
         let (mut found, mut current, mut points) = (Vec::new(), 0, CodePoints::default());
         let visit = |row: usize, pattern, range: Range<usize>| {
             if stop.load(Ordering::Relaxed) {

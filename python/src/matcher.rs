@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_schema::DataType;
-use bloomgrep::rows::{self, RowMatcher};
+use bloomgrep::internal::{RowMatcher, add_rows, build_from_rows};
 use bloomgrep::{Index, MatcherBuilder};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -132,7 +132,7 @@ impl Matcher {
         let builder = builder(ignore_case, boundary)?;
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
         interruptibly(py, move |stop| {
-            let matcher = rows::build(&builder, || patterns.rows(), stop).map_err(exception)?;
+            let matcher = build_from_rows(&builder, || patterns.rows(), stop).map_err(exception)?;
             Ok(Self::of(matcher, patterns.len()))
         })
     }
@@ -240,10 +240,10 @@ impl Matcher {
     /// Adds patterns, numbered as if appended to those given so far. Returns how many were new.
     fn add(&self, patterns: &Bound<'_, PyAny>) -> PyResult<usize> {
         self.update(patterns, |index, patterns, next_index| {
-            let used = bloomgrep::rows::next_index(index);
+            let used = bloomgrep::internal::next_index(index);
             let forgotten = next_index.saturating_sub(used);
             *next_index = used + forgotten + patterns.len();
-            rows::add(
+            add_rows(
                 index,
                 iter::repeat_n(None, forgotten).chain(patterns.rows()),
             )

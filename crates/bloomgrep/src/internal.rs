@@ -6,13 +6,23 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-pub use crate::engine::{
-    Corpus, MAX_K, Patterns, Reference, Scratch, SeenWindows, Settings, SharedPlan, SharedScreen,
-    SharedTier, Span, split_lines,
-};
+use crate::base::{Error, Result};
+use crate::engine::matcher::{Matcher, MatcherBuilder};
+use crate::engine::pattern::Match;
+use crate::input::Input;
+use crate::list::PatternList;
+use crate::search::Searcher;
+
+pub use crate::base::try_ordered;
+pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
+pub use crate::engine::kmers::{MAX_K, Reference};
+pub use crate::engine::matcher::Scratch;
+pub use crate::engine::pattern::{Patterns, Settings, Span, split_lines};
+pub use crate::engine::plan::{Corpus, SharedTier, memory_of_matcher};
 pub use crate::input::{CHUNK_SIZE, Lease, Recycler, read_some};
-pub use crate::parallel::try_ordered;
-use crate::{Error, Input, Match, Matcher, MatcherBuilder, PatternList, Result};
+pub use crate::record::{
+    BLOCK_BYTES, RowBuffers, RowMatcher, add_rows, build_from_rows, next_index,
+};
 
 /// The pattern behind a match of `matcher`, as it was listed, and its label.
 pub fn pattern_and_label<'a>(matcher: &'a Matcher, found: &Match) -> (&'a [u8], &'a [u8]) {
@@ -39,7 +49,7 @@ pub fn for_each_pattern(list: &PatternList, mut visit: impl FnMut(u32, &[u8])) -
 }
 
 /// Makes a search fail soon after `stop` is set, even where it has nothing to tell its sink.
-pub fn stop_with(searcher: &mut crate::Searcher, stop: Arc<AtomicBool>) {
+pub fn stop_with(searcher: &mut Searcher, stop: Arc<AtomicBool>) {
     searcher.stop = stop;
 }
 

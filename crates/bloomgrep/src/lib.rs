@@ -27,28 +27,23 @@
     allow(missing_docs, clippy::len_without_is_empty)
 )]
 
+mod base;
 mod engine;
-mod error;
 mod index;
 mod input;
 #[cfg(feature = "internal")]
 #[doc(hidden)]
 pub mod internal;
 mod list;
-mod note;
-mod parallel;
-#[cfg(feature = "internal")]
-#[doc(hidden)]
-pub mod rows;
+mod record;
 mod search;
-mod spool;
 
-pub use engine::{Boundary, Case, Match, Matcher, MatcherBuilder, Matches, Simd, Strategy, Stream};
-pub use error::{Error, ErrorKind, Result};
+pub use base::{Error, ErrorKind, Note, NoteKind, Result};
+pub use engine::matcher::{Matcher, MatcherBuilder, Matches, Stream};
+pub use engine::pattern::{Boundary, Case, Match, Simd, Strategy};
 pub use index::Index;
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
-pub use note::{Note, NoteKind};
 pub use search::{
     Detail, Flow, Line, Pattern, Phase, Progress, Report, Searcher, SearcherBuilder, Sink, Stats,
     Summary,

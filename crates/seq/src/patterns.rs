@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use bloomgrep::internal::{Corpus, Patterns};
+use bloomgrep::internal::{Corpus, Patterns, memory_of_matcher};
 use bloomgrep::{Error, Matcher, PatternList, Result};
 
 use crate::bases::{meanings, normalise, reverse_complement, sample};
@@ -183,7 +183,7 @@ impl<'a> Collector<'a> {
     }
 
     fn least_memory(&self) -> u64 {
-        self.held_memory() + Patterns::memory_of_matcher(self.count.into(), self.bytes)
+        self.held_memory() + memory_of_matcher(self.count.into(), self.bytes)
     }
 
     pub fn finish(mut self) -> Result<Collected> {

@@ -17,17 +17,17 @@ pub enum NoteKind {
     WhiteSpace,
     /// A list with LF line ends has a CR inside a line.
     CarriageReturn,
-    /// The file remarks like UTF-16 or UTF-32, but has no byte-order mark.
+    /// The file looks like UTF-16 or UTF-32, but has no byte-order mark.
     Unmarked,
     /// A pattern is not valid UTF-8. This matters only if the text searched is.
     NotUtf8,
-    /// A list read as lines remarks like a hosts file, or has `#` comments.
+    /// A list read as lines looks like a hosts file, or has `#` comments.
     LooksLikeHosts,
-    /// A list read as lines remarks like CSV.
+    /// A list read as lines looks like CSV.
     LooksLikeCsv,
-    /// A list read as lines remarks like TSV.
+    /// A list read as lines looks like TSV.
     LooksLikeTsv,
-    /// A table's first row remarks like a title or header, and no column was chosen by name.
+    /// A table's first row looks like a title or header, and no column was chosen by name.
     Header,
     /// A table's rows do not divide into columns in one clear way.
     Columns,

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 
+use super::error::Result;
+
 /// How many jobs each thread may run ahead of the oldest unconsumed result.
 const LEAD_PER_THREAD: usize = 4;
 
@@ -90,9 +92,9 @@ pub(crate) fn ordered<J, S, T: Send>(
 pub fn try_ordered<J, S: Default, T: Send>(
     threads: usize,
     mut jobs: impl Iterator<Item = J> + Send,
-    work: impl Fn(&mut S, J) -> crate::Result<T> + Sync,
-    mut consume: impl FnMut(T) -> crate::Result<()> + Send,
-) -> crate::Result<()> {
+    work: impl Fn(&mut S, J) -> Result<T> + Sync,
+    mut consume: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
     let mut outcome = Ok(());
     ordered(
         threads,

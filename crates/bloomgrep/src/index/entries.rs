@@ -5,10 +5,10 @@
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
-use super::format::{Section, has_checksum, senseless};
-use super::snapshot::{Snapshot, wrong_checksum};
-use crate::engine::{BatchBuffer, Entry, saved_entries};
-use crate::{Error, Result};
+use crate::base::{Error, Result, parallel};
+use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource};
+use crate::engine::store::{Section, Snapshot, bad_directory, has_checksum, wrong_checksum};
+use crate::engine::verify::saved_entries;
 
 pub(crate) struct Entries {
     snapshot: Arc<Snapshot>,
@@ -95,7 +95,7 @@ impl Entries {
             let start = block.checked_sub(1).map_or(0, |before| blocks[before].end);
             let end = blocks[block].end;
             if start > end || end > segment.records.len {
-                return Err(senseless());
+                return Err(bad_directory());
             }
             let section = Section {
                 offset: segment.records.offset + start,
@@ -113,7 +113,7 @@ impl Entries {
             ];
             for (link, entry) in saved_entries(buffer) {
                 if entry.id > self.highest_id() {
-                    return Err(senseless());
+                    return Err(bad_directory());
                 }
                 if let Some(empty) = empty.take_if(|empty| empty.id < entry.id) {
                     batch.push(empty);
@@ -131,5 +131,20 @@ impl Entries {
         }
         empty.into_iter().for_each(|empty| batch.push(empty));
         Ok(batch)
+    }
+}
+
+impl PatternSource for Entries {
+    fn for_each_batch<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        let work = |buffer: &mut Vec<u8>, job| Ok(map(self.read(job, buffer)?.batch()));
+        parallel::try_ordered(threads, 0..self.blocks.len(), work, |mapped| {
+            in_order(mapped, 0);
+            Ok(())
+        })
     }
 }

@@ -1,31 +1,14 @@
-//! The saved index: a matcher in one file, searched in place and changed without rebuilding.
-//!
-//! `docs/index.md` describes the format.
-
-mod describe;
-mod entries;
-pub(crate) mod format;
-mod reuse;
-mod snapshot;
-mod update;
-mod writer;
+//! An open index, and saving a matcher as one.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub(crate) use entries::Entries;
-pub(crate) use format::MAGIC;
-pub(crate) use reuse::SavedList;
-pub(crate) use snapshot::Snapshot;
-use update::Change;
-use writer::Lock;
-pub(crate) use writer::Writer;
-
-use crate::engine::{PatternSource, Patterns, Settings};
-use crate::note::{NoteHandler, Notifier};
-use crate::parallel::lock;
-use crate::{Error, Matcher, Note, PatternList, Result};
+use super::update::Change;
+use crate::base::{Error, Note, NoteHandler, Notifier, Result, lock, parallel};
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Patterns, Settings};
+use crate::engine::store::{Lock, Snapshot, Writer, replace_index};
 
 /// An index file that can be searched while it changes. Clones share it.
 ///
@@ -53,8 +36,8 @@ use crate::{Error, Matcher, Note, PatternList, Result};
 #[derive(Clone)]
 pub struct Index {
     shared: Arc<Shared>,
-    notes: Notifier,
-    threads: usize,
+    pub(super) notes: Notifier,
+    pub(crate) threads: usize,
 }
 
 struct Shared {
@@ -103,7 +86,7 @@ impl Index {
     /// caller's.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = crate::parallel::thread_count(threads);
+        self.threads = parallel::thread_count(threads);
         self
     }
 
@@ -149,23 +132,17 @@ impl Index {
         self.update(patterns, Change::adding)
     }
 
-    /// [`add`](Self::add) for the patterns of a list, with their labels.
-    pub fn add_list(&self, list: &PatternList) -> Result<usize> {
-        self.update(&self.hold(list)?, Change::adding)
-    }
-
     /// Removes every copy of each pattern, in any letter case if the index ignores it, and returns
     /// how many copies went. Other patterns keep their ids.
     ///
     /// # Errors
     /// As for [`add`](Self::add).
     pub fn remove(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<usize> {
-        self.update(&Patterns::numbered(patterns)?, Change::removing)
+        self.remove_numbered(&Patterns::numbered(patterns)?)
     }
 
-    /// [`remove`](Self::remove) for the patterns of a list.
-    pub fn remove_list(&self, list: &PatternList) -> Result<usize> {
-        self.update(&self.hold(list)?, Change::removing)
+    pub(crate) fn remove_numbered(&self, patterns: &Patterns) -> Result<usize> {
+        self.update(patterns, Change::removing)
     }
 
     /// Reads the whole file and checks it against its checksums.
@@ -183,24 +160,6 @@ impl Index {
 
     pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
         lock(&self.shared.current).snapshot.clone()
-    }
-
-    fn hold(&self, list: &PatternList) -> Result<Patterns> {
-        let mut all = Patterns::default();
-        list.for_each_batch(
-            self.threads,
-            |batch| {
-                let mut patterns = Patterns::default();
-                batch.entries().for_each(|entry| patterns.push_entry(entry));
-                patterns
-            },
-            |patterns, id_base| {
-                patterns
-                    .batches()
-                    .for_each(|batch| all.append(batch, id_base))
-            },
-        )?;
-        Ok(all)
     }
 
     fn reload(&self) -> Result<bool> {
@@ -255,7 +214,7 @@ impl Matcher {
         let path = path.as_ref();
         let save = || {
             let _lock = path.exists().then(|| Lock::take(path)).transpose()?;
-            writer::replace(path, 0, |writer: &mut Writer<'_>| {
+            replace_index(path, 0, |writer: &mut Writer<'_>| {
                 let Some(origin) = self.origin() else {
                     return self.write(writer);
                 };

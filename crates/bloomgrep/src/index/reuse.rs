@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use super::{Index, Snapshot};
-use crate::engine::Settings;
-use crate::{Boundary, Case, Matcher, NoteKind, Result, Strategy};
+use super::handle::Index;
+use crate::base::{Error, NoteKind, Result};
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Boundary, Case, Settings, Strategy};
+use crate::engine::store::Snapshot;
 
 /// An index that is a search's whole list.
-pub(crate) struct Saved {
+pub(crate) struct SavedList {
     index: Index,
     snapshot: Arc<Snapshot>,
 }
 
-impl Saved {
+impl SavedList {
     pub fn new(index: &Index, snapshot: Arc<Snapshot>) -> Self {
         Self {
             index: index.clone(),
@@ -73,7 +75,7 @@ impl Saved {
             Some(match obstacle(&now, settings) {
                 None => Matcher::mapped(now, settings, None),
                 Some(obstacle) => {
-                    Err(crate::Error::changed(format!("after a change, {obstacle}")).at(&now.path))
+                    Err(Error::changed(format!("after a change, {obstacle}")).at(&now.path))
                 }
             })
         }

@@ -4,11 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::entries::Entries;
-use super::format::{Directory, Segment};
-use super::snapshot::Snapshot;
-use super::writer::{self, Lock, Writer};
-use crate::engine::{Batch, Corpus, Entry, PatternSource, Patterns, Settings};
-use crate::{Error, Matcher, PatternList, Result};
+use crate::base::{Error, Result};
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Batch, Entry, PatternSource, Patterns, Settings};
+use crate::engine::plan::Corpus;
+use crate::engine::store::{
+    Directory, Lock, Segment, Snapshot, Writer, append_to_index, replace_index,
+};
 
 /// Each segment is this many times as large as the next, so there are few to search.
 const GROWTH: u64 = 8;
@@ -122,11 +124,7 @@ impl Change {
             ..
         } = self;
         directory.segments.truncate(kept);
-        let mut rest = PatternList::new();
-        rest.add_entries(
-            Entries::of_segments(old.clone(), kept, removed.clone()),
-            None,
-        );
+        let rest = Entries::of_segments(old.clone(), kept, removed.clone());
         let merged = Matcher::resident(&Chain(&rest, &added), &Corpus::default(), settings)?;
 
         let in_use: u64 = directory.sections().map(|section| section.len).sum();
@@ -149,15 +147,15 @@ impl Change {
             Ok(directory)
         };
         if rewrites {
-            writer::replace(&old.path, old.root.generation.saturating_add(1), fill)
+            replace_index(&old.path, old.root.generation.saturating_add(1), fill)
         } else {
-            writer::append(lock, &old, fill)
+            append_to_index(lock, &old, fill)
         }
     }
 }
 
 /// Two sources whose ids are already final.
-struct Chain<'a>(&'a PatternList, &'a Patterns);
+struct Chain<'a>(&'a Entries, &'a Patterns);
 
 impl PatternSource for Chain<'_> {
     fn for_each_batch<T: Send>(

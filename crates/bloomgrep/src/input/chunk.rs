@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Lease, Recycler};
-use crate::{Error, Result};
+use super::recycle::{Lease, Recycler};
+use crate::base::{Error, Result};
 
 /// Small enough to stay in a core's cache between the read and the scan.
 pub const CHUNK_SIZE: usize = 128 << 10;

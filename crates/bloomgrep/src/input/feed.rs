@@ -6,11 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use super::chunk::{Buffers, Chunk, Framing};
 use super::mapped::{View, Viewer};
+use super::opened::Opened;
 use super::pump::{Pump, Pumped};
-use super::{Buffers, Chunk, Framing, Input, Opened, Region};
-use crate::parallel::lock;
-use crate::{Error, Result};
+use super::region::Region;
+use super::source::Input;
+use crate::base::{Error, Result, lock};
 
 /// Files that all threads together hold open for their groups.
 const MAX_OPEN_FILES: usize = 64;

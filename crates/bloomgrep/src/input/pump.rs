@@ -9,10 +9,9 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Instant;
 use std::{io, thread};
 
-use super::chunk::room;
-use super::{Buffers, Chunk, Framing, Reader, read_some};
-use crate::parallel::lock;
-use crate::{Error, Result};
+use super::chunk::{Buffers, Chunk, Framing, room};
+use super::opened::{Reader, read_some};
+use crate::base::{Error, Result, lock};
 
 const READ_AHEAD: usize = 4;
 

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex};
 
-use crate::parallel::lock;
+use crate::base::lock;
 
 /// A stock of reusable values. Each thread keeps its own, so they stay in that core's cache.
 #[derive(Clone, Default)]

@@ -6,9 +6,8 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
-use super::chunk::room;
-use super::{Buffers, Chunk, Framing};
-use crate::{Error, Result};
+use super::chunk::{Buffers, Chunk, Framing, room};
+use crate::base::{Error, Result};
 
 /// Read past a job's end along with it, so that the last line rarely needs a second read.
 pub(super) const OVERSHOOT: usize = 1 << 10;

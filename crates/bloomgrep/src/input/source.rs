@@ -1,17 +1,4 @@
-//! The one input layer: lists and corpora become chunks of whole lines.
-//!
-//! An input opens as a [`Region`], which any thread can read at any place, or as a stream, which
-//! a pump reads from start to end. One that is compressed or encoded is always a stream.
-//! A [`Feed`] turns a series of inputs into jobs for workers.
-
-mod chunk;
-mod decode;
-mod feed;
-mod mapped;
-mod pump;
-mod recycle;
-mod region;
-mod survey;
+//! Where an input's bytes come from, and opening it.
 
 use std::fmt;
 use std::fs::{self, File};
@@ -21,16 +8,10 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::note::{Note, NoteHandler, Notifier};
-use crate::{Error, Result};
-pub use chunk::CHUNK_SIZE;
-pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
-use decode::Decoding;
-pub use decode::Encoding;
-pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
-pub use recycle::{Lease, Recycler};
-pub(crate) use region::{Region, Stamp};
-pub(crate) use survey::Survey;
+use super::decode::{Decoding, Encoding};
+use super::opened::{Opened, Reader};
+use super::region::Region;
+use crate::base::{Error, Note, NoteHandler, Notifier, Result};
 
 /// A named source of lines: a corpus to search, or a list of patterns. It is opened when used.
 ///
@@ -39,27 +20,17 @@ pub(crate) use survey::Survey;
 /// those of the resulting text.
 pub struct Input {
     name: PathBuf,
-    source: Source,
-    decoding: Decoding,
+    pub(super) source: Source,
+    pub(super) decoding: Decoding,
     on_note: Option<NoteHandler>,
 }
 
-enum Source {
+pub(super) enum Source {
     Path(PathBuf),
     File(Box<dyn Fn() -> io::Result<File> + Send>),
     Stdin,
     Bytes(Vec<u8>),
     Reader(Reader),
-}
-
-type Reader = Box<dyn Read + Send>;
-
-pub(crate) enum Opened {
-    Region(Region),
-    /// May have to wait for a writer.
-    Stream(Reader),
-    /// The text of a compressed or encoded region.
-    Decoded(Reader),
 }
 
 impl Input {
@@ -126,7 +97,7 @@ impl Input {
         self
     }
 
-    /// Sets what is called, on any thread, if the input remarks wrong: once for each kind of note.
+    /// Sets what is called, on any thread, if the input looks wrong: once for each kind of note.
     ///
     /// A list's notes come when it is added or first read, and so before any result.
     #[must_use]
@@ -266,7 +237,7 @@ fn open_stdin() -> io::Result<Opened> {
     Ok(Opened::Region(Region::file(file, start..metadata.len())))
 }
 
-fn stdin_file() -> io::Result<File> {
+pub(super) fn stdin_file() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
 }
 
@@ -290,16 +261,6 @@ impl Read for NamedPipe {
         match &mut self.file {
             Some(file) => file.read(buffer),
             none => none.insert(File::open(&self.path)?).read(buffer),
-        }
-    }
-}
-
-/// One read, tried again if a signal interrupts it.
-pub fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    loop {
-        match reader.read(buffer) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
         }
     }
 }

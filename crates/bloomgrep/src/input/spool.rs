@@ -3,8 +3,8 @@
 use std::fs::File;
 use std::io::{self, Write};
 
-use crate::input::Region;
-use crate::{Error, Result};
+use super::region::Region;
+use crate::base::{Error, Result};
 
 const MEMORY_LIMIT: usize = 1 << 20;
 

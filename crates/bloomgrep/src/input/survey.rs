@@ -4,8 +4,10 @@ use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::{Input, Opened, Region, Source, stdin_file};
-use crate::note::Notifier;
+use super::opened::Opened;
+use super::region::Region;
+use super::source::{Input, Source, stdin_file};
+use crate::base::Notifier;
 
 const MAX_INPUTS: usize = 256;
 const PLACES: u64 = 16;

@@ -5,11 +5,11 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use super::{ListOptions, looks, text};
-use crate::engine::{Span, split_lines};
+use super::options::ListOptions;
+use super::{remarks, text};
+use crate::base::{Error, NoteKind, Notifier, Result};
+use crate::engine::pattern::{Span, split_lines};
 use crate::input::{Buffers, Chunk, Framing, Region, Stamp};
-use crate::note::{NoteKind, Notifier};
-use crate::{Error, Result};
 
 const UNSEEN: u8 = 0;
 const CLEAN: u8 = 1;
@@ -43,7 +43,7 @@ impl Lines {
         notes: Notifier,
     ) -> Result<Self> {
         if !raw {
-            looks::note_other_format(&text::head(&region)?, &notes);
+            remarks::note_other_format(&text::head(&region)?, &notes);
         }
         let state = match (options.trim, raw) {
             (false, true) => CLEAN,
@@ -102,7 +102,7 @@ impl Lines {
             (findings.not_utf8, NoteKind::NotUtf8),
         ] {
             if let Some(line) = line.filter(|_| !self.raw) {
-                looks::note_line(kind, u64::from(lines_before) + u64::from(line), &self.notes);
+                remarks::note_line(kind, u64::from(lines_before) + u64::from(line), &self.notes);
             }
         }
     }

@@ -1,25 +1,16 @@
-//! Pattern lists that can be read again and again without being held in memory.
-
-mod formats;
-mod lines;
-mod remarks;
-mod options;
-mod pass;
-mod records;
-#[cfg(test)]
-mod tests;
-mod text;
+//! A list is a series of parts: literals, files and indexes.
 
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::engine::Span;
+use super::lines::Lines;
+use super::options::{ListFormat, ListOptions};
+use super::records::Records;
+use super::{formats, text};
+use crate::base::{Error, Result};
+use crate::engine::pattern::Span;
 use crate::index::{Entries, Index, SavedList};
 use crate::input::{CHUNK_SIZE, Input};
-use crate::{Error, Result};
-use lines::Lines;
-pub use options::{Column, ListFormat, ListOptions};
-use records::Records;
 
 /// The patterns of a search, from files, readers and literals.
 ///
@@ -29,21 +20,21 @@ use records::Records;
 /// of up to 2 GiB each.
 #[derive(Default)]
 pub struct PatternList {
-    parts: Vec<ListPart>,
+    pub(super) parts: Vec<ListPart>,
 }
 
-enum ListPart {
+pub(super) enum ListPart {
     /// At most about one batch of patterns.
     Literals(Literals),
     Lines(PathBuf, Lines),
     Records(Records),
-    Index(Entries, Option<SavedList>),
+    Index(Entries, SavedList),
 }
 
 #[derive(Default)]
-struct Literals {
-    bytes: Vec<u8>,
-    spans: Vec<Span>,
+pub(super) struct Literals {
+    pub(super) bytes: Vec<u8>,
+    pub(super) spans: Vec<Span>,
 }
 
 impl PatternList {
@@ -118,20 +109,15 @@ impl PatternList {
     /// A search whose whole list is one index uses it in place, if its options allow.
     pub fn add_index(&mut self, index: &Index) {
         let snapshot = index.snapshot();
-        self.add_entries(
-            Entries::all(snapshot.clone()),
-            Some(SavedList::new(index, snapshot)),
-        );
-    }
-
-    pub(crate) fn add_entries(&mut self, entries: Entries, saved: Option<SavedList>) {
-        self.parts.push(ListPart::Index(entries, saved));
+        let entries = Entries::all(snapshot.clone());
+        self.parts
+            .push(ListPart::Index(entries, SavedList::new(index, snapshot)));
     }
 
     /// The index that is the whole list, if one is.
     pub(crate) fn saved(&self) -> Option<&SavedList> {
         match &self.parts[..] {
-            [ListPart::Index(_, saved)] => saved.as_ref(),
+            [ListPart::Index(_, saved)] => Some(saved),
             _ => None,
         }
     }
@@ -146,10 +132,6 @@ impl PatternList {
         };
         self.parts.iter().map(size).sum()
     }
-}
-
-fn too_many_lines() -> Error {
-    Error::limit("more than the limit of 4,294,967,295 patterns")
 }
 
 impl Literals {

@@ -3,15 +3,16 @@
 use std::ops::ControlFlow;
 
 use super::lines::Findings;
-use super::{Literals, PatternList, Section, too_many_lines};
-use crate::engine::{Batch, Extra, PatternSource, Span};
+use super::parts::{ListPart, Literals, PatternList};
+use super::records::too_many_lines;
+use crate::base::{Result, parallel};
+use crate::engine::pattern::{Batch, Extra, PatternSource, Span};
 use crate::input::Buffers;
-use crate::{Result, parallel};
 
-/// One batch of a section.
+/// One batch of a part.
 #[derive(Clone, Copy)]
 struct Job<'a> {
-    section: &'a Section,
+    part: &'a ListPart,
     index: usize,
 }
 
@@ -35,7 +36,7 @@ struct Tally<'a> {
 #[derive(Default)]
 struct Numbering {
     before_batch: u32,
-    before_section: u32,
+    before_part: u32,
 }
 
 impl PatternSource for PatternList {
@@ -106,21 +107,21 @@ impl PatternList {
     }
 
     fn jobs(&self) -> impl Iterator<Item = Job<'_>> + Send {
-        self.sections.iter().flat_map(|section| {
-            let count = match section {
-                Section::Literals(_) => 1,
-                Section::Lines(_, lines) => lines.jobs(),
-                Section::Records(records) => records.jobs(),
-                Section::Index(entries, _) => entries.jobs(),
+        self.parts.iter().flat_map(|part| {
+            let count = match part {
+                ListPart::Literals(_) => 1,
+                ListPart::Lines(_, lines) => lines.jobs(),
+                ListPart::Records(records) => records.jobs(),
+                ListPart::Index(entries, _) => entries.jobs(),
             };
-            (0..count).map(move |index| Job { section, index })
+            (0..count).map(move |index| Job { part, index })
         })
     }
 
     fn check_unchanged(&self) -> Result<()> {
-        self.sections.iter().try_for_each(|section| match section {
-            Section::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
-            Section::Literals(_) | Section::Records(_) | Section::Index(..) => Ok(()),
+        self.parts.iter().try_for_each(|part| match part {
+            ListPart::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
+            ListPart::Literals(_) | ListPart::Records(_) | ListPart::Index(..) => Ok(()),
         })
     }
 }
@@ -144,8 +145,8 @@ impl<'a> Job<'a> {
             ids,
             findings,
         };
-        let (chunk, ids, findings) = match self.section {
-            Section::Literals(Literals { bytes, spans }) => {
+        let (chunk, ids, findings) = match self.part {
+            ListPart::Literals(Literals { bytes, spans }) => {
                 let batch = Batch {
                     bytes,
                     spans,
@@ -153,16 +154,16 @@ impl<'a> Job<'a> {
                 };
                 return take(batch, tally(spans.len() as u32, None));
             }
-            Section::Index(entries, _) => {
+            ListPart::Index(entries, _) => {
                 let read = entries.read(self.index, &mut buffers.lease())?;
                 let is_last = self.index + 1 == entries.jobs();
                 let ids = if is_last { entries.highest_id() } else { 0 };
                 return take(read.batch(), tally(ids, None));
             }
-            Section::Lines(name, lines) => {
+            ListPart::Lines(name, lines) => {
                 (lines.read(self.index, buffers, spans)).map_err(|error| error.at(name))?
             }
-            Section::Records(records) => {
+            ListPart::Records(records) => {
                 let (chunk, lines) = records.read(self.index, buffers, spans, extras)?;
                 (chunk, lines, None)
             }
@@ -185,15 +186,15 @@ impl Numbering {
         let base = self.before_batch;
         let after = |ids| base.checked_add(ids).ok_or_else(too_many_lines);
         if job.index == 0 {
-            self.before_section = base;
+            self.before_part = base;
         }
         // An index takes up its ids only with its last batch, but uses them in every one.
-        if let Section::Index(entries, _) = job.section {
+        if let ListPart::Index(entries, _) = job.part {
             after(entries.highest_id())?;
         }
         self.before_batch = after(ids)?;
-        if let (Some(findings), Section::Lines(_, lines)) = (findings, job.section) {
-            lines.report(job.index, &findings, base - self.before_section);
+        if let (Some(findings), ListPart::Lines(_, lines)) = (findings, job.part) {
+            lines.report(job.index, &findings, base - self.before_part);
         }
         Ok(base)
     }

@@ -5,10 +5,9 @@
 
 use std::ops::Range;
 
-use crate::engine::{Extra, Span};
-use crate::input::{Buffers, CHUNK_SIZE, Chunk, Region};
-use crate::spool::Spool;
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Extra, Span};
+use crate::input::{Buffers, CHUNK_SIZE, Chunk, Region, Spool};
 
 const HEADER: usize = 12;
 
@@ -83,7 +82,7 @@ impl RecordWriter {
                 "line {line} is longer than the limit of 2 GiB"
             )));
         }
-        let line = u32::try_from(line).map_err(|_| super::too_many_lines())?;
+        let line = u32::try_from(line).map_err(|_| too_many_lines())?;
         if self.block.len() >= CHUNK_SIZE {
             self.end_block(line - 1)?;
         }
@@ -96,7 +95,7 @@ impl RecordWriter {
     }
 
     pub(super) fn finish(mut self, lines: u64) -> Result<Records> {
-        self.end_block(u32::try_from(lines).map_err(|_| super::too_many_lines())?)?;
+        self.end_block(u32::try_from(lines).map_err(|_| too_many_lines())?)?;
         Ok(Records {
             region: self.spool.finish()?,
             blocks: self.blocks,
@@ -114,4 +113,8 @@ impl RecordWriter {
         });
         Ok(())
     }
+}
+
+pub(super) fn too_many_lines() -> Error {
+    Error::limit("more than the limit of 4,294,967,295 patterns")
 }

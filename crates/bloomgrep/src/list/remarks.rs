@@ -1,7 +1,8 @@
 //! Notes on lists that look wrong.
 
-use super::formats::is_address;
-use crate::note::{NoteKind, Notifier};
+use std::net::IpAddr;
+
+use crate::base::{NoteKind, Notifier};
 
 pub(super) fn note_line(kind: NoteKind, line: u64, notes: &Notifier) {
     // Text in the wrong width has every one of these faults, for that one cause.
@@ -21,7 +22,7 @@ pub(super) fn note_unmarked(head: &[u8], notes: &Notifier) {
     let count = |pair: &[u8]| memchr::memmem::find_iter(head, pair).count();
     let ends = count(b"\n");
     if ends > 0 && count(b"\n\0").max(count(b"\0\n")) * 4 >= ends * 3 {
-        let remark = "remarks like UTF-16 or UTF-32 with no byte-order mark";
+        let remark = "looks like UTF-16 or UTF-32 with no byte-order mark";
         notes.send(NoteKind::Unmarked, remark);
     }
 }
@@ -56,15 +57,15 @@ pub(super) fn note_other_format(head: &[u8], notes: &Notifier) {
     let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
 
     let (kind, remark) = if most(&is_hosts_entry) {
-        (NoteKind::LooksLikeHosts, "remarks like a hosts file")
+        (NoteKind::LooksLikeHosts, "looks like a hosts file")
     } else if is_table(b'\t') {
-        (NoteKind::LooksLikeTsv, "remarks like TSV")
+        (NoteKind::LooksLikeTsv, "looks like TSV")
     } else if is_table(b',') || is_table(b';') || (lines.len() > 1 && most(&is_quoted)) {
-        (NoteKind::LooksLikeCsv, "remarks like CSV")
+        (NoteKind::LooksLikeCsv, "looks like CSV")
     } else if has_prose && (lines.is_empty() || most(&is_name)) {
         (
             NoteKind::LooksLikeHosts,
-            "remarks like a list of hosts with # comments",
+            "looks like a list of hosts with # comments",
         )
     } else if lines.len() == 1 && lines[0].contains(&b'\r') {
         (NoteKind::CarriageReturn, "has CR inside a line")
@@ -85,4 +86,10 @@ fn is_hosts_entry(line: &[u8]) -> bool {
 fn cells(line: &[u8], delimiter: u8) -> usize {
     let outside_quotes = line.split(|&byte| byte == b'"').step_by(2).flatten();
     1 + outside_quotes.filter(|&&byte| byte == delimiter).count()
+}
+
+/// Whether `word` is an IP address, with or without a zone (`fe80::1%lo0`).
+pub(in crate::list) fn is_address(word: &[u8]) -> bool {
+    let address = &word[..memchr::memchr(b'%', word).unwrap_or(word.len())];
+    address == b"0" || str::from_utf8(address).is_ok_and(|text| text.parse::<IpAddr>().is_ok())
 }

@@ -1,7 +1,8 @@
 use std::ops::ControlFlow;
 
-use super::{Column, ListFormat, ListOptions, PatternList};
-use crate::Input;
+use super::options::{Column, ListFormat, ListOptions};
+use super::parts::PatternList;
+use crate::input::Input;
 
 fn entries(list: &PatternList) -> Vec<String> {
     let mut seen = Vec::new();

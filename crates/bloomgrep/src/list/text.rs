@@ -3,9 +3,9 @@
 use std::io::Read;
 use std::ops::{ControlFlow, Range};
 
-use crate::input::{Buffers, CHUNK_SIZE, Framing, Opened, Region, check_line, read_some};
-use crate::spool::Spool;
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::store::MAGIC;
+use crate::input::{Buffers, CHUNK_SIZE, Framing, Opened, Region, Spool, check_line, read_some};
 
 /// Enough of a list to tell what kind it is.
 const HEAD: usize = 4 << 10;
@@ -24,7 +24,7 @@ pub(super) fn load(opened: Opened, raw: bool) -> Result<Region> {
         let message = "is a workbook or ZIP archive, not a list; save it as CSV, or unpack it";
         return Err(Error::malformed(message));
     }
-    if head.starts_with(&crate::index::MAGIC) {
+    if head.starts_with(&MAGIC) {
         return Err(Error::malformed(
             "is a saved index, not a list; open it as one, with --index where a command has that",
         ));
@@ -136,4 +136,8 @@ fn copy(mut reader: impl Read, raw: bool, edit: impl Fn(&mut [u8])) -> Result<Re
         // An endless line is refused here, before it fills the disk.
         check_line((spool.len() - line_start) as usize, line_start)?;
     }
+}
+
+pub(super) fn bad_line(line: u64, cause: impl std::fmt::Display) -> Error {
+    Error::malformed(format!("line {line}: {cause}"))
 }

@@ -1,15 +1,14 @@
 //! Searching many rows in one scan.
 
-use crate::MatchChoice;
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
-use crate::engine::Scratch;
-use crate::{Match, Matcher};
+use crate::engine::matcher::{MatchChoice, Matcher, Scratch};
+use crate::engine::pattern::Match;
 
 /// One thread's buffers.
 #[derive(Default)]
-pub struct Block {
+pub struct RowBuffers {
     /// The rows, each followed by a line end, which every boundary takes for the end of a text.
     text: Vec<u8>,
     /// Where each row starts, and then where the next would.
@@ -19,7 +18,7 @@ pub struct Block {
     scratch: Scratch,
 }
 
-impl Block {
+impl RowBuffers {
     fn fill(&mut self, rows: &[&[u8]]) {
         self.text.clear();
         self.starts.clear();
@@ -66,7 +65,7 @@ impl RowMatcher {
     }
 
     /// Whether each row has a match. A lone row is not copied, so it may be long.
-    pub fn contains(&self, rows: &[&[u8]], block: &mut Block) -> Vec<bool> {
+    pub fn contains(&self, rows: &[&[u8]], block: &mut RowBuffers) -> Vec<bool> {
         if let [row] = rows {
             return vec![self.matcher.is_match(row)];
         }
@@ -88,7 +87,7 @@ impl RowMatcher {
         &self,
         rows: &[&[u8]],
         overlapping: bool,
-        block: &mut Block,
+        block: &mut RowBuffers,
         mut visit: impl FnMut(usize, usize, Range<usize>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let matcher = &self.matcher;
@@ -99,7 +98,10 @@ impl RowMatcher {
             block.fill(rows);
             matcher.matches_in_lines(
                 &block.text,
- match overlapping { true => MatchChoice::Overlapping, false => MatchChoice::LeftmostLongest },
+                match overlapping {
+                    true => MatchChoice::Overlapping,
+                    false => MatchChoice::LeftmostLongest,
+                },
                 &mut block.scratch,
                 &mut block.matches,
             );

@@ -3,13 +3,5 @@
 mod matcher;
 mod patterns;
 
-pub use matcher::{Block, RowMatcher};
-pub use patterns::{add, build};
-
-/// Rows are copied together this many bytes at a time, which stay in cache.
-pub const BLOCK_BYTES: usize = 128 << 10;
-
-/// The place, from 0, that `index` would give to the next pattern added.
-pub fn next_index(index: &crate::Index) -> usize {
-    index.highest_id() as usize
-}
+pub use matcher::{RowBuffers, RowMatcher};
+pub use patterns::{BLOCK_BYTES, add_rows, build_from_rows, next_index};

@@ -3,9 +3,10 @@
 use std::iter;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::BLOCK_BYTES;
-use crate::engine::{Batch, BatchBuffer, Entry, PatternSource, Patterns};
-use crate::{Error, Index, Matcher, MatcherBuilder, Result, parallel};
+use crate::base::{Error, Result, parallel};
+use crate::engine::matcher::{Matcher, MatcherBuilder};
+use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource, Patterns};
+use crate::index::Index;
 
 /// The pattern in a row, whose id is the row's number. A null only takes up its id.
 fn entry((index, row): (usize, Option<&[u8]>)) -> Option<Result<Entry<'_>>> {
@@ -63,7 +64,7 @@ where
 }
 
 /// Builds a matcher, calling `rows` for each pass over the patterns. Fails once `stop` is set.
-pub fn build<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
+pub fn build_from_rows<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
     builder: &MatcherBuilder,
     rows: impl Fn() -> I + Sync,
     stop: &AtomicBool,
@@ -72,10 +73,18 @@ pub fn build<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
 }
 
 /// [`Index::add`] for patterns with nulls among them.
-pub fn add<'a>(index: &Index, rows: impl Iterator<Item = Option<&'a [u8]>>) -> Result<usize> {
+pub fn add_rows<'a>(index: &Index, rows: impl Iterator<Item = Option<&'a [u8]>>) -> Result<usize> {
     let mut patterns = Patterns::default();
     for entry in rows.enumerate().filter_map(entry) {
         patterns.push_entry(entry?);
     }
     index.add_numbered(&patterns)
+}
+
+/// Rows are copied together this many bytes at a time, which stay in cache.
+pub const BLOCK_BYTES: usize = 128 << 10;
+
+/// The place, from 0, that `index` would give to the next pattern added.
+pub fn next_index(index: &Index) -> usize {
+    index.highest_id() as usize
 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use memchr::{memchr_iter, memrchr_iter};
 
-use super::Line;
-use crate::engine::Match;
+use super::sink::Line;
+use crate::engine::pattern::Match;
 
 /// How many lines are reported on each side of a selected one.
 #[derive(Clone, Copy, Default)]

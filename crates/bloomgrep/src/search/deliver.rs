@@ -4,13 +4,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::context::Backlog;
+use super::options::{Detail, Options};
 use super::report::Tally;
 use super::select::{Extent, Picks, Selection};
-use super::{Detail, Flow, Line, Options, Sink, Summary};
-use crate::engine::Matcher;
+use super::sink::{Flow, Line, Sink, Summary};
+use crate::base::{Error, OnPanic, Result};
+use crate::engine::matcher::Matcher;
 use crate::input::{Content, Part, Skipper};
-use crate::parallel::OnPanic;
-use crate::{Error, PatternList, Result};
+use crate::list::PatternList;
 
 pub(super) struct Delivery<'a, S> {
     sink: &'a mut S,

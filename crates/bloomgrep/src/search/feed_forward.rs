@@ -7,13 +7,17 @@ use std::time::{Duration, Instant};
 
 use super::deliver::Delivery;
 use super::held::{Held, Run, Stored};
+use super::options::Options;
 use super::progress::Meter;
 use super::rounds::Notes;
 use super::select::{Extent, Selector};
-use super::{Options, Sink, Stats};
-use crate::engine::{Counters, FeedForward, Scratch, SecondFilter, Survivors};
+use super::sink::Sink;
+use super::stats::Stats;
+use crate::base::{Result, parallel};
+use crate::engine::feed_forward::{FeedForward, SecondFilter, Survivors};
+use crate::engine::matcher::Scratch;
+use crate::engine::screen::Counters;
 use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
-use crate::{Result, parallel};
 
 /// A batch ends when a stream has sent no line for this long.
 const IDLE: Duration = Duration::from_millis(200);

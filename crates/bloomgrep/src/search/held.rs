@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::Options;
+use super::options::Options;
 use super::select::{Extent, Origin};
-use crate::Result;
-use crate::input::{Buffers, Chunk, Content, Part, Region};
-use crate::spool::Spool;
+use crate::base::Result;
+use crate::input::{Buffers, Chunk, Content, Part, Region, Spool};
 
 /// Adjacent lines to keep from a chunk.
 pub(super) struct Run {

@@ -1,11 +1,8 @@
-//! What to search for and how: the builder of a [`Searcher`].
+//! What to search for, and how much to find out.
 
 use super::context::Context;
-use super::{Report, Searcher};
-use crate::PatternList;
-use crate::engine::{Boundary, Case, Settings, Simd, Strategy};
+use crate::engine::pattern::Settings;
 use crate::input::Framing;
-use crate::parallel;
 
 /// How much a search finds out about each input. Less is faster.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,6 +41,9 @@ pub(super) struct Options {
     pub max_count: Option<u64>,
     pub skip_binary: bool,
     pub maps: bool,
+    /// The locale's text is UTF-8.
+    pub utf8: bool,
+    pub words_like_grep: bool,
 }
 
 impl Options {
@@ -85,190 +85,14 @@ impl Options {
     }
 }
 
-/// Sets up a [`Searcher`].
-#[derive(Clone, Default)]
-#[must_use]
-pub struct SearcherBuilder {
-    options: Options,
-    threads: usize,
-}
-
-impl SearcherBuilder {
-    /// Whether letter case matters. By default it does.
-    pub fn case(mut self, case: Case) -> Self {
-        self.options.settings.case = case;
-        self
-    }
-
-    /// What must surround a match. By default, anything may.
-    pub fn boundary(mut self, boundary: Boundary) -> Self {
-        self.options.settings.boundary = boundary;
-        self
-    }
-
-    /// Selects the lines that have no match.
-    pub fn invert(mut self, invert: bool) -> Self {
-        self.options.invert = invert;
-        self
-    }
-
-    /// How much to report. By default, each selected line.
-    pub fn detail(mut self, detail: Detail) -> Self {
-        self.options.detail = detail;
-        self
-    }
-
-    /// Makes [`Detail::Matches`] give every occurrence, ordered by start and then by end, and not
-    /// only the leftmost-longest ones.
-    pub fn overlapping(mut self, overlapping: bool) -> Self {
-        self.options.overlapping = overlapping;
-        self
-    }
-
-    /// Also reports this many lines before and after each selected one, to
-    /// [`Sink::context`](crate::Sink::context). No line is reported twice.
-    pub fn context(mut self, before: usize, after: usize) -> Self {
-        self.options.context = Context { before, after };
-        self
-    }
-
-    /// Ends each input after this many selected lines and the context that follows them.
-    pub fn max_count(mut self, lines: Option<u64>) -> Self {
-        self.options.max_count = lines;
-        self
-    }
-
-    /// The byte that ends a line of the inputs. By default it is LF.
-    pub fn terminator(mut self, terminator: u8) -> Self {
-        self.options.framing.terminator = terminator;
-        self
-    }
-
-    /// Lets [`Boundary::Line`] ignore the CR of a CRLF.
-    pub fn crlf(mut self, crlf: bool) -> Self {
-        self.options.settings.crlf = crlf;
-        self
-    }
-
-    /// Says that the text is UTF-8, so that a pattern which is not valid UTF-8 is treated as GNU
-    /// grep treats it in a UTF-8 locale.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
-    pub fn utf8(mut self, utf8: bool) -> Self {
-        self.options.settings.utf8 = utf8;
-        self
-    }
-
-    /// Copies GNU grep's `-ow`, where with several patterns a word may start right at the end of
-    /// the match before it. It changes the matches of a line, never which lines are selected.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
-    pub fn words_like_grep(mut self, like_grep: bool) -> Self {
-        self.options.settings.joins_words = (!like_grep).then_some(false);
-        self
-    }
-
-    /// Gives each reported line its number.
-    pub fn line_numbers(mut self, line_numbers: bool) -> Self {
-        self.options.line_numbers = line_numbers;
-        self
-    }
-
-    /// Counts all lines for [`Stats`](crate::Stats), even where the search has no need to.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
-    pub fn line_stats(mut self, line_stats: bool) -> Self {
-        self.options.line_stats = line_stats;
-        self
-    }
-
-    /// Makes a NUL byte end a line and mark the input as binary, as GNU grep does.
-    ///
-    /// An input with a NUL in its first 96 KiB is binary from its start (a stream, from the read
-    /// that brought the NUL). Any other is binary from the line that its first NUL ends.
-    pub fn detect_binary(mut self, detect: bool) -> Self {
-        self.options.framing.detect_binary = detect;
-        self
-    }
-
-    /// Ends an input where [`detect_binary`](Self::detect_binary) finds it binary, and counts
-    /// none of its lines as selected.
-    pub fn skip_binary(mut self, skip: bool) -> Self {
-        self.options.skip_binary = skip;
-        self
-    }
-
-    /// Lets large files be mapped. That takes over the process's handler for SIGBUS.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
-    pub fn map_files(mut self, map: bool) -> Self {
-        self.options.maps = map;
-        self
-    }
-
-    /// Forces a strategy. By default the plan chooses.
-    pub fn strategy(mut self, strategy: Strategy) -> Self {
-        self.options.settings.strategy = strategy;
-        self
-    }
-
-    /// Caps the peak memory of a small program that runs the search, and changes no result.
-    ///
-    /// A search is refused if the cap is under 16 MiB, and so is a line too long to hold.
-    pub fn memory(mut self, bytes: u64) -> Self {
-        self.options.memory = Some(bytes.min(1 << 56));
-        self
-    }
-
-    /// Forces a kernel. By default it is the best that the CPU has.
-    pub fn simd(mut self, simd: Simd) -> Self {
-        self.options.settings.simd = simd;
-        self
-    }
-
-    /// The number of threads that build and scan. The default, 0, is one for each core.
-    pub fn threads(mut self, threads: usize) -> Self {
-        self.threads = threads;
-        self
-    }
-
-    /// About how many bytes a thread reads at a time: from 1 to 64 MiB, and 128 KiB by default.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
-    pub fn chunk_size(mut self, bytes: usize) -> Self {
-        self.options.framing.chunk_size = bytes.clamp(1, 64 << 20);
-        self
-    }
-
-    /// A searcher for the patterns of `list`.
-    pub fn build(mut self, list: PatternList) -> Searcher {
-        self.options.settings.threads = parallel::thread_count(self.threads);
-        (self.options.held_chunks, self.options.held_parts) = (2048, 1 << 15);
-        self.options.settings.terminator = self.options.framing.terminator;
-        self.options.settings.every_match =
-            matches!(self.options.detail, Detail::Matches | Detail::Report(_));
-        if self.options.overlapping || matches!(self.options.detail, Detail::Report(_)) {
-            self.options.settings.joins_words = Some(false);
-        }
-        // Where NUL is the terminator or the delimiter, it is no sign of a binary file.
-        self.options.framing.detect_binary &= self.options.framing.terminator != 0
-            && !matches!(
-                self.options.settings.boundary,
-                Boundary::Field { delimiter: 0, .. }
-            );
-        // A cap has no share for a mapping, and text must not change while it is read as Unicode.
-        let Settings { case, boundary, .. } = self.options.settings;
-        self.options.maps &= self.options.memory.is_none()
-            && case != Case::IgnoreUnicode
-            && boundary != Boundary::UnicodeWord;
-        if !self.options.reports_lines() {
-            self.options.context = Context::default();
-        }
-        Searcher {
-            observer: None,
-            stop: Default::default(),
-            list,
-            options: self.options,
-        }
-    }
+/// Which patterns [`Detail::Report`](crate::Detail::Report) gives to [`Sink::pattern`](crate::Sink::pattern).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Report {
+    /// All of them.
+    Counts,
+    /// Those that occur.
+    Found,
+    /// Those that do not.
+    Missing,
 }

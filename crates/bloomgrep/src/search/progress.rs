@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::engine::{Batch, PatternSource};
-use crate::{PatternList, Result};
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Batch, PatternSource};
+use crate::list::PatternList;
 
 /// What a search is busy with. Feed-forward goes back and forth between the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +56,7 @@ impl Meter<'_> {
     /// Fails once the caller has asked the search to stop.
     pub(super) fn go_on(&self) -> Result<()> {
         match self.stop.load(Ordering::Relaxed) {
-            true => Err(crate::Error::stopped()),
+            true => Err(Error::stopped()),
             false => Ok(()),
         }
     }

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::Options;
 use super::held::Stored;
-use crate::engine::{Matcher, Rounds, Scratch};
-use crate::input::{Buffers, Part, Region};
-use crate::spool::Spool;
-use crate::{Result, parallel};
+use super::options::Options;
+use crate::base::{Result, parallel};
+use crate::engine::feed_forward::Rounds;
+use crate::engine::matcher::{Matcher, Scratch};
+use crate::input::{Buffers, Part, Region, Spool};
 
 /// Each round's notes for a part end with the place of that part's earlier notes.
 type Trailer = [u64; 2];

@@ -1,41 +1,25 @@
-//! Line search over many inputs: plan, scan in parallel, report in order.
-//!
-//! Workers turn chunks into selections (`select`), and `deliver` turns those into a sink's events.
-//! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
-//! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
+//! Plans a search, builds for it and runs it.
 
-mod budget;
-mod context;
-mod deliver;
-mod feed_forward;
-mod held;
-mod options;
-mod progress;
-mod report;
-mod rounds;
-mod select;
-mod sink;
-mod stats;
-
-use crate::joins_words;
-use crate::SAMPLE;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use crate::engine::{Boundary, Corpus, FeedForward, Matcher, Plan, Strategy};
+use super::deliver::Delivery;
+use super::grep_words::{SAMPLE, joins_words};
+use super::options::{Detail, Options};
+use super::progress::{Meter, Observer, Progress};
+use super::select::Selector;
+use super::sink::Sink;
+use super::stats::Stats;
+use super::{budget, feed_forward};
+use crate::base::{Result, parallel};
+use crate::engine::feed_forward::FeedForward;
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Boundary, Strategy};
+use crate::engine::plan::{Corpus, Plan};
 use crate::index::SavedList;
 use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
-use crate::{PatternList, Result, parallel};
-use deliver::Delivery;
-use options::Options;
-pub use options::{Detail, SearcherBuilder};
-use progress::{Meter, Observer};
-pub use progress::{Phase, Progress};
-pub use report::{Pattern, Report};
-use select::Selector;
-pub use sink::{Flow, Line, Sink, Summary};
-pub use stats::Stats;
+use crate::list::PatternList;
 
 /// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
 ///
@@ -69,9 +53,9 @@ pub use stats::Stats;
 /// # Ok::<(), Error>(())
 /// ```
 pub struct Searcher {
-    list: PatternList,
-    options: Options,
-    observer: Option<Box<Observer>>,
+    pub(super) list: PatternList,
+    pub(super) options: Options,
+    pub(super) observer: Option<Box<Observer>>,
     /// Once set, no more input is read.
     pub(crate) stop: Arc<AtomicBool>,
 }
@@ -85,11 +69,6 @@ enum Method<'a> {
 impl Searcher {
     /// The smallest [memory cap](SearcherBuilder::memory), in bytes.
     pub const LEAST_MEMORY: u64 = budget::LEAST;
-
-    /// A builder with the default options.
-    pub fn builder() -> SearcherBuilder {
-        SearcherBuilder::default()
-    }
 
     /// Sets what is called, on any thread, after each piece of the list or of an input is read.
     /// The search waits for it, so it should be quick.
@@ -254,7 +233,8 @@ impl Searcher {
             .map_err(|error| budget::restate(error, &self.options, survey))?;
         if options.words_like_grep {
             let sample = plan.sample_of_list(SAMPLE);
-            options.settings.joins_words = joins_words(sample.iter().map(|(pattern, _)| pattern), &options);
+            options.settings.joins_words =
+                joins_words(sample.iter().map(|(pattern, _)| pattern), &options);
             plan.settings.joins_words = options.settings.joins_words;
         }
         // What a small list leaves unused lets lines be longer.

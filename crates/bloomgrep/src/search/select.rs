@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Detail, Options};
-use crate::Result;
-use crate::engine::{Counters, Match, Matcher, Occurrences, Scratch};
+use super::grep_words::{SAMPLE, joins_words};
+use super::options::{Detail, Options};
+use crate::base::Result;
+use crate::engine::matcher::{MatchChoice, Matcher, Occurrences, Scratch};
+use crate::engine::pattern::Match;
+use crate::engine::screen::Counters;
 use crate::input::{Buffers, Chunk, Job, Lease, Recycler};
 
 /// The stretch of input that a chunk stands for. A thinned chunk holds only some of it.
@@ -92,6 +95,7 @@ pub(super) struct Selector<'a> {
     /// `None` where no line can match.
     pub matcher: Option<Matcher>,
     options: &'a Options,
+    choice: MatchChoice,
     pub buffers: Buffers,
     reports: Recycler<Picks>,
     scratch: Scratch,
@@ -100,7 +104,19 @@ pub(super) struct Selector<'a> {
 
 impl<'a> Selector<'a> {
     pub(super) fn new(matcher: Option<Matcher>, options: &'a Options) -> Self {
+        // An index has no plan, and its patterns may have changed since the search began.
+        let joins_words = match matcher.as_ref().filter(|own| own.origin().is_some()) {
+            Some(saved) if options.words_like_grep => {
+                joins_words(saved.patterns().take(SAMPLE), options)
+            }
+            _ => options.settings.joins_words,
+        };
         Self {
+            choice: match (options.overlapping, joins_words) {
+                (true, _) => MatchChoice::Overlapping,
+                (_, true) => MatchChoice::JoinedWords,
+                _ => MatchChoice::LeftmostLongest,
+            },
             matcher,
             options,
             buffers: Buffers::default(),
@@ -263,19 +279,13 @@ impl<'a> Selector<'a> {
         }
 
         // With many lines, one test here costs less than one for each in the ordered stage.
-        report.ascii =
-            options.settings.utf8 && report.lines.len() > text.len() / 512 && text.is_ascii();
+        report.ascii = options.utf8 && report.lines.len() > text.len() / 512 && text.is_ascii();
 
         let shows_matching = !self.matching.is_empty() && (!options.invert || context.is_wanted());
         if let (Detail::Matches, Some(matcher), true) =
             (options.detail, &self.matcher, shows_matching)
         {
-            matcher.matches_in_lines(
-                text,
-                options.overlapping,
-                &mut self.scratch,
-                &mut report.matches,
-            );
+            matcher.matches_in_lines(text, self.choice, &mut self.scratch, &mut report.matches);
             // This second look at the text would count its probes twice.
             self.scratch.take_counters();
         }

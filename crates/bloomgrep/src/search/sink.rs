@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::Pattern;
-use crate::Error;
-use crate::engine::{Entry, Match, Matcher};
+use crate::base::Error;
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Entry, Match};
 
 /// What a [`Sink`] wants next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,5 +166,27 @@ impl<'a> Summary<'a> {
     /// What kept the input from being read to its end.
     pub fn error(&self) -> Option<&'a Error> {
         self.error
+    }
+}
+
+/// A pattern as it first appears in the list.
+#[derive(Clone, Copy, Debug)]
+pub struct Pattern<'a>(pub(super) Entry<'a>);
+
+impl<'a> Pattern<'a> {
+    /// The line of its first appearance, from 1 on through the whole list. The names on one line
+    /// of a hosts file share an id.
+    pub fn id(&self) -> u64 {
+        self.0.id.into()
+    }
+
+    /// The pattern in the list's own spelling.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.0.listed()
+    }
+
+    /// Its label, unless that is absent or empty.
+    pub fn label(&self) -> Option<&'a [u8]> {
+        Some(self.0.label).filter(|label| !label.is_empty())
     }
 }

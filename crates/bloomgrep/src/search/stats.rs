@@ -4,7 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use super::select::Extent;
-use crate::engine::{Counters, Matcher, Plan, Strategy};
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::Strategy;
+use crate::engine::plan::Plan;
+use crate::engine::screen::Counters;
 
 /// Measurements of one search. It displays as `name: value` lines.
 #[derive(Clone, Default)]

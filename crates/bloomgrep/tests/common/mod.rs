@@ -16,7 +16,7 @@ pub static KERNELS: LazyLock<Vec<Simd>> = LazyLock::new(|| {
         Err(error) => {
             assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}");
             // Unlike `eprintln!`, this passes the test runner's capture.
-            writeln!(stderr(), "SKIPPED: {}: {error}", env!("CARGO_CRATE_NAME")).unwrap();
+            let _ = writeln!(stderr(), "SKIPPED: {}: {error}", env!("CARGO_CRATE_NAME"));
             false
         }
     };

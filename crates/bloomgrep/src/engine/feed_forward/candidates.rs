@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::SecondFilter;
-use crate::engine::matcher::{is_settled, line_around, merge_lines};
-use crate::engine::screen::Visitor;
-use crate::engine::window::rehash;
+use super::second_filter::SecondFilter;
+use crate::engine::pattern::{is_settled, line_around, merge_lines, rehash};
+use crate::engine::screen::WindowVisitor;
 
 /// Windows that a thread gathers before it locks the second filter.
 const RECORDED_TOGETHER: usize = 4096;
@@ -51,7 +50,7 @@ impl<'a> Candidates<'a> {
     }
 }
 
-impl Visitor for Candidates<'_> {
+impl WindowVisitor for Candidates<'_> {
     fn horizon(&self) -> usize {
         self.horizon
     }

@@ -5,14 +5,12 @@
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
-use super::boundary::Edges;
-use super::simd::for_each_bit;
-use super::plan::{ListStats, SharedTier, TierPlan};
-use super::screen::{Keyer, Samples, Tier, WindowVisitor};
-use super::table::Table;
-use super::window::rehash;
-use super::{Patterns, ScreenScratch, Settings};
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Edges, ListStats, Patterns, Settings, rehash};
+use crate::engine::plan::SharedTier;
+use crate::engine::screen::{Keyer, Samples, ScreenScratch, Tier, TierPlan, WindowVisitor};
+use crate::engine::simd::for_each_bit;
+use crate::engine::store::Table;
 
 /// The window of the empty pattern, which every row has.
 const EMPTY_WINDOW: u64 = 0;
@@ -203,7 +201,7 @@ impl SeenWindows {
         bytemuck::cast_slice(self.0.blocks())
     }
 
-    /// RecordBatch `windows`.
+    /// Records `windows`.
     pub fn insert(&mut self, windows: &[u64]) {
         self.0.insert_all(Kernel::best(), &rehashed(windows));
     }

@@ -1,12 +1,12 @@
 //! Patterns whose windows would pass too many lines.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::engine::plan::TierPlan;
-use crate::engine::screen::{Counts, Keys, Sampler};
-use crate::engine::window::WindowHasher;
-use crate::engine::{Batch, Patterns, Plan};
-use crate::parallel;
+use crate::base::parallel;
+use crate::engine::pattern::{Batch, WindowHasher};
+use crate::engine::plan::{Plan, memory_with_matcher};
+use crate::engine::screen::{Counts, Keys, Sampler, TierPlan};
 
 /// Sightings in the corpus sample that make a window frequent.
 const FREQUENT: u32 = 2;
@@ -22,8 +22,8 @@ impl FrequentWindows {
     pub fn new(plan: &Plan, tiers: &[TierPlan]) -> Self {
         let text = &plan.corpus_sample;
         let count = |tier: &TierPlan| {
-            // A line whose key is frequent and listed matches, and would be held anyway.
-            if tier.sampler == Sampler::Keys {
+            // A line whose field is frequent and listed matches, and would be held anyway.
+            if tier.sampler == Sampler::Fields {
                 return None;
             }
             let mut windows = Vec::new();
@@ -61,10 +61,7 @@ impl FrequentWindows {
                 if counts.get(window as u32) == 0 || windows.binary_search(&window).is_err() {
                     continue;
                 }
-                let size = Patterns::memory_with_matcher(
-                    1,
-                    batch.entry(keys.members[index] as usize).size(),
-                );
+                let size = memory_with_matcher(1, batch.entry(keys.members[index] as usize).size());
                 if self
                     .room
                     .fetch_update(Relaxed, Relaxed, |room| room.checked_sub(size))

@@ -1,34 +1,24 @@
-//! The feed-forward strategy, in which the list is never resident.
-//!
-//! The list is streamed into a screen. The corpus is scanned, and each window that passes is
-//! recorded in a second filter. The list is then streamed past that filter, and only the
-//! patterns that survive are matched exactly, against only the lines that passed.
+//! The passes over the list and the corpus, on one machine.
 
-mod candidates;
-mod frequent;
-mod second_filter;
-mod survivors;
-
-use crate::memory_with_matcher;
-use crate::memory_of_matcher;
 use std::ops::Range;
 
 use bloomgrep_filters::{Block, Kernel};
-use candidates::Candidates;
-use frequent::FrequentWindows;
-pub(crate) use second_filter::SecondFilter;
-use survivors::SurvivorsBuilder;
-pub(crate) use survivors::{Rounds, Survivors};
 
-use super::boundary::Edges;
-use super::simd::for_each_bit;
-use super::plan::{Shares, UNKNOWN_CORPUS_BYTES};
-use super::screen::{self, Keyer, Sampler, Tier, WindowVisitor, WindowOffsets};
-use super::source::Patterns;
-use super::unicode::{Folded, FoldedList};
-use super::window::{WindowHasher, rehash};
-use super::{Batch, BatchBuffer, Matcher, PatternSource, Plan, Scratch, Settings};
-use crate::Result;
+use super::candidates::Candidates;
+use super::frequent::FrequentWindows;
+use super::second_filter::SecondFilter;
+use super::survivors;
+use super::survivors::{Survivors, SurvivorsBuilder};
+use crate::base::Result;
+use crate::engine::matcher::{Matcher, Scratch};
+use crate::engine::pattern::{
+    Batch, BatchBuffer, Edges, Folded, FoldedList, PatternSource, Patterns, Settings, WindowHasher,
+    rehash,
+};
+use crate::engine::plan::{Plan, Shares, UNKNOWN_CORPUS_BYTES, memory_with_matcher};
+use crate::engine::screen;
+use crate::engine::screen::{Keyer, Sampler, Tier, WindowOffsets, WindowVisitor};
+use crate::engine::simd::for_each_bit;
 
 pub(crate) struct FeedForward {
     settings: Settings,
@@ -151,15 +141,17 @@ impl FeedForward {
         let mut candidates = Candidates::new(text, terminator, second);
         for tier in &self.tiers {
             candidates.pass(&settled, lines, |candidates| {
-                tier.scan(text, 0..text.len(), edges, scratch, candidates);
+                tier.scan(text, 0..text.len(), edges, &mut scratch.screen, candidates);
             });
         }
         for (sampler, hasher) in &self.unscreened {
             candidates.pass(&settled, lines, |candidates| {
                 if *sampler == Sampler::Fields {
                     for field in edges.fields(text, 0..text.len()) {
-                        candidates
-                            .window(field.start, hasher.hash_field(text, field, terminator == b'\n'));
+                        candidates.window(
+                            field.start,
+                            hasher.hash_field(text, field, terminator == b'\n'),
+                        );
                     }
                 } else {
                     for start in 0..(text.len() + 1).saturating_sub(hasher.len()) {

@@ -1,13 +1,13 @@
 //! The filter that the corpus fills and the list is then streamed past.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 
-use crate::engine::table::Table;
-use crate::parallel::lock;
-use crate::{Error, Result};
+use crate::base::{Error, Result, lock};
+use crate::engine::store::Table;
 
 /// Below this, more than about one pattern in a thousand would survive by chance.
 const BITS_PER_WINDOW: u64 = 16;

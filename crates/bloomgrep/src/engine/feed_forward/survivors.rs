@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use crate::engine::{
-    Batch, BatchBuffer, Boundary, Corpus, Entry, Extra, Matcher, PatternSource, Patterns, Scratch,
-    Settings,
+use crate::base::{Result, parallel};
+use crate::engine::matcher::{Matcher, Scratch};
+use crate::engine::pattern::{
+    Batch, BatchBuffer, Boundary, Entry, Extra, PatternSource, Patterns, Settings,
 };
-use crate::input::Region;
-use crate::spool::Spool;
-use crate::{Result, parallel};
+use crate::engine::plan::{Corpus, memory_of_matcher, memory_with_matcher};
+use crate::input::{Region, Spool};
 
 pub(crate) enum Survivors {
     Few(Matcher),
@@ -69,7 +69,7 @@ impl SurvivorsBuilder {
                 id: entry.id + id_base,
                 ..entry
             };
-            let memory = Patterns::memory_of_matcher(1, entry.size());
+            let memory = memory_of_matcher(1, entry.size());
             if self.current.memory > 0
                 && self
                     .settings
@@ -146,7 +146,7 @@ pub(super) fn matcher(
     settings: &Settings,
 ) -> Result<Matcher> {
     let (count, bytes) = (patterns.len() as u64, patterns.bytes());
-    let least = Patterns::memory_with_matcher(count, bytes);
+    let least = memory_with_matcher(count, bytes);
     let memory = settings
         .memory
         .map(|memory| memory.max(least) - Patterns::memory(count, bytes));
@@ -179,7 +179,7 @@ impl Rounds {
     pub fn matchers(&self) -> impl Iterator<Item = Result<Round>> {
         let every_match = self.settings.every_match;
         let mut settings = self.settings.clone();
-        if every_match && settings.joins_words == Some(true) {
+        if every_match && settings.joins_words {
             settings.boundary = Boundary::None;
         }
         self.slices.iter().map(move |slice| {

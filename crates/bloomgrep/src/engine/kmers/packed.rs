@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::engine::kernels::{reverse_complement, short_word};
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::simd::{reverse_complement, short_word};
 
 /// Readable bytes that must follow the last base.
 pub(super) const SLACK: usize = 65;
@@ -15,7 +15,7 @@ pub(super) fn is_base(byte: u8) -> bool {
     matches!(byte | 0x20, b'a' | b'c' | b'g' | b't' | b'u')
 }
 
-/// Bases as [`pack_bases`](crate::engine::kernels::pack_bases) leaves them, and [`SLACK`].
+/// Bases as [`pack_bases`](crate::engine::simd::pack_bases) leaves them, and [`SLACK`].
 #[derive(Clone, Copy)]
 pub(super) struct Packed<'a>(pub &'a [u8]);
 

@@ -5,8 +5,7 @@ use std::ops::Deref;
 use bloomgrep_filters::prefetch;
 
 use super::packed::Packed;
-
-use crate::engine::kernels::reverse_complement;
+use crate::engine::simd::reverse_complement;
 
 /// One cache line: a tag byte for each slot, the number of slots in use, and the slots.
 pub(super) type Bucket = [u32; 16];

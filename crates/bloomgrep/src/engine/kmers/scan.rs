@@ -5,16 +5,14 @@ use std::ops::Range;
 use bloomgrep_filters::Kernel;
 
 use super::packed::{Packed, SLACK, is_base};
-use super::{GramScreen, KmerTier, MAX_K, Places};
-use crate::engine::Match;
-use crate::engine::kernels::{self, for_each_bit};
-use crate::engine::matcher::Sink;
-use crate::engine::verifier::Link;
+use super::places::Places;
+use super::tier::{GramScreen, KmerTier, MAX_K};
+use crate::engine::pattern::{Match, MatchVisitor, REVERSE};
+use crate::engine::simd;
+use crate::engine::simd::for_each_bit;
 
-/// The link of a match on the reverse strand. K-mers have no records to link to.
-pub(in crate::engine) const REVERSE: Link = 1;
 /// The most k-mer starts in a block.
-const BLOCK: usize = 16 << 10;
+const STARTS: usize = 16 << 10;
 /// K-mers whose buckets are fetched together. A match often makes the rest needless.
 const GROUP: usize = 8;
 /// How often the k-mers behind a hit are split and tested again.
@@ -22,11 +20,11 @@ const HALVINGS: u32 = 2;
 
 /// One thread's working memory.
 #[derive(Default)]
-pub(in crate::engine) struct Buffers {
+pub(crate) struct KmerBuffers {
     packed: Vec<u8>,
     probes: GramProbes,
     /// The k-mer starts that passed each round of the screen.
-    claims: Vec<Range<u32>>,
+    halves: Vec<Range<u32>>,
     passed: Vec<Range<u32>>,
 }
 
@@ -38,33 +36,39 @@ struct GramProbes {
 }
 
 impl KmerTier {
-    /// Gives `sink`, in order, the k-mers of the reference that start in `starts`.
+    /// Gives `visitor`, in order, the k-mers of the reference that start in `starts`.
     pub fn scan(
         &self,
         text: &[u8],
         starts: Range<usize>,
-        buffers: &mut Buffers,
-        sink: &mut impl Sink,
+        buffers: &mut KmerBuffers,
+        visitor: &mut impl MatchVisitor,
     ) {
         // A gram past the end of the text may be probed, for k-mers that are then left out.
-        buffers.packed.resize((BLOCK + 3 * MAX_K) / 4 + SLACK, 0);
+        buffers.packed.resize((STARTS + 3 * MAX_K) / 4 + SLACK, 0);
         let end = starts.end.min((text.len() + 1).saturating_sub(self.k));
-        let mut base = starts.start.max(sink.horizon());
+        let mut base = starts.start.max(visitor.horizon());
         while base < end {
-            let len = (end - base).min(BLOCK);
+            let len = (end - base).min(STARTS);
             let block = &text[base..base + len + self.k - 1];
-            kernels::pack_bases(self.kernel, block, &mut buffers.packed);
+            simd::pack_bases(self.kernel, block, &mut buffers.packed);
             buffers.passed.clear();
             match &self.screen {
                 Some(screen) => screen.pass(self.kernel, len, buffers),
                 None => buffers.passed.push(0..len as u32),
             }
-            self.verify(block, base, buffers, sink);
-            base = (base + len).max(sink.horizon());
+            self.verify(block, base, buffers, visitor);
+            base = (base + len).max(visitor.horizon());
         }
     }
 
-    fn verify(&self, block: &[u8], base: usize, buffers: &Buffers, sink: &mut impl Sink) {
+    fn verify(
+        &self,
+        block: &[u8],
+        base: usize,
+        buffers: &KmerBuffers,
+        visitor: &mut impl MatchVisitor,
+    ) {
         let (packed, mut hashes) = (Packed(&buffers.packed), [0; GROUP]);
         let places = Places {
             k: self.k,
@@ -75,9 +79,9 @@ impl KmerTier {
         let len = block.len() + 1 - self.k;
         // No k-mer that starts before `next` is wanted, and from there to `clean_to` are bases.
         let (mut next, mut clean_to) = (0, 0);
-        for claim in &buffers.passed {
-            let end = len.min(claim.end as usize);
-            next = next.max(claim.start as usize);
+        for run in &buffers.passed {
+            let end = len.min(run.end as usize);
+            next = next.max(run.start as usize);
             while next < end {
                 let group = next..end.min(next + GROUP);
                 for (hash, at) in hashes.iter_mut().zip(group.clone()) {
@@ -101,8 +105,8 @@ impl KmerTier {
                         continue;
                     }
                     let link = if is_reverse { REVERSE } else { 0 };
-                    sink.found(Match::new(place + 1, link, base + at..base + at + self.k));
-                    next = next.max(sink.horizon().saturating_sub(base));
+                    visitor.found(Match::new(place + 1, link, base + at..base + at + self.k));
+                    next = next.max(visitor.horizon().saturating_sub(base));
                 }
                 next = next.max(group.end);
             }
@@ -112,35 +116,35 @@ impl KmerTier {
 
 impl GramScreen {
     /// Lists in `buffers.passed` the starts, of the first `len`, that may be a k-mer's.
-    fn pass(&self, kernel: Kernel, len: usize, buffers: &mut Buffers) {
-        let Buffers {
+    fn pass(&self, kernel: Kernel, len: usize, buffers: &mut KmerBuffers) {
+        let KmerBuffers {
             packed,
             probes,
-            claims,
+            halves,
             passed,
         } = buffers;
         let (packed, stride) = (Packed(packed), self.stride);
         probes.words.resize(len.div_ceil(stride), 0);
-        kernels::short_words(kernel, packed.0, (stride - 1, stride), &mut probes.words);
+        simd::short_words(kernel, packed.0, (stride - 1, stride), &mut probes.words);
         let hits = self.probe(kernel, probes);
         let stride = stride as u32;
         for_each_bit(hits, |index| {
             passed.push(index as u32 * stride..(index as u32 + 1) * stride)
         });
-        // The filter holds every gram, so each half of a claim must have another one in it.
+        // The filter holds every gram, so each half of a run must have another one in it.
         for _ in 0..stride.ilog2().min(HALVINGS) {
-            claims.clear();
+            halves.clear();
             probes.words.clear();
             for Range { start, end } in passed.drain(..) {
                 let middle = start.midpoint(end);
-                claims.extend([start..middle, middle..end]);
+                halves.extend([start..middle, middle..end]);
                 probes.words.push(packed.short_word(middle as usize - 1));
                 probes
                     .words
                     .push(packed.short_word((middle + stride) as usize - 1));
             }
             for_each_bit(self.probe(kernel, probes), |index| {
-                passed.push(claims[index].clone())
+                passed.push(halves[index].clone())
             });
         }
     }
@@ -153,7 +157,7 @@ impl GramScreen {
         }
         probes.hits.resize(count.div_ceil(64), 0);
         let hashes = &mut probes.hashes[..count];
-        kernels::hash_bases(kernel, &probes.words, self.gram, hashes);
+        simd::hash_bases(kernel, &probes.words, self.gram, hashes);
         self.filter.contains_all(kernel, hashes, &mut probes.hits);
         &probes.hits
     }

@@ -1,9 +1,16 @@
 //! The tier against a naive set of k-mers, under any plan.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use super::*;
-use crate::engine::{Matcher, Scratch};
+use bloomgrep_filters::Kernel;
+
+use super::packed::{Reference, SHORT_WORD};
+use super::places;
+use super::tier::KmerTier;
+use crate::engine::matcher::{Matcher, Scratch};
+use crate::engine::pattern::Settings;
+use crate::engine::plan::KmerPlan;
 
 fn normal(window: &[u8]) -> Option<Vec<u8>> {
     let base = |byte: &u8| match byte.to_ascii_uppercase() {

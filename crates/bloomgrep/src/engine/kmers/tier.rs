@@ -1,48 +1,39 @@
-//! The two-bit tier: every k-mer of a reference, on one strand or both, without writing any out.
-//!
-//! Stage 1 holds every gram of the reference and is probed with a stride, as for bytes. The
-//! verifier knows a k-mer by its place in the packed reference.
-
-mod packed;
-mod places;
-mod scan;
-#[cfg(test)]
-mod tests;
+//! Builds the filter and the table for the k-mers of a reference.
 
 use std::ops::Range;
 
 use bloomgrep_filters::{Kernel, WordFilter};
-pub use packed::Reference;
-use packed::{Packed, SHORT_WORD};
-use places::Places;
-pub(super) use scan::{KmerBuffers, REVERSE};
 
-use super::plan::{KmerJob, KmerPlan};
-use super::table::Table;
-use super::{Settings, kernels};
-use crate::{Error, Result};
+use super::packed::{Packed, Reference, SHORT_WORD};
+use super::places;
+use super::places::Places;
+use crate::base::{Error, Result};
+use crate::engine::pattern::Settings;
+use crate::engine::plan::{KmerJob, KmerPlan};
+use crate::engine::simd;
+use crate::engine::store::Table;
 
 /// The longest k-mer.
 pub const MAX_K: usize = 1024;
 /// K-mers hashed before any is inserted, so that their cache misses overlap.
 const BATCH: usize = 128;
 
-pub(super) struct KmerTier {
-    k: usize,
-    kernel: Kernel,
-    screen: Option<GramScreen>,
-    both_strands: bool,
-    reference: Vec<u8>,
-    buckets: Table<places::Bucket>,
+pub(crate) struct KmerTier {
+    pub(super) k: usize,
+    pub(super) kernel: Kernel,
+    pub(super) screen: Option<GramScreen>,
+    pub(super) both_strands: bool,
+    pub(super) reference: Vec<u8>,
+    pub(super) buckets: Table<places::Bucket>,
     distinct: usize,
 }
 
-struct GramScreen {
+pub(super) struct GramScreen {
     /// The bases in a gram, and whether it stands for both strands.
-    gram: (usize, bool),
+    pub(super) gram: (usize, bool),
     /// The grams in a k-mer.
-    stride: usize,
-    filter: WordFilter<Table<u32>>,
+    pub(super) stride: usize,
+    pub(super) filter: WordFilter<Table<u32>>,
 }
 
 impl KmerTier {
@@ -75,7 +66,7 @@ impl KmerTier {
         )
     }
 
-    fn from_plan(
+    pub(super) fn from_plan(
         bytes: Vec<u8>,
         runs: &[Range<u32>],
         (k, both_strands): (usize, bool),

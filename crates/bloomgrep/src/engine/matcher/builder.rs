@@ -2,17 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::core::{Core, Matcher};
 use super::short::ShortTable;
-use super::{Core, Matcher};
-use crate::engine::automaton::Fallback;
-use crate::engine::boundary::Edges;
+use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
-use crate::engine::screen::{self, Keyer};
-use crate::engine::source::Patterns;
-use crate::engine::unicode::FoldedList;
-use crate::engine::verifier::{Records, Verifier};
-use crate::engine::{Boundary, Case, Corpus, PatternSource, Plan, Settings, Simd, Strategy};
-use crate::{Error, PatternList, Result, parallel};
+use crate::engine::pattern::{
+    Boundary, Case, Edges, FoldedList, PatternSource, Patterns, Settings, Simd, Strategy,
+};
+use crate::engine::plan::{Corpus, Plan};
+use crate::engine::screen;
+use crate::engine::screen::Keyer;
+use crate::engine::verify::{Fallback, RecordBatch, Verifier};
 
 /// Options for a [`Matcher`].
 ///
@@ -30,7 +30,7 @@ use crate::{Error, PatternList, Result, parallel};
 pub struct MatcherBuilder {
     settings: Settings,
     sample: Vec<u8>,
-    memory: Option<u64>,
+    pub(crate) memory: Option<u64>,
 }
 
 impl MatcherBuilder {
@@ -80,34 +80,17 @@ impl MatcherBuilder {
         self.build_from(&Patterns::numbered(patterns)?)
     }
 
-    /// Builds the matcher from a list, with the list's ids and labels.
-    ///
-    /// # Errors
-    /// As for [`build`](Self::build), or if the list cannot be read.
-    pub fn build_list(&self, list: &PatternList) -> Result<Matcher> {
-        self.build_from(list)
-    }
-
-    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
-    pub(crate) fn open_list(&self, list: &PatternList) -> Result<Matcher> {
-        let settings = Settings {
-            memory: self.memory,
+    pub(crate) fn settings(&self, memory: Option<u64>) -> Settings {
+        Settings {
+            memory,
             ..self.settings.clone()
-        };
-        let saved = list.saved().map(|saved| saved.matcher(&settings, None));
-        saved
-            .transpose()?
-            .flatten()
-            .map_or_else(|| self.build_from(list), Ok)
+        }
     }
 
     pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
         // For the process itself, the plan's samples, and the batches that threads work on.
         let reserve = (12 + 4 * self.settings.threads as u64) << 20;
-        let settings = Settings {
-            memory: self.memory.map(|cap| cap.saturating_sub(reserve)),
-            ..self.settings.clone()
-        };
+        let settings = self.settings(self.memory.map(|cap| cap.saturating_sub(reserve)));
         Matcher::resident(
             list,
             &Corpus {
@@ -127,6 +110,16 @@ impl MatcherBuilder {
 }
 
 impl Matcher {
+    /// A matcher with the default options.
+    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        Self::builder().build(patterns)
+    }
+
+    /// Starts choosing options.
+    pub fn builder() -> MatcherBuilder {
+        MatcherBuilder::default()
+    }
+
     /// Plans and builds in one step.
     #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn resident(
@@ -153,11 +146,10 @@ impl Matcher {
         KmerTier::new(reference, k, both_strands, settings).map(|tier| Self::of_tier(tier, k))
     }
 
-    pub(in crate::engine) fn of_tier(tier: KmerTier, k: usize) -> Self {
+    pub(crate) fn of_tier(tier: KmerTier, k: usize) -> Self {
         let core = Core {
             case: Case::Sensitive,
             edges: Edges::new(&Settings::default()),
-            joins_words: false,
             first_bytes: OnceLock::new(),
             tiers: Vec::new(),
             len: tier.distinct(),
@@ -188,7 +180,7 @@ impl Matcher {
             move |batch| {
                 let (keys, _) = keyer.keys(batch, true);
                 insert(&keys);
-                Records::new(batch, &keys)
+                RecordBatch::new(batch, &keys)
             },
             |records, id_base| fits &= verifier.append(&records, id_base),
         )?;
@@ -198,7 +190,6 @@ impl Matcher {
         let core = Core {
             case: settings.case,
             edges: Edges::new(settings),
-            joins_words: settings.joins_words == Some(true),
             first_bytes: OnceLock::new(),
             tiers,
             kmers: None,

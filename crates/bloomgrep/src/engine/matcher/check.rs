@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Core, Match};
-use crate::engine::automaton::{Automaton, SAFE_DEPTH, SAFE_LEN};
-use crate::engine::screen::{Tier, Visitor};
-use crate::engine::verifier::{Link, View};
-use crate::engine::{Case, Scratch};
+use super::core::Core;
+use super::scratch::Scratch;
+use crate::engine::pattern::{Case, Link, Match, MatchVisitor};
+use crate::engine::screen::{Tier, WindowVisitor};
+use crate::engine::verify::{Automaton, SAFE_DEPTH, SAFE_LEN, VerifierView};
 
 // Work is counted in stage 2 look-ups. The automaton spends about two on each byte.
 const WORK_PER_BYTE: usize = 2;
@@ -17,29 +17,11 @@ const SPARE_WORK: usize = 16 << 10;
 /// Windows whose buckets are fetched together.
 const GROUP: usize = 16;
 
-/// Receives verified matches.
-pub(in crate::engine) trait Sink {
-    /// Windows that start before this are of no more interest.
-    fn horizon(&self) -> usize {
-        0
-    }
-
-    /// Whether to verify the window at `start`. Within a tier, starts only grow.
-    fn wants(&mut self, start: usize) -> bool {
-        start >= self.horizon()
-    }
-
-    fn found(&mut self, found: Match);
-
-    /// A match from [`Automaton::scan_backwards`].
-    fn found_backwards(&mut self, found: Match) -> usize;
-}
-
 pub(super) struct Check<'a, 'b, S> {
     core: &'a Core,
-    verifier: View<'a>,
+    verifier: VerifierView<'a>,
     text: &'b [u8],
-    sink: &'b mut S,
+    visitor: &'b mut S,
     /// Work so far, counted from what the text before the scan would have been allowed.
     work: usize,
     spare: usize,
@@ -47,7 +29,7 @@ pub(super) struct Check<'a, 'b, S> {
     automaton: Option<&'a Automaton>,
 }
 
-impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
+impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
     /// Screens and verifies one tier. The caller must run the automaton that is returned, and
     /// pass it on to the later tiers.
     pub fn run(
@@ -57,7 +39,7 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
         windows: Range<usize>,
         automaton: Option<&'a Automaton>,
         scratch: &mut Scratch,
-        sink: &'b mut S,
+        visitor: &'b mut S,
     ) -> Option<&'a Automaton> {
         let (verifier, work) = (
             core.verifiers[tier.segment].view(),
@@ -73,12 +55,12 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
             core,
             verifier,
             text,
-            sink,
+            visitor,
             work,
             spare,
             automaton,
         };
-        tier.scan(text, windows, core.edges, scratch, &mut check);
+        tier.scan(text, windows, core.edges, &mut scratch.screen, &mut check);
         check.automaton
     }
 
@@ -142,9 +124,9 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
                 && self.compare(pattern, text, window)
                 && !self.verifier.is_removed(&record)
             {
-                self.sink
+                self.visitor
                     .found(Match::new(record.id, record.link, start..end));
-                if window < self.sink.horizon() {
+                if window < self.visitor.horizon() {
                     return;
                 }
             }
@@ -166,19 +148,19 @@ impl<'a, 'b, S: Sink> Check<'a, 'b, S> {
     }
 }
 
-impl<S: Sink> Visitor for Check<'_, '_, S> {
+impl<S: MatchVisitor> WindowVisitor for Check<'_, '_, S> {
     #[inline]
     fn horizon(&self) -> usize {
         if self.is_abandoned() {
             usize::MAX
         } else {
-            self.sink.horizon()
+            self.visitor.horizon()
         }
     }
 
     #[inline]
     fn window(&mut self, start: usize, hash: u64) {
-        if self.sink.wants(start) {
+        if self.visitor.wants(start) {
             self.verify(start, self.verifier.look_up(hash));
         }
     }
@@ -196,11 +178,11 @@ impl<S: Sink> Visitor for Check<'_, '_, S> {
                 self.verifier.prefetch_record(*bucket);
             }
             for (&start, bucket) in starts[group.clone()].iter().zip(buckets) {
-                if self.sink.wants(start) {
+                if self.visitor.wants(start) {
                     self.verify(start, bucket);
                 }
             }
-            let horizon = self.sink.horizon();
+            let horizon = self.visitor.horizon();
             next = group.end
                 + starts[group.end..]
                     .iter()
@@ -210,5 +192,49 @@ impl<S: Sink> Visitor for Check<'_, '_, S> {
         if self.core.fallback.takes_all && self.automaton.is_none() {
             self.spend(tested, last);
         }
+    }
+}
+
+impl Core {
+    /// Gives `visitor` the matches of non-empty patterns that start in `starts`. It may get some
+    /// twice, and some that start elsewhere.
+    pub(super) fn scan(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        scratch: &mut Scratch,
+        visitor: &mut impl MatchVisitor,
+    ) {
+        let automaton = self.scan_tiers(text, starts.clone(), scratch, visitor);
+        if let Some(automaton) = automaton.filter(|_| visitor.horizon() < text.len()) {
+            automaton.scan_backwards(text, starts, self.edges, |found| {
+                visitor.found_backwards(found)
+            });
+        }
+    }
+
+    /// [`scan`](Self::scan), less the patterns left to the automaton if one is returned.
+    pub(super) fn scan_tiers(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        scratch: &mut Scratch,
+        visitor: &mut impl MatchVisitor,
+    ) -> Option<&Automaton> {
+        if let Some(tier) = &self.kmers {
+            tier.scan(text, starts.clone(), &mut scratch.kmers, visitor);
+        }
+        let windows = starts.start..starts.end + self.longest;
+        self.tiers.iter().fold(None, |automaton, tier| {
+            Check::run(
+                self,
+                tier,
+                text,
+                windows.clone(),
+                automaton,
+                scratch,
+                visitor,
+            )
+        })
     }
 }

@@ -1,44 +1,15 @@
-//! The matcher: a screen and a verifier, immutable and shared.
+//! What a matcher holds.
 
-mod builder;
-mod check;
-mod grep_words;
-mod iter;
-mod lines;
-mod occurrences;
-mod saved;
-pub(super) mod short;
-mod stream;
-
-use crate::Match;
-use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-pub use builder::MatcherBuilder;
-use check::Check;
-pub(super) use check::MatchVisitor;
-pub(super) use grep_words::grep_joins_words;
-pub use iter::Matches;
-pub(super) use lines::{is_settled, line_around, merge_lines};
-pub(crate) use occurrences::Occurrences;
-pub use stream::Stream;
-
-use super::automaton::{Automaton, Fallback};
-use super::boundary::Edges;
-use super::kmers::{self, KmerTier};
-use super::screen::Tier;
-use super::unicode::Folded;
-use super::verifier::{Link, Record, Verifier};
-use super::{Boundary, Case, Entry, Scratch};
-use crate::Result;
-use crate::index::Snapshot;
-
-
-
-
-
+use super::short;
+use crate::engine::kmers::KmerTier;
+use crate::engine::pattern::{Boundary, Case, Edges, Entry, Link, Match};
+use crate::engine::screen::Tier;
+use crate::engine::store::Snapshot;
+use crate::engine::verify::{Fallback, Record, Verifier};
 
 /// Finds any of many fixed strings, exactly. Clones share the patterns.
 ///
@@ -55,41 +26,30 @@ use crate::index::Snapshot;
 /// ```
 #[derive(Clone)]
 pub struct Matcher {
-    core: Arc<Core>,
+    pub(super) core: Arc<Core>,
 }
 
-struct Core {
-    case: Case,
-    edges: Edges,
+pub(super) struct Core {
+    pub(super) case: Case,
+    pub(super) edges: Edges,
     /// Shortest patterns first, as they match most often.
-    tiers: Vec<Tier>,
+    pub(super) tiers: Vec<Tier>,
     /// The only tier of a matcher for the k-mers of a reference.
-    kmers: Option<KmerTier>,
+    pub(super) kmers: Option<KmerTier>,
     /// One for each segment. A matcher that was built in memory has one segment.
-    verifiers: Vec<Verifier>,
-    origin: Option<Arc<Snapshot>>,
-    fallback: Fallback,
-    empty_id: Option<u32>,
-    len: usize,
-    longest: usize,
-    spans_lines: OnceLock<bool>,
-    joins_words: bool,
-    first_bytes: OnceLock<[bool; 256]>,
+    pub(super) verifiers: Vec<Verifier>,
+    pub(super) origin: Option<Arc<Snapshot>>,
+    pub(super) fallback: Fallback,
+    pub(super) empty_id: Option<u32>,
+    pub(super) len: usize,
+    pub(super) longest: usize,
+    pub(super) spans_lines: OnceLock<bool>,
+    pub(super) first_bytes: OnceLock<[bool; 256]>,
     /// Stands in for the short tiers when lines are searched.
-    short: Option<OnceLock<short::ShortTable>>,
+    pub(super) short: Option<OnceLock<short::ShortTable>>,
 }
 
 impl Matcher {
-    /// A matcher with the default options.
-    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
-        Self::builder().build(patterns)
-    }
-
-    /// Starts choosing options.
-    pub fn builder() -> MatcherBuilder {
-        MatcherBuilder::default()
-    }
-
     /// The number of patterns, duplicates included.
     pub fn len(&self) -> usize {
         self.core.len
@@ -108,34 +68,6 @@ impl Matcher {
     /// What must stand around a match.
     pub fn boundary(&self) -> Boundary {
         self.core.edges.boundary
-    }
-
-    /// Whether any pattern occurs in `text`.
-    pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
-        let core = &*self.core;
-        let text = &*Folded::new(text.as_ref(), core.case).text;
-        let mut any = Any(core.empty_matches(text, 0..text.len() + 1).next().is_some());
-        with_scratch(|scratch| core.scan(text, 0..text.len(), scratch, &mut any));
-        any.0
-    }
-
-    /// The leftmost match; of those that start there, the longest.
-    pub fn find(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Option<Match> {
-        self.find_iter(text).next()
-    }
-
-    /// Leftmost-longest matches that do not overlap, in order. The empty pattern matches
-    /// wherever no other does, except directly after a match.
-    pub fn find_iter<'a>(&'a self, text: &'a (impl AsRef<[u8]> + ?Sized)) -> Matches<'a> {
-        Matches::new(&self.core, text.as_ref(), false)
-    }
-
-    /// Every occurrence of every pattern, ordered by start and then by end.
-    pub fn find_overlapping_iter<'a>(
-        &'a self,
-        text: &'a (impl AsRef<[u8]> + ?Sized),
-    ) -> Matches<'a> {
-        Matches::new(&self.core, text.as_ref(), true)
     }
 
     /// The pattern and label behind a match of this matcher. `None` for the empty pattern.
@@ -158,11 +90,6 @@ impl Matcher {
         let terminator = self.core.edges.terminator;
         (self.core.records()).any(|record| record.pattern.contains(&terminator))
     }
-
-    /// Starts a search of a text that arrives in pieces.
-    pub fn stream(&self) -> Stream {
-        Stream::new(self.clone())
-    }
 }
 
 impl fmt::Debug for Matcher {
@@ -174,48 +101,24 @@ impl fmt::Debug for Matcher {
 }
 
 impl Core {
-    fn record(&self, link: Link) -> Option<Record<'_>> {
+    pub(super) fn record(&self, link: Link) -> Option<Record<'_>> {
         self.verifiers
             .iter()
             .find_map(|verifier| verifier.view().record_of(link))
     }
 
     /// Every pattern but the empty one, in list order.
-    fn records(&self) -> impl Iterator<Item = Record<'_>> {
+    pub(super) fn records(&self) -> impl Iterator<Item = Record<'_>> {
         self.verifiers
             .iter()
             .flat_map(|verifier| verifier.view().records())
     }
 
-    /// Gives `visitor` the matches of non-empty patterns that start in `starts`. It may get some
-    /// twice, and some that start elsewhere.
-    fn scan(&self, text: &[u8], starts: Range<usize>, scratch: &mut Scratch, visitor: &mut impl MatchVisitor) {
-        let automaton = self.scan_tiers(text, starts.clone(), scratch, visitor);
-        if let Some(automaton) = automaton.filter(|_| visitor.horizon() < text.len()) {
-            automaton.scan_backwards(text, starts, self.edges, |found| {
-                visitor.found_backwards(found)
-            });
-        }
-    }
-
-    /// [`scan`](Self::scan), less the patterns left to the automaton if one is returned.
-    fn scan_tiers(
+    pub(super) fn empty_matches(
         &self,
         text: &[u8],
         starts: Range<usize>,
-        scratch: &mut Scratch,
-        visitor: &mut impl MatchVisitor,
-    ) -> Option<&Automaton> {
-        if let Some(tier) = &self.kmers {
-            tier.scan(text, starts.clone(), &mut scratch.kmers, visitor);
-        }
-        let windows = starts.start..starts.end + self.longest;
-        self.tiers.iter().fold(None, |automaton, tier| {
-            Check::run(self, tier, text, windows.clone(), automaton, scratch, visitor)
-        })
-    }
-
-    fn empty_matches(&self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Match> {
+    ) -> impl Iterator<Item = Match> {
         let (id, starts) = self.empty_id.map_or((0, 0..0), |id| (id, starts));
         let (in_fields, anywhere) = match self.edges.has_fields() && !starts.is_empty() {
             true => (Some(self.edges.fields(text, starts.clone())), 0..0),
@@ -230,35 +133,12 @@ impl Core {
             places.filter(move |at| starts.contains(at) && self.edges.allow(text, *at, *at));
         allowed.map(move |at| Match::new(id, 0, at..at))
     }
-}
 
-/// Stops at the first match.
-struct Any(bool);
-
-impl MatchVisitor for Any {
-    fn horizon(&self) -> usize {
-        if self.0 { usize::MAX } else { 0 }
+    /// Whether some pattern holds a line terminator.
+    pub(super) fn spans_lines(&self) -> bool {
+        *self.spans_lines.get_or_init(|| {
+            let mut patterns = self.records().map(|record| record.pattern);
+            patterns.any(|pattern| pattern.contains(&self.edges.terminator))
+        })
     }
-
-    fn found(&mut self, _: Match) {
-        self.0 = true;
-    }
-
-    fn found_backwards(&mut self, _: Match) -> usize {
-        self.0 = true;
-        0
-    }
-}
-
-/// Lends this thread's scratch, so that callers need not carry one.
-fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-    thread_local!(static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
-    let mut scratch = SPARE
-        .try_with(Cell::take)
-        .ok()
-        .flatten()
-        .unwrap_or_default();
-    let result = work(&mut scratch);
-    let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
-    result
 }

@@ -3,11 +3,10 @@
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::{Core, Match, Sink, line_around, with_scratch};
-use crate::engine::Scratch;
-use crate::engine::automaton::Automaton;
-use crate::engine::boundary::Edges;
-use crate::engine::unicode::Folded;
+use super::core::Core;
+use super::scratch::{Scratch, with_scratch};
+use crate::engine::pattern::{Edges, Folded, Match, MatchVisitor, line_around};
+use crate::engine::verify::Automaton;
 
 /// Segments start short, for callers who want only the first match, and then grow.
 const FIRST_SEGMENT: usize = 2 << 10;
@@ -19,7 +18,7 @@ const MOST_OVERLAPPING: usize = 1 << 15;
 
 /// Which matches to give.
 #[derive(Clone, Copy)]
-pub(super) struct Selection {
+pub(super) struct Wanted {
     pub overlapping: bool,
     /// Leave out matches that are empty or hold a line terminator.
     pub within_lines: bool,
@@ -71,7 +70,7 @@ fn leftmost_longest(found: &Match) -> (usize, u32, u32, usize) {
     (found.start, !found.len, found.id, found.link)
 }
 
-impl Sink for Collector<'_> {
+impl MatchVisitor for Collector<'_> {
     #[inline]
     fn horizon(&self) -> usize {
         if self.matches.len() < self.limit {
@@ -124,7 +123,7 @@ impl Cursor {
         &mut self,
         core: &Core,
         text: &[u8],
-        selection: Selection,
+        wanted: Wanted,
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) -> bool {
@@ -134,29 +133,29 @@ impl Cursor {
         }
         // A scan reads up to a pattern's length past its segment, which must not dominate.
         let mut end = self.next + self.segment.max(2 * core.longest).clamp(1, self.ceiling);
-        // Keys are found from the start of their line, so a line is never split.
-        if core.edges.has_keys() && end <= text.len() {
+        // Fields are found from the start of their line, so a line is never split.
+        if core.edges.has_fields() && end <= text.len() {
             end = line_around(text, end - 1, core.edges.terminator).end;
             end += usize::from(end == text.len());
         }
         let starts = self.next..end.min(text.len() + 1);
-        let limit = match selection.overlapping && starts.len() > 1 && !core.edges.has_keys() {
+        let limit = match wanted.overlapping && starts.len() > 1 && !core.edges.has_fields() {
             true => MOST_OVERLAPPING.max(core.longest),
             false => usize::MAX,
         };
         self.next = starts.end;
-        if !selection.within_lines {
+        if !wanted.within_lines {
             matches.extend(core.empty_matches(text, starts.clone()));
         }
         let mut collector = Collector {
             text,
             starts: starts.clone(),
-            terminator: (selection.within_lines && core.spans_lines())
+            terminator: (wanted.within_lines && core.spans_lines())
                 .then_some(core.edges.terminator),
             matches,
             limit,
         };
-        if selection.overlapping {
+        if wanted.overlapping {
             core.scan(text, starts.clone(), scratch, &mut collector);
             if matches.len() >= limit {
                 (self.next, self.ceiling) = (starts.start, starts.len().div_ceil(4));
@@ -174,7 +173,7 @@ impl Cursor {
         } else {
             (self.segment * 2).clamp(FIRST_SEGMENT, LONGEST_SEGMENT)
         };
-        if selection.overlapping {
+        if wanted.overlapping {
             matches.sort_by_key(|found| (found.start, found.len, found.id, found.link));
             matches.dedup_by_key(|found| (found.start, found.len));
         } else {
@@ -200,7 +199,7 @@ impl Cursor {
 pub struct Matches<'a> {
     core: &'a Core,
     folded: Folded<'a>,
-    selection: Selection,
+    wanted: Wanted,
     cursor: Cursor,
     segment: Vec<Match>,
     taken: usize,
@@ -208,14 +207,14 @@ pub struct Matches<'a> {
 
 impl<'a> Matches<'a> {
     pub(super) fn new(core: &'a Core, text: &'a [u8], overlapping: bool) -> Self {
-        let selection = Selection {
+        let wanted = Wanted {
             overlapping,
             within_lines: false,
         };
         Self {
             core,
             folded: Folded::new(text, core.case),
-            selection,
+            wanted,
             cursor: Cursor::new(0, FIRST_SEGMENT),
             segment: Vec::new(),
             taken: 0,
@@ -237,13 +236,13 @@ impl Iterator for Matches<'_> {
             let Self {
                 core,
                 folded,
-                selection,
+                wanted,
                 cursor,
                 segment,
                 ..
             } = self;
             if !with_scratch(|scratch| {
-                cursor.advance(core, &folded.text, *selection, scratch, segment)
+                cursor.advance(core, &folded.text, *wanted, scratch, segment)
             }) {
                 return None;
             }

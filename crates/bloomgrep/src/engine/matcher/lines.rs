@@ -2,52 +2,28 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
-
-use super::iter::{Cursor, Selection};
-use super::short::{SHORT_LEN, ShortTable};
-use super::{Check, Core, Match, Matcher, Sink};
-use crate::engine::Scratch;
+use super::check::Check;
+use super::core::{Core, Matcher};
+use super::iter::{Cursor, Wanted};
+use super::scratch::Scratch;
+use super::short::ShortTable;
+use crate::engine::pattern::{Folded, Match, MatchVisitor, is_settled, line_around, merge_lines};
+use crate::engine::plan::SHORT_LEN;
 use crate::engine::screen::Tier;
-use crate::engine::unicode::Folded;
 
-/// The line that holds `text[at]`, with its terminator.
-#[inline]
-pub(in crate::engine) fn line_around(text: &[u8], at: usize, terminator: u8) -> Range<usize> {
-    let start = memrchr(terminator, &text[..at]).map_or(0, |before| before + 1);
-    start..memchr(terminator, &text[at..]).map_or(text.len(), |end| at + end + 1)
-}
-
-/// Moves `more` into `lines`, which stay in order and distinct.
-pub(in crate::engine) fn merge_lines(lines: &mut Vec<Range<usize>>, more: &mut Vec<Range<usize>>) {
-    let needs_sorting = !lines.is_empty() && !more.is_empty();
-    lines.append(more);
-    if needs_sorting {
-        lines.sort_by_key(|line| line.start);
-        lines.dedup();
-    }
-}
-
-/// Whether `at` lies before `horizon`, after moving that past each `settled` line begun by then.
-#[inline]
-pub(in crate::engine) fn is_settled(
-    settled: &mut &[Range<usize>],
-    horizon: &mut usize,
-    at: usize,
-) -> bool {
-    while let [line, later @ ..] = settled
-        && line.start <= at
-    {
-        *horizon = line.end.max(*horizon);
-        *settled = later;
-    }
-    at < *horizon
+/// Which of a line's matches to give.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum MatchChoice {
+    LeftmostLongest,
+    /// Those, and each word that starts where a match ends, whatever stands before it.
+    JoinedWords,
+    Overlapping,
 }
 
 /// Where wanted, a match for each selected line. Only their patterns have a meaning.
 type Witnesses = Option<Vec<Match>>;
 
-struct LineSink<'a> {
+struct LineVisitor<'a> {
     text: &'a [u8],
     terminator: u8,
     /// Lines settled by earlier tiers, from the current position on.
@@ -57,7 +33,7 @@ struct LineSink<'a> {
     horizon: usize,
 }
 
-impl LineSink<'_> {
+impl LineVisitor<'_> {
     #[inline]
     fn keep(&mut self, found: Match) -> Option<Range<usize>> {
         let is_within_line = !self.text[found.range()].contains(&self.terminator);
@@ -72,7 +48,7 @@ impl LineSink<'_> {
     }
 }
 
-impl Sink for LineSink<'_> {
+impl MatchVisitor for LineVisitor<'_> {
     #[inline]
     fn horizon(&self) -> usize {
         self.horizon
@@ -96,14 +72,6 @@ impl Sink for LineSink<'_> {
 }
 
 impl Core {
-    /// Whether some pattern holds a line terminator.
-    pub(super) fn spans_lines(&self) -> bool {
-        *self.spans_lines.get_or_init(|| {
-            let mut patterns = self.records().map(|record| record.pattern);
-            patterns.any(|pattern| pattern.contains(&self.edges.terminator))
-        })
-    }
-
     pub(super) fn lines_with_empty_match(&self, text: &[u8], lines: &mut Vec<Range<usize>>) {
         let mut start = 0;
         while start < text.len() {
@@ -131,7 +99,7 @@ impl Core {
     ) {
         let (terminator, mut fresh) = (self.edges.terminator, Vec::new());
         if let Some(tier) = &self.kmers {
-            let mut sink = LineSink {
+            let mut visitor = LineVisitor {
                 text,
                 terminator,
                 settled: &[],
@@ -139,7 +107,7 @@ impl Core {
                 witnesses,
                 horizon: 0,
             };
-            return tier.scan(text, 0..text.len(), &mut scratch.kmers, &mut sink);
+            return tier.scan(text, 0..text.len(), &mut scratch.kmers, &mut visitor);
         }
         let mut automaton = None;
         for (index, tier) in tiers.iter().enumerate() {
@@ -147,7 +115,7 @@ impl Core {
                 self.select_among_rest(&tiers[index..], text, scratch, lines, witnesses);
                 break;
             }
-            let mut sink = LineSink {
+            let mut visitor = LineVisitor {
                 text,
                 terminator,
                 settled: lines,
@@ -162,12 +130,12 @@ impl Core {
                 0..text.len(),
                 automaton,
                 scratch,
-                &mut sink,
+                &mut visitor,
             );
             merge_lines(lines, &mut fresh);
         }
         if let Some(automaton) = automaton {
-            let mut sink = LineSink {
+            let mut visitor = LineVisitor {
                 text,
                 terminator,
                 settled: &[],
@@ -176,7 +144,7 @@ impl Core {
                 horizon: 0,
             };
             automaton.scan_backwards(text, 0..text.len(), self.edges, |found| {
-                sink.found_backwards(found)
+                visitor.found_backwards(found)
             });
             fresh.reverse();
             merge_lines(lines, &mut fresh);
@@ -236,8 +204,11 @@ impl Matcher {
         let mut tiers = &self.core.tiers[..];
         if let Some(short) = &self.core.short {
             let mut found = Vec::with_capacity(lines.capacity());
+            let patterns = self.core.records().map(|record| record.pattern);
             short
-                .get_or_init(|| ShortTable::new(&self.core))
+                .get_or_init(|| {
+                    ShortTable::new(patterns, self.core.case, self.core.edges.terminator)
+                })
                 .select_lines(text, &mut found);
             merge_lines(lines, &mut found);
             tiers = &tiers[tiers.partition_point(|tier| tier.window() <= SHORT_LEN)..];
@@ -248,7 +219,7 @@ impl Matcher {
     }
 
     /// One match for each line that has a non-empty one. Only their patterns have a meaning.
-    pub(in crate::engine) fn witnesses(&self, text: &[u8], scratch: &mut Scratch) -> Vec<Match> {
+    pub(crate) fn witnesses(&self, text: &[u8], scratch: &mut Scratch) -> Vec<Match> {
         let (folded, mut witnesses) = (Folded::new(text, self.core.case), Some(Vec::new()));
         self.core.select_lines(
             &self.core.tiers,
@@ -264,12 +235,13 @@ impl Matcher {
     pub(crate) fn matches_in_lines(
         &self,
         text: &[u8],
-        overlapping: bool,
+        choice: MatchChoice,
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) {
         matches.clear();
-        let selection = Selection {
+        let overlapping = choice == MatchChoice::Overlapping;
+        let wanted = Wanted {
             overlapping,
             within_lines: true,
         };
@@ -278,13 +250,13 @@ impl Matcher {
             Vec::new(),
         );
         let (core, folded) = (&*self.core, Folded::new(text, self.core.case));
-        while cursor.advance(core, &folded.text, selection, scratch, &mut segment) {
+        while cursor.advance(core, &folded.text, wanted, scratch, &mut segment) {
             for &found in &segment {
                 let (mut next, mut end) = (Some(found), 0);
                 while let Some(found) = next {
                     matches.push(folded.original_match(found));
                     end = found.end();
-                    next = (core.joins_words && !overlapping)
+                    next = (choice == MatchChoice::JoinedWords)
                         .then(|| core.joined_word(&folded.text, end, scratch))
                         .flatten();
                 }
@@ -294,5 +266,35 @@ impl Matcher {
                 }
             }
         }
+    }
+}
+
+impl Core {
+    /// The longest match at `start` that fails only the boundary on its left.
+    pub(super) fn joined_word(
+        &self,
+        text: &[u8],
+        start: usize,
+        scratch: &mut Scratch,
+    ) -> Option<Match> {
+        let first_bytes = self.first_bytes.get_or_init(|| {
+            let mut first_bytes = [false; 256];
+            for record in self.records() {
+                first_bytes[usize::from(record.pattern[0])] = true;
+            }
+            first_bytes
+        });
+        if !first_bytes[usize::from(*text.get(start)?)] || self.edges.may_start(text, start) {
+            return None;
+        }
+        let rest = &text[start..text.len().min(start + self.longest + self.edges.reach())];
+        let wanted = Wanted {
+            overlapping: false,
+            within_lines: true,
+        };
+        let mut matches = Vec::new();
+        Cursor::new(0, 1).advance(self, rest, wanted, scratch, &mut matches);
+        let found = matches.first().filter(|found| found.start == 0)?;
+        Some(found.moved_to(start..start + found.end()))
     }
 }

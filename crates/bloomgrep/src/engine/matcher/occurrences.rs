@@ -1,10 +1,9 @@
 //! Counts of every occurrence, by pattern, without keeping the matches.
 
-use super::iter::{Cursor, Selection};
-use super::{Match, Matcher};
-use crate::engine::unicode::Folded;
-use crate::engine::verifier::Link;
-use crate::engine::{Entry, Scratch};
+use super::core::Matcher;
+use super::iter::{Cursor, Wanted};
+use super::scratch::Scratch;
+use crate::engine::pattern::{Entry, Folded, Link, Match};
 
 /// The rest of a word is a link. A larger count takes several words.
 const COUNT_BITS: u32 = 24;
@@ -57,14 +56,14 @@ impl Occurrences {
 impl Matcher {
     /// Counts the occurrences that lie within a line, overlapping ones too.
     pub(crate) fn occurrences(&self, text: &[u8], scratch: &mut Scratch) -> Occurrences {
-        let selection = Selection {
+        let wanted = Wanted {
             overlapping: true,
             within_lines: true,
         };
         let (core, folded) = (&*self.core, Folded::new(text, self.core.case));
         let (mut cursor, mut segment) = (Cursor::new(0, text.len()), Vec::new());
         let (mut counts, mut merge_at) = (Occurrences::default(), 1 << 15);
-        while cursor.advance(core, &folded.text, selection, scratch, &mut segment) {
+        while cursor.advance(core, &folded.text, wanted, scratch, &mut segment) {
             let word = |found: &Match| (found.link as u64) << COUNT_BITS | 1;
             counts.words.extend(segment.iter().map(word));
             if counts.words.len() >= merge_at {

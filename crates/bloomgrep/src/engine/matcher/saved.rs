@@ -3,22 +3,24 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use super::grep_words::joins_words;
-use super::short::SHORT_LEN;
-use super::{Core, Matcher};
-use crate::Result;
-use crate::engine::automaton::Fallback;
-use crate::engine::boundary::Edges;
+use super::core::{Core, Matcher};
+use crate::base::Result;
+use crate::engine::pattern::{Boundary, Edges, Entry, Patterns, Settings};
+use crate::engine::plan::SHORT_LEN;
 use crate::engine::screen::Tier;
-use crate::engine::verifier::{Record, Verifier};
-use crate::engine::{Boundary, Entry, Patterns, Settings};
-use crate::index::format::{Directory, senseless};
-use crate::index::{Snapshot, Writer};
+use crate::engine::store::{Directory, Snapshot, Writer, bad_directory};
+use crate::engine::verify::{Fallback, Record, Verifier};
 
 impl Matcher {
     /// The index that this matcher is mapped from, if any.
     pub(crate) fn origin(&self) -> Option<&Snapshot> {
         self.core.origin.as_deref()
+    }
+
+    /// The patterns as they are held, with the empty one first.
+    pub(crate) fn patterns(&self) -> impl Iterator<Item = &[u8]> {
+        let empty = self.core.empty_id.map(|_| &b""[..]);
+        (empty.into_iter()).chain(self.core.records().map(|record| record.pattern))
     }
 
     /// Writes a matcher that was built in memory: one segment, or none if it has no records.
@@ -59,7 +61,7 @@ impl Matcher {
             path,
             ..
         } = &*snapshot;
-        settings.boundary.check(settings)?;
+        settings.check_delimiter()?;
         let (kernel, fold) = (settings.simd.kernel()?, directory.case.fold());
         let (mut tiers, mut verifiers, mut base) = (Vec::new(), Vec::new(), 0);
         for (index, segment) in directory.segments.iter().enumerate() {
@@ -67,7 +69,7 @@ impl Matcher {
             base += segment.records.len as usize;
             for tier in &segment.tiers {
                 if !tier.serves(settings.boundary) {
-                    return Err(senseless().at(path));
+                    return Err(bad_directory().at(path));
                 }
                 tiers.push(
                     Tier::mapped(map, tier, index, kernel, fold).map_err(|error| error.at(path))?,
@@ -93,7 +95,7 @@ impl Matcher {
             .iter()
             .map(|segment| segment.longest)
             .max();
-        let mut core = Core {
+        let core = Core {
             case: settings.case,
             edges: Edges::new(settings),
             tiers,
@@ -106,15 +108,9 @@ impl Matcher {
             // These two only save work, and finding them out would read every record.
             spans_lines: OnceLock::from(true),
             first_bytes: OnceLock::from([true; 256]),
-            joins_words: false,
             short: uses_short_table.then(OnceLock::new),
             origin: Some(snapshot.clone()),
         };
-        core.joins_words = settings.joins_words.unwrap_or_else(|| {
-            let empty = core.empty_id.map(|_| &b""[..]);
-            let patterns = core.records().map(|record| record.pattern);
-            joins_words(empty.into_iter().chain(patterns).take(1024), settings)
-        });
         Ok(Self {
             core: Arc::new(core),
         })
@@ -128,13 +124,13 @@ impl Matcher {
         mut visit: impl FnMut(usize, u64, Entry<'a>),
     ) {
         let core = &*self.core;
-        let mut key = Vec::new();
-        let key_of = |(pattern, _)| core.case.key(pattern, &mut key).to_vec();
-        let keys: HashSet<Vec<u8>> = patterns.iter().map(key_of).collect();
+        let mut buffer = Vec::new();
+        let canonical = |(pattern, _)| core.case.canonical(pattern, &mut buffer).to_vec();
+        let wanted: HashSet<Vec<u8>> = patterns.iter().map(canonical).collect();
         for (segment, verifier) in core.verifiers.iter().enumerate() {
             let view = verifier.view();
             let mut offer = |record: Record<'a>| {
-                if keys.contains(core.case.key(record.pattern, &mut key))
+                if wanted.contains(core.case.canonical(record.pattern, &mut buffer))
                     && !view.is_removed(&record)
                     && let Some(entry) = record.entry()
                 {
@@ -144,7 +140,7 @@ impl Matcher {
             // Looking patterns up must not cost more than reading every record would.
             let mut budget = view.bytes() / 16;
             let mut spend = |work: usize| budget.checked_sub(work).map(|left| budget = left);
-            let looked_up = keys.iter().try_for_each(|pattern| {
+            let looked_up = wanted.iter().try_for_each(|pattern| {
                 let mut tiers = core.tiers.iter().rev();
                 let Some(tier) =
                     tiers.find(|tier| tier.segment == segment && tier.window() <= pattern.len())

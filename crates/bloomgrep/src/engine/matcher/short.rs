@@ -4,13 +4,9 @@
 
 use std::ops::Range;
 
-use super::Core;
-use crate::engine::kernels::padded;
-use crate::engine::{Boundary, Case, Plan};
-
-pub(in crate::engine) const SHORT_LEN: usize = 3;
-/// Matches for each byte above which verifying them costs more than reading the table.
-pub(in crate::engine) const DENSE: f64 = 0.008;
+use crate::engine::pattern::{Boundary, Case};
+use crate::engine::plan::{DENSE, Plan, SHORT_LEN};
+use crate::engine::simd::padded;
 
 /// One bit for every three bytes that begin with a pattern.
 pub(super) struct ShortTable {
@@ -33,17 +29,14 @@ impl ShortTable {
             && short().map(|tier| tier.window_rate).sum::<f64>() > DENSE
     }
 
-    pub fn new(core: &Core) -> Self {
+    pub fn new<'a>(patterns: impl Iterator<Item = &'a [u8]>, case: Case, terminator: u8) -> Self {
         let bits = vec![0; 1 << 18].try_into().expect("the lengths are equal");
-        let mut table = Self {
-            bits,
-            terminator: core.edges.terminator,
-        };
-        let patterns = core.records().map(|record| record.pattern);
-        for pattern in patterns.filter(|pattern| {
-            pattern.len() <= SHORT_LEN && !pattern.contains(&core.edges.terminator)
-        }) {
-            let spellings = if core.case == Case::Sensitive {
+        let mut table = Self { bits, terminator };
+
+        for pattern in
+            patterns.filter(|pattern| pattern.len() <= SHORT_LEN && !pattern.contains(&terminator))
+        {
+            let spellings = if case == Case::Sensitive {
                 1
             } else {
                 1 << pattern.len()

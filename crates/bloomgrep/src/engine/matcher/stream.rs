@@ -1,7 +1,8 @@
 //! A search of a text that arrives in pieces.
 
-use super::{Match, Matcher, Matches};
-use crate::engine::Boundary;
+use super::core::Matcher;
+use super::iter::Matches;
+use crate::engine::pattern::{Boundary, Match};
 
 /// Finds every occurrence, overlapping ones too, whatever the pieces that the text comes in.
 ///
@@ -103,5 +104,12 @@ impl Stream {
             })
             .filter(|found| (self.first_open_end..open_end).contains(&found.end()))
             .for_each(found);
+    }
+}
+
+impl Matcher {
+    /// Starts a search of a text that arrives in pieces.
+    pub fn stream(&self) -> Stream {
+        Stream::new(self.clone())
     }
 }

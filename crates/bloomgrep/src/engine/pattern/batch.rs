@@ -1,9 +1,11 @@
-//! How patterns reach the engine: in batches, from a source that can be read many times.
+//! A run of patterns with their ids and labels.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use super::verifier::Verifier;
-use crate::{Error, Result, parallel};
+use bloomgrep_filters::Kernel;
+
+use crate::engine::simd;
+use crate::engine::simd::{BLOCK, Probes};
 
 /// One pattern of a [`Batch`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,9 +132,9 @@ impl<'a> Batch<'a> {
 /// A [`Batch`] that owns its memory.
 #[derive(Clone, Default)]
 pub(crate) struct BatchBuffer {
-    bytes: Vec<u8>,
-    spans: Vec<Span>,
-    extras: Vec<Extra>,
+    pub(super) bytes: Vec<u8>,
+    pub(super) spans: Vec<Span>,
+    pub(super) extras: Vec<Extra>,
 }
 
 impl BatchBuffer {
@@ -168,127 +170,40 @@ impl BatchBuffer {
     }
 }
 
-pub trait PatternSource: Sync {
-    /// Runs `map` on every batch in parallel, and `in_order` on the results in list order, with
-    /// the number to add to that batch's ids. Batches are the same on every pass.
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()>;
-}
-
-/// Patterns held in memory, with their ids.
-#[derive(Clone, Default)]
-pub struct Patterns {
-    batches: Vec<BatchBuffer>,
-}
-
-impl Patterns {
-    const BATCH_BYTES: usize = 128 << 10;
-    /// The longest pattern, which keeps every position in a batch within 32 bits.
-    pub const MAX_LEN: usize = 1 << 31;
-
-    /// Gives `patterns` the ids from 1 on.
-    pub fn numbered(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
-        let mut list = Self::default();
-        for (index, pattern) in patterns.into_iter().enumerate() {
-            let id = u32::try_from(index + 1)
-                .map_err(|_| Error::limit("more than 4,294,967,295 patterns"))?;
-            if pattern.as_ref().len() > Self::MAX_LEN {
-                return Err(Error::limit(format!("pattern {id} is longer than 2 GiB")));
-            }
-            list.push(pattern.as_ref(), id);
-        }
-        Ok(list)
+/// Appends a span for each line of `bytes`, without its `\n`, with ids from 1.
+pub fn split_lines(bytes: &[u8], spans: &mut Vec<Span>) {
+    let (kernel, mut ends): (_, Probes) = (Kernel::best(), [0; _]);
+    let (mut start, mut id) = (0, 0);
+    let mut line_to = |end: u32| {
+        id += 1;
+        let len = end - start;
+        let start = std::mem::replace(&mut start, end + 1);
+        Span { start, len, id }
+    };
+    for (index, block) in bytes.chunks(BLOCK).enumerate() {
+        let base = (index * BLOCK) as u32;
+        let ends = simd::find_newlines(kernel, block, &mut ends);
+        spans.extend(ends.iter().map(|end| line_to(base + end)));
     }
-
-    pub fn push(&mut self, pattern: &[u8], id: u32) {
-        self.push_entry(Entry::new(pattern, id));
-    }
-
-    pub fn push_entry(&mut self, entry: Entry<'_>) {
-        match self.batches.last_mut() {
-            Some(last) if last.bytes.len() + last.spans.len() < Self::BATCH_BYTES => {
-                last.push(entry)
-            }
-            full => {
-                if let Some(full) = full {
-                    full.bytes.shrink_to_fit();
-                    full.spans.shrink_to_fit();
-                }
-                let mut batch = BatchBuffer::default();
-                batch.push(entry);
-                self.batches.push(batch);
-            }
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.batches.iter().map(|batch| batch.spans.len()).sum()
-    }
-
-    /// The sum of the entries' sizes, or a little more.
-    pub fn bytes(&self) -> u64 {
-        let size = |batch: &BatchBuffer| batch.bytes.len() + size_of_val(&batch.extras[..]);
-        self.batches.iter().map(size).sum::<usize>() as u64
-    }
-
-    pub fn memory(count: u64, bytes: u64) -> u64 {
-        bytes + count * size_of::<Span>() as u64
-    }
-
-    /// Memory for the patterns and, at the same time, a matcher of them with a modest screen.
-    pub fn memory_with_matcher(count: u64, bytes: u64) -> u64 {
-        Self::memory(count, bytes) + Self::memory_of_matcher(count, bytes)
-    }
-
-    pub fn memory_of_matcher(count: u64, bytes: u64) -> u64 {
-        Verifier::memory_for(count, bytes) + count * 8
-    }
-
-    /// Appends `other`, adding `id_base` to its ids.
-    pub fn append(&mut self, other: Batch<'_>, id_base: u32) {
-        for entry in other.entries() {
-            self.push_entry(Entry {
-                id: entry.id + id_base,
-                ..entry
-            });
-        }
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.batches().flat_map(Batch::entries)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&[u8], u32)> {
-        self.entries().map(|entry| (entry.pattern, entry.id))
-    }
-
-    pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> + Send {
-        self.batches.iter().map(BatchBuffer::batch)
+    if bytes.last().is_some_and(|&last| last != b'\n') {
+        spans.push(line_to(bytes.len() as u32));
     }
 }
 
-impl PatternSource for Patterns {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
-        let mut batches = self.batches();
-        parallel::ordered(
-            threads,
-            || batches.next(),
-            || (),
-            |(), batch| map(batch),
-            |result| {
-                in_order(result, 0);
-                ControlFlow::Continue(())
-            },
-        );
-        Ok(())
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_split_as_the_standard_library_splits_them() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for len in (1..200).chain([BLOCK, 3 * BLOCK + 1]) {
+            let text: Vec<_> = (0..len).map(|_| rng.u8(8..12)).collect();
+            let whole = text.strip_suffix(b"\n").unwrap_or(&text);
+            let mut spans = Vec::new();
+            split_lines(&text, &mut spans);
+            let lines = spans.iter().map(|span| (&text[span.range()], span.id));
+            assert!(lines.eq(whole.split(|&byte| byte == b'\n').zip(1..)));
+        }
     }
 }

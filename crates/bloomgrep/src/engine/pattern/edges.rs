@@ -1,78 +1,18 @@
-//! What must stand on either side of a match.
+//! Tests what stands on either side of a match.
 
-use std::num::NonZero;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2_iter};
 
+use super::rules::{Boundary, Case};
+use super::settings::Settings;
 use super::unicode::{CHAR_LEN, char_around, first_char, is_word_char};
-use super::{Case, Settings};
-use crate::{Error, Result};
-
-/// A condition on the text around a match. An occurrence that fails it never hides another.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// Any occurrence counts.
-    #[default]
-    None,
-    /// No ASCII letter, digit or `_` on either side, as with `grep -w` in the C locale.
-    Word,
-    /// No letter or digit of any script, or `_`, on either side, in UTF-8 text.
-    UnicodeWord,
-    /// The match is a whole line, as with `grep -x`.
-    Line,
-    /// The match is a whole domain, address or hash, or the end of a domain.
-    ///
-    /// No ASCII letter, digit, `-` or `_` stands on either side, and no `.` with a letter or digit
-    /// follows. An IPv4 address must also not follow a digit and a `.`. So `t.me` is found in
-    /// `www.t.me/x`, but not in `tt.me` or `t.me.uk`.
-    Indicator,
-    /// The match is one whole field of a line. Quotes have no meaning, as with `cut`.
-    ///
-    /// ```
-    /// use bloomgrep::{Boundary, Matcher};
-    ///
-    /// let second = Boundary::Field { number: 2.try_into()?, delimiter: b',' };
-    /// let matcher = Matcher::builder().boundary(second).build(["7"])?;
-    /// assert!(matcher.is_match("1,7,3"));
-    /// assert!(!matcher.is_match("7,77,7"));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    Field {
-        /// Which field, from 1.
-        number: NonZero<u32>,
-        /// The byte between fields. It cannot be the one that ends lines, nor a letter if case
-        /// is ignored.
-        delimiter: u8,
-    },
-}
-
-impl Boundary {
-    /// Refuses a delimiter that could not be told from the text around it.
-    pub(super) fn check(self, settings: &Settings) -> Result<()> {
-        let Self::Field { delimiter, .. } = self else {
-            return Ok(());
-        };
-        let fault = match settings.case {
-            _ if delimiter == settings.terminator => "the byte that ends a line",
-            Case::IgnoreAscii | Case::IgnoreUnicode if delimiter.is_ascii_alphabetic() => {
-                "a letter when case is ignored"
-            }
-            Case::IgnoreUnicode if !delimiter.is_ascii() => {
-                "a byte outside ASCII when case is ignored in UTF-8"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::unsupported(format!(
-            "the delimiter cannot be {fault}"
-        )))
-    }
-}
+use crate::engine::simd::ByteTables;
 
 /// A [`Boundary`] with all that is needed to test it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Edges {
+pub(crate) struct Edges {
     pub boundary: Boundary,
     pub terminator: u8,
     crlf: bool,
@@ -87,7 +27,7 @@ fn is_word_byte(byte: u8) -> bool {
 }
 
 /// A byte that no indicator may touch.
-pub(super) fn is_name_byte(byte: u8) -> bool {
+pub(crate) fn is_name_byte(byte: u8) -> bool {
     is_word_byte(byte) || byte == b'-'
 }
 
@@ -251,3 +191,11 @@ impl Edges {
             && char_around(text, at).is_some()
     }
 }
+
+/// [`is_name_byte`] for the kernels.
+pub(crate) static NAME_BYTES: LazyLock<ByteTables> = LazyLock::new(|| {
+    let mut tables = ByteTables::new(1, 1, 0);
+    let bytes = (0..128).filter(|&byte| is_name_byte(byte));
+    bytes.for_each(|byte| tables.insert(byte.into()));
+    tables
+});

@@ -5,31 +5,8 @@ use std::str::FromStr;
 
 use bloomgrep_filters::{InstructionSet, Kernel};
 
-use super::Boundary;
-use crate::{Error, Result};
-
-/// Whether letter case matters.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Case {
-    /// Bytes must be equal.
-    #[default]
-    Sensitive,
-    /// `A` to `Z` equal `a` to `z`.
-    IgnoreAscii,
-    /// In UTF-8 text, letters are equal if their simple upper cases are, as with `grep -i` in a
-    /// UTF-8 locale. So `σ` equals `ς`, but `ß` does not equal `ss`. Offsets are those of the
-    /// original text, and no match starts inside a character.
-    IgnoreUnicode,
-}
-
-impl Case {
-    /// The bit set in every byte before hashing. It also merges a few pairs that are not
-    /// letters, which the verifier tells apart.
-    pub(super) fn fold(self) -> u8 {
-        if self == Self::Sensitive { 0 } else { 0x20 }
-    }
-}
+use super::rules::{Boundary, Case};
+use crate::base::{Error, Result};
 
 /// The vector instructions to use. The matches are the same for all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,7 +24,7 @@ pub enum Simd {
 }
 
 impl Simd {
-    pub(super) fn kernel(self) -> Result<Kernel> {
+    pub(crate) fn kernel(self) -> Result<Kernel> {
         let set = match self {
             Self::Auto => return Ok(Kernel::best()),
             Self::Avx512 => InstructionSet::Avx512,
@@ -58,7 +35,7 @@ impl Simd {
             .ok_or_else(|| Error::unsupported(format!("this CPU cannot run the {self} kernels")))
     }
 
-    pub(super) fn of(kernel: Kernel) -> Self {
+    pub(crate) fn of(kernel: Kernel) -> Self {
         match kernel.instruction_set() {
             InstructionSet::Avx512 => Self::Avx512,
             InstructionSet::Avx2 => Self::Avx2,
@@ -121,12 +98,10 @@ pub struct Settings {
     pub every_match: bool,
     /// The byte that ends a line.
     pub terminator: u8,
-    /// The locale's text is UTF-8.
-    pub utf8: bool,
     /// The CR of a CRLF is not part of a line that must match whole.
     pub crlf: bool,
-    /// Whether a word may start where the last match ended. `None` follows GNU grep.
-    pub joins_words: Option<bool>,
+    /// Whether a word may start where the last match ended.
+    pub joins_words: bool,
 }
 
 impl Default for Settings {
@@ -140,9 +115,31 @@ impl Default for Settings {
             memory: None,
             every_match: true,
             terminator: b'\n',
-            utf8: false,
+
             crlf: false,
-            joins_words: Some(false),
+            joins_words: false,
         }
+    }
+}
+
+impl Settings {
+    /// Refuses a delimiter that could not be told from the text around it.
+    pub(crate) fn check_delimiter(&self) -> Result<()> {
+        let Boundary::Field { delimiter, .. } = self.boundary else {
+            return Ok(());
+        };
+        let fault = match self.case {
+            _ if delimiter == self.terminator => "the byte that ends a line",
+            Case::IgnoreAscii | Case::IgnoreUnicode if delimiter.is_ascii_alphabetic() => {
+                "a letter when case is ignored"
+            }
+            Case::IgnoreUnicode if !delimiter.is_ascii() => {
+                "a byte outside ASCII when case is ignored in UTF-8"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::unsupported(format!(
+            "the delimiter cannot be {fault}"
+        )))
     }
 }

@@ -1,15 +1,16 @@
 //! What one pass over the list tells the plan: lengths, and a sample of each length.
 
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::Result;
-use crate::engine::source::Patterns;
-use crate::engine::window::{WindowHasher, rehash};
-use crate::engine::{Batch, BatchBuffer, Entry, PatternSource};
+use super::batch::{Batch, BatchBuffer, Entry};
+use super::source::{PatternSource, Patterns};
+use super::window::{WindowHasher, rehash};
+use crate::base::Result;
 
 /// Longer patterns are counted with those of this length.
-pub(super) const LONG: usize = WindowHasher::MAX_LEN;
+pub(crate) const LONG: usize = WindowHasher::MAX_LEN;
 const SAMPLES_PER_LENGTH: usize = 2048;
 /// Only this much of each end of a pattern is sampled.
 const SAMPLED_END: usize = 128;
@@ -22,7 +23,7 @@ struct Total {
     extra: u64,
 }
 
-pub(in crate::engine) struct ListStats {
+pub(crate) struct ListStats {
     totals: [Total; LONG + 1],
     /// A sampled pattern's id is its ticket: it stays while the ticket's low bits are zero.
     samples: [Patterns; LONG + 1],

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::simd::padded;
+use crate::engine::simd::padded;
 
 /// Hashes windows of one length to 64 bits, the same on every machine.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct WindowHasher {
+pub(crate) struct WindowHasher {
     len: usize,
     fold: u64,
 }
@@ -26,7 +26,7 @@ fn mix(a: u64, b: u64) -> u64 {
 
 /// A second hash of the same window, unrelated to the first.
 #[inline]
-pub(super) fn rehash(hash: u64) -> u64 {
+pub(crate) fn rehash(hash: u64) -> u64 {
     mix(hash ^ SEEDS[2], SEEDS[1])
 }
 

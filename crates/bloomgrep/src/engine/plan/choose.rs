@@ -1,54 +1,34 @@
-//! The plan: tiers, filter sizes and strategy, chosen before anything is built.
+//! Puts a plan together from the list's statistics, the samples and the machine.
 
-mod cost;
-mod explain;
-mod kmers;
-mod list;
-mod machine;
-mod overlap;
-mod shared;
-mod split;
-mod strategy;
-mod tier;
-mod trial;
-
-use crate::UNKNOWN_CORPUS_BYTES;
-use crate::Corpus;
 use bloomgrep_filters::Kernel;
 
-use cost::CostModel;
-pub(super) use kmers::{KmerJob, KmerPlan};
-pub(super) use list::ListStats;
-use machine::Caches;
-use overlap::{NameStarts, Overlap};
-pub use shared::SharedTier;
-pub(super) use strategy::Shares;
-pub(super) use tier::TierPlan;
-
-use super::matcher::grep_joins_words;
-use super::screen::Samples;
-use super::unicode::{Folded, FoldedList};
-
-use super::{Boundary, PatternSource, Settings, Strategy};
-use crate::Result;
-
+use super::corpus::{Corpus, UNKNOWN_CORPUS_BYTES};
+use super::cost::CostModel;
+use super::machine::Caches;
+use super::overlap::{NameStarts, Overlap};
+use super::strategy::Shares;
+use super::{machine, strategy, trial};
+use crate::base::Result;
+use crate::engine::pattern::{
+    Boundary, Folded, FoldedList, LONG, ListStats, PatternSource, Patterns, Settings, Strategy,
+};
+use crate::engine::screen::{Samples, TierPlan};
 
 /// A smaller sample is studied before another thread could start.
 const THREADED_SAMPLE: usize = 16 << 10;
 
-
 pub(crate) struct Plan {
-    pub(super) settings: Settings,
-    pub(super) kernel: Kernel,
-    pub(super) list: ListStats,
-    pub(super) tiers: Vec<TierPlan>,
-    pub(super) corpus_sample: Vec<u8>,
-    pub(super) corpus_bytes: Option<u64>,
-    pub(super) shares: Shares,
-    caches: Caches,
-    strategy: Strategy,
-    reason: &'static str,
-    pub(super) most_held: Option<f64>,
+    pub(crate) settings: Settings,
+    pub(crate) kernel: Kernel,
+    pub(crate) list: ListStats,
+    pub(crate) tiers: Vec<TierPlan>,
+    pub(crate) corpus_sample: Vec<u8>,
+    pub(crate) corpus_bytes: Option<u64>,
+    pub(crate) shares: Shares,
+    pub(super) caches: Caches,
+    pub(super) strategy: Strategy,
+    pub(super) reason: &'static str,
+    pub(crate) most_held: Option<f64>,
     memory: Option<u64>,
 }
 
@@ -66,13 +46,6 @@ impl Plan {
             settings.threads,
             settings.memory,
         )?;
-        let joins_words = settings
-            .joins_words
-            .or_else(|| Some(grep_joins_words(&list, settings)));
-        let settings = &Settings {
-            joins_words,
-            ..settings.clone()
-        };
         Self::choose(
             list,
             corpus,
@@ -157,8 +130,13 @@ impl Plan {
         )
     }
 
-    pub(super) fn samples(&self) -> Samples<'_> {
+    pub(crate) fn samples(&self) -> Samples<'_> {
         samples(&self.list, &self.corpus_sample, self.kernel, &self.settings)
+    }
+
+    /// About `size` of the patterns, folded if case is ignored.
+    pub fn sample_of_list(&self, size: usize) -> Patterns {
+        self.list.sample_of(0..=LONG, size)
     }
 
     /// Never [`Strategy::Auto`].
@@ -227,7 +205,7 @@ fn thinned(sample: &[u8], len: usize) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::source::Patterns;
+    use crate::engine::plan::{strategy, tier};
 
     fn plan(lengths: &[(usize, usize)], corpus: Corpus<'_>, private: usize, free: u64) -> Plan {
         let mut rng = fastrand::Rng::with_seed(0);

@@ -5,12 +5,11 @@ use std::sync::LazyLock;
 use bloomgrep_filters::InstructionSet;
 use bloomgrep_filters::equations::{blocked_false_positive_rate, word_false_positive_rate};
 
-use super::list::ListStats;
 use super::machine::Caches;
 use super::overlap::{NameStarts, Overlap};
-use super::tier::{SECOND_STAGE_BITS, SMALLEST_FILTER, TierPlan, cheapest};
-use crate::engine::Boundary;
-use crate::engine::screen::Sampler;
+use super::tier::{SECOND_STAGE_BITS, SMALLEST_FILTER, cheapest};
+use crate::engine::pattern::{Boundary, ListStats};
+use crate::engine::screen::{Sampler, TierPlan};
 
 const LARGEST_FIRST_STAGE: usize = 1 << 30;
 
@@ -21,9 +20,9 @@ const WINDOW_COST: f64 = 2.6;
 const VERIFY_COST: f64 = 50.0;
 /// A window that passes wrongly: its line is held and searched again, or a bucket is read.
 const FALSE_WINDOW_COST: f64 = 250.0;
-/// Finding and hashing a line's key: for each byte, and for each line.
-const KEY_BYTE_COST: f64 = 0.05;
-const KEY_COST: f64 = 8.0;
+/// Finding and hashing a line's field: for each byte, and for each line.
+const FIELD_BYTE_COST: f64 = 0.05;
+const FIELD_COST: f64 = 8.0;
 /// Above this rate of windows, the rate no longer shows how many patterns share each.
 const SATURATED: f64 = 0.25;
 const FRESH_MEMORY_COST: f64 = 0.4;
@@ -82,7 +81,7 @@ impl CostModel<'_> {
             // A gram that a pattern picked is likely to be picked in the corpus too.
             Sampler::Minimizer(shape) => (rate * 0.6 / shape.density()).min(1.0),
             Sampler::Stride(_) => rate,
-            Sampler::Keys => tier.window_rate / tier.sampler.density(),
+            Sampler::Fields => tier.window_rate / tier.sampler.density(),
             Sampler::NameStarts => {
                 let starts = self.name_starts.as_ref();
                 let seen = starts.and_then(|starts| starts.rate(self.list, tier.lengths(), len));
@@ -160,7 +159,7 @@ impl CostModel<'_> {
             ..tier.clone()
         };
         let (sampler, kernel) = (tier.sampler, KernelCosts::of(self.instructions));
-        let tests_whole_window = sampler != Sampler::Keys
+        let tests_whole_window = sampler != Sampler::Fields
             && sampler.width() == 1
             && sampler.gram_len(tier.window) == tier.window;
         if self.needs_second_stage
@@ -178,7 +177,7 @@ impl CostModel<'_> {
             Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
             Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + probe),
             Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + probe),
-            Sampler::Keys => KEY_BYTE_COST + sampler.density() * (KEY_COST + probe),
+            Sampler::Fields => FIELD_BYTE_COST + sampler.density() * (FIELD_COST + probe),
             Sampler::NameStarts => {
                 kernel.lane_per_byte * 4.0 + sampler.density() * (kernel.sparse_probe + probe)
             }

@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use super::list::LONG;
+use super::choose::Plan;
 use super::strategy::verifier_bytes;
 use super::tier::screen_bytes;
-use super::{Plan, TierPlan};
-use crate::engine::screen::Sampler;
-use crate::engine::{Simd, Strategy};
+use crate::engine::pattern::{LONG, Simd, Strategy};
+use crate::engine::screen::{Sampler, TierPlan};
 
 struct Size(u64);
 
@@ -74,7 +73,7 @@ impl fmt::Display for TierPlan {
             ""
         };
         match self.sampler {
-            Sampler::Keys => writeln!(f, ", {} patterns, hashed whole{apart}", self.patterns)?,
+            Sampler::Fields => writeln!(f, ", {} patterns, hashed whole{apart}", self.patterns)?,
             _ => writeln!(
                 f,
                 ", {} patterns, {window}-byte window{apart}",
@@ -92,7 +91,7 @@ impl fmt::Display for TierPlan {
             Sampler::Bytes(lanes) => {
                 write!(f, "  stage 1: direct tables for {lanes} of its bytes")?
             }
-            Sampler::Keys => write!(f, "  stage 1: {filter}, one key for each line")?,
+            Sampler::Fields => write!(f, "  stage 1: {filter}, one probe for each line")?,
             Sampler::NameStarts => write!(
                 f,
                 "  stage 1: {filter}, {gram}-byte grams where names start"

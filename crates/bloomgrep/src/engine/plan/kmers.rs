@@ -1,7 +1,7 @@
 //! The plan for the k-mers of a reference: the gram, the filter and the table.
 
 use super::machine::Caches;
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Nanoseconds to hash a gram, and to look a whole k-mer up beside reading its bucket.
 const GRAM_COST: f64 = 0.6;
@@ -11,14 +11,14 @@ const REPETITION: f64 = 4.0;
 const BUCKET_BYTES: u64 = 64;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::engine) struct KmerPlan {
+pub(crate) struct KmerPlan {
     /// The gram's length and the filter's words, unless k is too small for a screen to pay.
     pub screen: Option<(usize, usize)>,
     pub buckets: usize,
 }
 
 /// What is known before any k-mer has been seen.
-pub(in crate::engine) struct KmerJob {
+pub(crate) struct KmerJob {
     pub k: usize,
     pub strands: u32,
     /// K-mers, repeated ones included.

@@ -2,14 +2,12 @@
 //! decide how short a gram or window may be.
 
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::list::{LONG, ListStats};
-use crate::engine::boundary::is_name_byte;
+use crate::base::parallel;
+use crate::engine::pattern::{LONG, ListStats, Patterns, WindowHasher, is_name_byte};
 use crate::engine::screen::Counts;
-use crate::engine::source::Patterns;
-use crate::engine::window::WindowHasher;
-use crate::parallel;
 
 /// Patterns of very different lengths are often different kinds of thing.
 const CLASSES: [RangeInclusive<usize>; 5] = [1..=3, 4..=7, 8..=15, 16..=31, 32..=LONG];

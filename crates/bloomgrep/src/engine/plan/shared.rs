@@ -2,16 +2,15 @@
 
 use bloomgrep_filters::Kernel;
 
-use super::UNKNOWN_CORPUS_BYTES;
+use super::corpus::UNKNOWN_CORPUS_BYTES;
 use super::cost::CostModel;
-use super::list::{LONG, ListStats};
 use super::machine::Caches;
 use super::overlap::Overlap;
-use super::tier::{TierPlan, cheapest};
-use crate::engine::kernels::Minimizer;
-use crate::engine::screen::Sampler;
-use crate::engine::source::Patterns;
-use crate::{Boundary, Error, Result};
+use super::tier::cheapest;
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Boundary, LONG, ListStats, Patterns};
+use crate::engine::screen::{Sampler, TierPlan};
+use crate::engine::simd::Minimizer;
 
 /// The screen travels to every machine, so it is kept to about this size.
 const SCREEN_BYTES_PER_PATTERN: u64 = 6;
@@ -80,7 +79,7 @@ impl SharedTier {
     }
 
     /// Refuses every shape that the kernels could not run.
-    pub(in crate::engine) fn plan(&self) -> Result<TierPlan> {
+    pub(crate) fn plan(&self) -> Result<TierPlan> {
         let [first_stage_bytes, outer_bytes, second_stage_bytes] = self.filter_bytes;
         let sampler = if self.minimizer {
             Minimizer::new(self.width, self.window).map(Sampler::Minimizer)

@@ -3,12 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::cost::CostModel;
-use super::list::LONG;
-use super::tier::{SECOND_STAGE_BITS, TierPlan, cheapest, screen_bytes};
-use crate::engine::Boundary;
-use crate::engine::kernels::Minimizer;
-use crate::engine::matcher::short::{DENSE, SHORT_LEN};
-use crate::engine::screen::Sampler;
+use super::tier::{SECOND_STAGE_BITS, cheapest, screen_bytes};
+use crate::engine::pattern::{Boundary, LONG};
+use crate::engine::screen::{Sampler, TierPlan};
+use crate::engine::simd::Minimizer;
 
 /// A tier may begin at the first length in use from each of these on.
 const CUTS: [usize; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 17, 19, 23, 27, 32];
@@ -53,25 +51,25 @@ impl CostModel<'_> {
 
     pub fn best_tiers(&self) -> Vec<TierPlan> {
         match self.boundary {
-            Boundary::Field { .. } => self.key_tier().into_iter().collect(),
-            // A few patterns are found sooner than every line is hashed. But keys never crowd
+            Boundary::Field { .. } => self.field_tier().into_iter().collect(),
+            // A few patterns are found sooner than every line is hashed. But fields never crowd
             // and never hit inside a line, which the samples may not show, so they get the doubt.
             Boundary::Line => {
                 let tiers = self.tiers_by_length();
                 let cost: f64 = tiers.iter().map(|tier| tier.cost).sum();
-                let keys = self.key_tier().filter(|tier| tier.cost < 2.0 * cost);
-                keys.map_or(tiers, |tier| vec![tier])
+                let fields = self.field_tier().filter(|tier| tier.cost < 2.0 * cost);
+                fields.map_or(tiers, |tier| vec![tier])
             }
             _ => self.tiers_by_length(),
         }
     }
 
     /// One tier for all lengths.
-    fn key_tier(&self) -> Option<TierPlan> {
+    fn field_tier(&self) -> Option<TierPlan> {
         let shortest = (1..=LONG).find(|&len| self.list.patterns_of(len..=len) > 0)?;
         let mut tier = self.blank(shortest..=LONG);
-        tier.sampler = Sampler::Keys;
-        // The samples are too small to tell how many keys are listed.
+        tier.sampler = Sampler::Fields;
+        // The samples are too small to tell how many fields are listed.
         tier.window_rate = tier.window_rate.min(tier.sampler.density() / 2.0);
         self.sized(&tier, self.true_hit_rate(&tier))
     }
@@ -167,3 +165,7 @@ impl CostModel<'_> {
         anywhere.chain(at_starts)
     }
 }
+
+pub(crate) const SHORT_LEN: usize = 3;
+/// Matches for each byte above which verifying them costs more than reading the table.
+pub(crate) const DENSE: f64 = 0.008;

@@ -1,12 +1,13 @@
 //! Picks the strategy, and shares out the memory that it may use.
 
+use super::corpus::Corpus;
 use super::cost::CostModel;
-use super::tier::{TierPlan, screen_bytes};
-use super::{Corpus, ListStats};
-use crate::engine::source::Patterns;
-use crate::engine::verifier::Verifier;
-use crate::engine::{Settings, Strategy};
-use crate::{Error, Result};
+use super::memory::memory_with_matcher;
+use super::tier::screen_bytes;
+use crate::base::{Error, Result};
+use crate::engine::pattern::{ListStats, Settings, Strategy};
+use crate::engine::screen::TierPlan;
+use crate::engine::verify::Verifier;
 
 /// A matcher this small is not worth another pass over the list.
 const ALWAYS_RESIDENT: u64 = 32 << 20;
@@ -38,7 +39,7 @@ pub(super) struct Choice {
 
 /// Bytes of memory beside the screen and the verifier. `None` is no limit.
 #[derive(Clone, Copy, Default)]
-pub(in crate::engine) struct Shares {
+pub(crate) struct Shares {
     pub automaton: Option<u64>,
     pub second_filter: u64,
     /// For short patterns, and again for that of frequent ones.
@@ -126,7 +127,7 @@ pub(super) fn choose(
             },
         )
     } else {
-        let least = Patterns::memory_with_matcher(1, list.longest as u64) * 8;
+        let least = memory_with_matcher(1, list.longest as u64) * 8;
         if settings.memory.is_some_and(|memory| memory < least) {
             return Err(Error::too_little_memory("the longest pattern", least));
         }

@@ -1,49 +1,21 @@
-//! What the plan says of one tier.
+//! The sizes and prices of tiers.
 
-use std::ops::RangeInclusive;
-
-use super::list::ListStats;
-use crate::engine::Patterns;
-use crate::engine::screen::Sampler;
+use super::memory::memory_with_matcher;
+use crate::engine::pattern::ListStats;
+use crate::engine::screen::TierPlan;
 
 /// Bits for each pattern. All but the first are for when memory is short.
 pub(super) const SECOND_STAGE_BITS: [u64; 6] = [24, 17, 12, 9, 7, 5];
 pub(super) const SMALLEST_FILTER: usize = 256;
 
-#[derive(Clone, Debug)]
-pub(in crate::engine) struct TierPlan {
-    /// Also the length of the tier's shortest pattern, up to the longest window.
-    pub window: usize,
-    pub(super) last_length: usize,
-    pub patterns: u64,
-    pub bytes: u64,
-    pub sampler: Sampler,
-    pub first_stage_bytes: usize,
-    /// The rest of stage 1, if it is cache-partitioned.
-    pub outer_bytes: usize,
-    pub second_stage_bytes: usize,
-    /// The predicted share of probes that pass stage 1.
-    pub pass_rate: f64,
-    /// The predicted share of positions that hold a pattern's window.
-    pub window_rate: f64,
-    /// Whether the tier stays resident under feed-forward.
-    pub set_apart: bool,
-    /// Nanoseconds for each byte of the corpus, building included.
-    pub(super) cost: f64,
-}
-
 impl TierPlan {
-    pub fn lengths(&self) -> RangeInclusive<usize> {
-        self.window..=self.last_length
-    }
-
     pub(super) fn filter_bytes(&self) -> u64 {
         (self.first_stage_bytes + self.outer_bytes + self.second_stage_bytes) as u64
     }
 
     /// What setting the tier apart takes from the room for that.
     pub(super) fn apart_cost(&self, list: &ListStats) -> u64 {
-        Patterns::memory_with_matcher(self.patterns, self.bytes + list.extra_of(self.lengths()))
+        memory_with_matcher(self.patterns, self.bytes + list.extra_of(self.lengths()))
     }
 
     pub(super) fn drop_filters(&mut self) {

@@ -6,10 +6,11 @@
 use std::ops::RangeInclusive;
 
 use super::cost::CostModel;
-use super::tier::{TierPlan, cheapest};
-use crate::engine::boundary::Edges;
-use crate::engine::screen::{Sampler, Samples, Tier, TierKeyer, Visitor};
-use crate::engine::{Scratch, Settings};
+use super::tier::cheapest;
+use crate::engine::pattern::{Edges, Settings};
+use crate::engine::screen::{
+    Sampler, Samples, ScreenScratch, Tier, TierKeyer, TierPlan, WindowVisitor,
+};
 
 /// Nanoseconds a byte above which a tier is worth a trial.
 const SLOW: f64 = 2.0;
@@ -25,7 +26,8 @@ pub(super) fn improve(
     };
     let is_slow =
         |tier: &TierPlan| tier.cost > SLOW && tier.bytes > tier.patterns * tier.window as u64;
-    if first.sampler == Sampler::Keys || !tiers.iter().any(is_slow) || samples.corpus.len() < 4096 {
+    if first.sampler == Sampler::Fields || !tiers.iter().any(is_slow) || samples.corpus.len() < 4096
+    {
         return tiers;
     }
     let all = first.window..=*last.lengths().end();
@@ -80,7 +82,7 @@ fn measure(tier: TierPlan, model: &CostModel<'_>, samples: &Samples<'_>) -> Opti
     for batch in patterns.batches() {
         screen.insert(&keyer.keys(batch, (0..batch.spans.len() as u32).collect(), true));
     }
-    let mut scratch = Scratch::default();
+    let mut scratch = ScreenScratch::default();
     screen.scan(
         samples.corpus,
         0..samples.corpus.len(),
@@ -104,7 +106,7 @@ fn measure(tier: TierPlan, model: &CostModel<'_>, samples: &Samples<'_>) -> Opti
 
 struct Ignore;
 
-impl Visitor for Ignore {
+impl WindowVisitor for Ignore {
     fn horizon(&self) -> usize {
         0
     }

@@ -3,9 +3,9 @@
 use bloomgrep_filters::{BlockedFilter, WordFilter};
 use bytemuck::cast_slice;
 
-use super::{FirstStage, Tier};
-use crate::Result;
-use crate::engine::table::Table;
+use super::tier::{FirstStage, Tier};
+use crate::base::Result;
+use crate::engine::store::Table;
 
 impl Tier {
     /// Stage 1, its outer part, and stage 2. Byte tables, which do not OR, are left out.

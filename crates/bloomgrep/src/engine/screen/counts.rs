@@ -1,11 +1,11 @@
 //! Approximate counts of the keys in a sample.
 
-use crate::engine::table::touch;
+use crate::engine::store::touch;
 
 const COUNT_MASK: u32 = 0xffff;
 
 /// A key takes over a slot by wearing down its holder's count, so frequent keys always stay.
-pub(in crate::engine) struct Counts {
+pub(crate) struct Counts {
     slots: Vec<u32>,
     shift: u32,
 }

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use bloomgrep_filters::WordFilter;
 
-use super::{FirstStage, ScreenScratch, Tier, WindowVisitor, field_gram, outer_hash};
-use crate::engine::boundary::Edges;
+use super::sampler::field_gram;
+use super::scan::{ScreenScratch, WindowVisitor};
+use super::tier::{FirstStage, Tier, outer_hash};
+use crate::engine::pattern::Edges;
 use crate::engine::simd::for_each_bit;
-use crate::engine::table::Table;
+use crate::engine::store::Table;
 
 /// Fields probed together, so that their cache misses overlap.
 const BATCH: usize = 256;
@@ -26,9 +28,10 @@ impl Tier {
             let pending = &mut scratch.pending;
             for field in fields.by_ref().take(BATCH) {
                 pending.starts.push(field.start);
-                pending
-                    .hashes
-                    .push(self.hasher.hash_field(text, field, edges.terminator == b'\n'));
+                pending.hashes.push(
+                    self.hasher
+                        .hash_field(text, field, edges.terminator == b'\n'),
+                );
             }
             let probes = pending.starts.len();
             if probes == 0 {

@@ -6,13 +6,12 @@ use bloomgrep_filters::{BlockedFilter, Kernel, WordFilter};
 use bytemuck::cast_slice;
 use memmap2::Mmap;
 
-use super::{FirstStage, Sampler, Tier};
-use crate::engine::kernels::{ByteTables, Gram, Minimizer};
-use crate::engine::table::Table;
-use crate::engine::window::WindowHasher;
-use crate::index::Writer;
-use crate::index::format::{SavedTier, Section, senseless, unknown};
-use crate::{Boundary, Result};
+use super::sampler::Sampler;
+use super::tier::{FirstStage, Tier};
+use crate::base::Result;
+use crate::engine::pattern::{Boundary, WindowHasher};
+use crate::engine::simd::{ByteTables, Gram, Minimizer};
+use crate::engine::store::{SavedTier, Section, Table, Writer, bad_directory, unknown};
 
 impl Tier {
     pub fn write(&self, writer: &mut Writer<'_>) -> Result<SavedTier> {
@@ -21,7 +20,7 @@ impl Tier {
             Sampler::Stride(stride) => (1, stride),
             Sampler::Minimizer(shape) => (2, shape.width()),
             Sampler::NameStarts => (3, 1),
-            Sampler::Keys => (4, 1),
+            Sampler::Fields => (4, 1),
         };
         let outer = self.outer.as_ref().map(WordFilter::words);
         let second = self.second.as_ref().map(BlockedFilter::blocks);
@@ -49,7 +48,7 @@ impl Tier {
         if !(1..=WindowHasher::MAX_LEN as u64).contains(&saved.window)
             || !(1..=saved.window).contains(&width)
         {
-            return Err(senseless());
+            return Err(bad_directory());
         }
         let (window, width) = (saved.window as usize, width as usize);
         let sampler = match kind {
@@ -57,21 +56,21 @@ impl Tier {
             1 => (width <= 16).then_some(Sampler::Stride(width)),
             2 => Minimizer::new(width, window).map(Sampler::Minimizer),
             3 => (width == 1).then_some(Sampler::NameStarts),
-            4 => (width == 1).then_some(Sampler::Keys),
+            4 => (width == 1).then_some(Sampler::Fields),
             _ => return Err(unknown("sampler", kind)),
         };
-        let sampler = sampler.ok_or_else(senseless)?;
+        let sampler = sampler.ok_or_else(bad_directory)?;
         let words = |section: Section| {
-            WordFilter::from_words(Table::mapped(map, section)?).ok_or_else(senseless)
+            WordFilter::from_words(Table::mapped(map, section)?).ok_or_else(bad_directory)
         };
         let blocks = |section: Section| {
-            BlockedFilter::from_blocks(Table::mapped(map, section)?).ok_or_else(senseless)
+            BlockedFilter::from_blocks(Table::mapped(map, section)?).ok_or_else(bad_directory)
         };
         let first = match sampler {
             Sampler::Bytes(lanes) => {
                 let tables =
                     ByteTables::new(lanes, window, fold).with_bytes(&map[saved.first.range()]);
-                FirstStage::Bytes(tables.ok_or_else(senseless)?)
+                FirstStage::Bytes(tables.ok_or_else(bad_directory)?)
             }
             _ => FirstStage::Grams(words(saved.first)?),
         };
@@ -103,7 +102,7 @@ impl Tier {
             .saturating_sub(self.window)
             .min(most + 1);
         (0..count).map(|offset| match self.sampler {
-            Sampler::Keys => (0, self.hasher.hash_key(pattern, 0..pattern.len(), false)),
+            Sampler::Fields => (0, self.hasher.hash_field(pattern, 0..pattern.len(), false)),
             _ => (offset, self.hasher.hash(&pattern[offset..])),
         })
     }

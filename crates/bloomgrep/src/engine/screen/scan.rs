@@ -2,10 +2,11 @@
 
 use std::ops::{AddAssign, Range};
 
-use super::{FirstStage, Sampler, Tier, outer_hash};
-use crate::engine::boundary::{Edges, is_name_byte};
-use crate::engine::kernels::{self, BLOCK, PADDING, Probes, for_each_bit};
-use crate::engine::kmers;
+use super::sampler::Sampler;
+use super::tier::{FirstStage, Tier, outer_hash};
+use crate::engine::pattern::{Edges, NAME_BYTES, is_name_byte};
+use crate::engine::simd;
+use crate::engine::simd::{BLOCK, PADDING, Probes, for_each_bit};
 
 /// Windows gathered before stage 2 runs, so that its cache misses overlap.
 const SECOND_STAGE_BATCH: usize = 192;
@@ -40,9 +41,9 @@ struct BlockBuffers {
 pub(super) struct Pending {
     /// The inner hits whose outer words are on their way: their block, their places in it, and
     /// their outer hashes.
-    claimed_block: Range<usize>,
-    claims: Vec<u32>,
-    claim_hashes: Vec<u32>,
+    block: Range<usize>,
+    places: Vec<u32>,
+    outer_hashes: Vec<u32>,
     /// Windows waiting for stage 2.
     pub starts: Vec<usize>,
     queued_to: usize,
@@ -51,14 +52,13 @@ pub(super) struct Pending {
 }
 
 /// One thread's working memory.
-pub struct Scratch {
+pub struct ScreenScratch {
     block: Box<BlockBuffers>,
     pub(super) pending: Pending,
     pub(super) counters: Counters,
-    pub(in crate::engine) kmers: kmers::Buffers,
 }
 
-impl Default for Scratch {
+impl Default for ScreenScratch {
     fn default() -> Self {
         let block = BlockBuffers {
             hashes: [0; _],
@@ -71,19 +71,18 @@ impl Default for Scratch {
             block: Box::new(block),
             pending: Pending::default(),
             counters: Counters::default(),
-            kmers: kmers::Buffers::default(),
         }
     }
 }
 
-impl Scratch {
+impl ScreenScratch {
     pub fn take_counters(&mut self) -> Counters {
         std::mem::take(&mut self.counters)
     }
 }
 
 /// Receives the windows that pass a tier, in order.
-pub(in crate::engine) trait Visitor {
+pub(crate) trait WindowVisitor {
     /// Windows that start before this are of no more interest.
     fn horizon(&self) -> usize;
 
@@ -104,11 +103,11 @@ impl Tier {
         text: &[u8],
         starts: Range<usize>,
         edges: Edges,
-        scratch: &mut Scratch,
-        visitor: &mut impl Visitor,
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl WindowVisitor,
     ) {
-        if self.sampler == Sampler::Keys {
-            return self.scan_keys(text, starts, edges, scratch, visitor);
+        if self.sampler == Sampler::Fields {
+            return self.scan_fields(text, starts, edges, scratch, visitor);
         }
         let probes_everywhere = matches!(self.sampler, Sampler::Bytes(_) | Sampler::Stride(1));
         let end = starts.end.min((text.len() + 1).saturating_sub(self.window));
@@ -121,7 +120,7 @@ impl Tier {
             if self.second.is_none() && self.outer.is_none() && probes_everywhere {
                 self.visit_hits(text, base..base + len, scratch, visitor);
             } else {
-                self.settle_claims(scratch);
+                self.test_outer(scratch);
                 self.gather_windows(base..base + len, probes, scratch);
                 if scratch.pending.starts.len() >= SECOND_STAGE_BATCH {
                     self.second_stage(text, scratch, visitor);
@@ -129,7 +128,7 @@ impl Tier {
             }
             base = (base + len).max(visitor.horizon());
         }
-        self.settle_claims(scratch);
+        self.test_outer(scratch);
         self.second_stage(text, scratch, visitor);
     }
 
@@ -160,20 +159,21 @@ impl Tier {
         let filter = match &self.first {
             FirstStage::Grams(filter) => filter,
             FirstStage::Bytes(tables) => {
-                kernels::match_bytes(kernel, block, len, tables, hits);
+                simd::match_bytes(kernel, block, len, tables, hits);
                 hits[len / 64] &= (1 << (len % 64)) - 1;
                 return len;
             }
         };
         let count = match self.sampler {
             Sampler::Minimizer(shape) => {
-                kernels::hash_minimizers(kernel, block, len, (shape, gram), positions, hashes)
+                simd::hash_minimizers(kernel, block, len, (shape, gram), positions, hashes)
             }
             Sampler::NameStarts => {
                 let after_name = before.last().is_some_and(|&byte| is_name_byte(byte));
-                kernels::hash_name_starts(kernel, block, len, (after_name, gram), positions, hashes)
+                let names = (&*NAME_BYTES, after_name, gram);
+                simd::hash_name_starts(kernel, block, len, names, positions, hashes)
             }
-            other => kernels::hash_strided(kernel, block, len, (other.width(), gram), hashes),
+            other => simd::hash_strided(kernel, block, len, (other.width(), gram), hashes),
         };
         filter.contains_all(kernel, &hashes[..count], hits);
         count
@@ -184,8 +184,8 @@ impl Tier {
         &self,
         text: &[u8],
         block: Range<usize>,
-        scratch: &mut Scratch,
-        visitor: &mut impl Visitor,
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl WindowVisitor,
     ) {
         let hits = &scratch.block.hits[..block.len().div_ceil(64)];
         if hits.iter().fold(0, |any, word| any | word) == 0 {
@@ -209,8 +209,8 @@ impl Tier {
 
     /// Queues every window that holds a hit at a probed place. With an outer part they wait a
     /// block first, which hides its cache misses behind the next block's hashing.
-    fn gather_windows(&self, block: Range<usize>, probes: usize, scratch: &mut Scratch) {
-        let Scratch {
+    fn gather_windows(&self, block: Range<usize>, probes: usize, scratch: &mut ScreenScratch) {
+        let ScreenScratch {
             block: buffers,
             pending,
             counters,
@@ -223,53 +223,61 @@ impl Tier {
             hits,
             ..
         } = &mut **buffers;
-        let hit_probes =
-            kernels::list_set_bits(self.kernel, &hits[..probes.div_ceil(64)], hit_probes);
+        let hit_probes = simd::list_set_bits(self.kernel, &hits[..probes.div_ceil(64)], hit_probes);
         let has_positions = matches!(self.sampler, Sampler::Minimizer(_) | Sampler::NameStarts);
         let width = self.sampler.width() as u32;
-        pending.claimed_block = block;
+        pending.block = block;
         if has_positions {
-            let places = hit_probes.iter().map(|&probe| positions[probe as usize]);
-            pending.claims.extend(places);
+            let found = hit_probes.iter().map(|&probe| positions[probe as usize]);
+            pending.places.extend(found);
         } else {
-            let places = hit_probes.iter().map(|&probe| probe * width + width - 1);
-            pending.claims.extend(places);
+            let found = hit_probes.iter().map(|&probe| probe * width + width - 1);
+            pending.places.extend(found);
         }
         if let Some(outer) = &self.outer {
             let prefetch = outer.prefetcher();
-            pending.claim_hashes.extend(hit_probes.iter().map(|&probe| {
+            pending.outer_hashes.extend(hit_probes.iter().map(|&probe| {
                 let hash = outer_hash(hashes[probe as usize]);
                 prefetch(hash);
                 hash
             }));
         } else {
             counters.first_stage_hits += hit_probes.len() as u64;
-            (0..hit_probes.len()).for_each(|claim| pending.queue(claim, width as usize));
-            pending.claims.clear();
+            (0..hit_probes.len()).for_each(|hit| pending.queue(hit, width as usize));
+            pending.places.clear();
         }
     }
 
-    fn settle_claims(&self, scratch: &mut Scratch) {
+    fn test_outer(&self, scratch: &mut ScreenScratch) {
         let Some(outer) = &self.outer else { return };
         let (pending, width) = (&mut scratch.pending, self.sampler.width());
         let mut hits = [0; size_of::<Probes>() / size_of::<u32>() / 64];
-        outer.contains_all(self.kernel, &pending.claim_hashes, &mut hits);
-        for_each_bit(&hits[..pending.claims.len().div_ceil(64)], |claim| {
+        outer.contains_all(self.kernel, &pending.outer_hashes, &mut hits);
+        for_each_bit(&hits[..pending.places.len().div_ceil(64)], |hit| {
             scratch.counters.first_stage_hits += 1;
-            pending.queue(claim, width);
+            pending.queue(hit, width);
         });
-        pending.claims.clear();
-        pending.claim_hashes.clear();
+        pending.places.clear();
+        pending.outer_hashes.clear();
     }
 
-    fn second_stage(&self, text: &[u8], scratch: &mut Scratch, visitor: &mut impl Visitor) {
+    fn second_stage(
+        &self,
+        text: &[u8],
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl WindowVisitor,
+    ) {
         let Pending { starts, hashes, .. } = &mut scratch.pending;
         self.hasher.hash_all(text, starts.iter().copied(), hashes);
         self.test_windows(scratch, visitor);
     }
 
     /// Stage 2, for waiting windows that have been hashed.
-    pub(super) fn test_windows(&self, scratch: &mut Scratch, visitor: &mut impl Visitor) {
+    pub(super) fn test_windows(
+        &self,
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl WindowVisitor,
+    ) {
         let Pending {
             starts,
             hashes,
@@ -297,10 +305,10 @@ impl Tier {
 }
 
 impl Pending {
-    /// Queues the `width` windows that hold a claim's place, less those queued before.
+    /// Queues the `width` windows that hold a hit's place, less those queued before.
     #[inline(always)]
-    fn queue(&mut self, claim: usize, width: usize) {
-        let (block, after) = (&self.claimed_block, self.claims[claim] as usize + 1);
+    fn queue(&mut self, hit: usize, width: usize) {
+        let (block, after) = (&self.block, self.places[hit] as usize + 1);
         let first = (block.start + after.saturating_sub(width)).max(self.queued_to);
         let end = block.end.min(block.start + after);
         self.queued_to = end.max(self.queued_to);

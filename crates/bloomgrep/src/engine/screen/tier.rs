@@ -1,124 +1,43 @@
-//! The screen says *maybe*, and never misses.
-//!
-//! Stage 1 probes a small filter at sampled positions. Stage 2 tests, in a large filter, each
-//! window that such a hit could belong to.
-
-mod bits;
-mod counts;
-mod keys;
-mod lines;
-
-mod saved;
-mod scan;
+//! The filters for the patterns of one range of lengths, and filling them.
 
 use std::sync::Mutex;
 
 use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
-pub(super) use counts::Counts;
-pub(super) use keys::{Keyer, Keys, Samples, TierKeyer, WindowOffsets};
 
-pub(super) use scan::WindowVisitor;
-pub use scan::{Counters, ScreenScratch};
-
-use super::simd::{ByteTables, Gram, Minimizer};
-use super::plan::TierPlan;
-use super::table::Table;
-use super::window::WindowHasher;
-use crate::parallel::lock;
-use crate::{Error, Result};
-
-/// Which positions stage 1 probes. Each way meets every occurrence of a window.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sampler {
-    /// Every position, in [`ByteTables`] for this many bytes.
-    Bytes(usize),
-    /// Every n-th position. A pattern inserts n neighbouring grams.
-    Stride(usize),
-    /// Positions picked by content. A pattern inserts one gram.
-    Minimizer(Minimizer),
-    /// Positions where an indicator may start. A pattern's window is its start.
-    /// Only for [`Boundary::Indicator`](crate::Boundary::Indicator).
-    NameStarts,
-    /// Each line's field. A pattern's window is all of it, however long.
-    /// Only for boundaries that [have fields](crate::engine::pattern::Edges::has_fields).
-    Fields,
-}
-
-impl Sampler {
-    /// How many windows share one probe.
-    pub fn width(self) -> usize {
-        match self {
-            Self::Bytes(_) | Self::NameStarts | Self::Fields => 1,
-            Self::Stride(stride) => stride,
-            Self::Minimizer(shape) => shape.width(),
-        }
-    }
-
-    /// Whether windows start where their patterns do. Such a tier serves only its kind of boundary.
-    pub fn is_anchored(self) -> bool {
-        matches!(self, Self::NameStarts | Self::Fields)
-    }
-
-    pub fn keys_per_pattern(self) -> usize {
-        if let Self::Stride(stride) = self {
-            stride
-        } else {
-            1
-        }
-    }
-
-    /// Probes for each byte of text.
-    pub fn density(self) -> f64 {
-        match self {
-            Self::Minimizer(shape) => shape.density(),
-            // As in a typical log or table.
-            Self::NameStarts => 1.0 / 6.0,
-            Self::Fields => 1.0 / 64.0,
-            _ => 1.0 / self.width() as f64,
-        }
-    }
-
-    /// The longest gram that fits in a window at every position that may be probed.
-    pub fn gram_len(self, window: usize) -> usize {
-        match self {
-            Self::Bytes(lanes) => lanes,
-            _ => (window + 1 - self.width()).min(Gram::MAX_LEN),
-        }
-    }
-}
+use super::keys::{Keys, Samples};
+use super::sampler::Sampler;
+use super::shape::TierPlan;
+use crate::base::{Error, Result, lock};
+use crate::engine::pattern::WindowHasher;
+use crate::engine::simd::{ByteTables, Gram};
+use crate::engine::store::Table;
 
 /// Makes the outer part's errors independent of the inner part's.
 #[inline]
-fn outer_hash(gram: u32) -> u32 {
+pub(super) fn outer_hash(gram: u32) -> u32 {
     let product = gram.wrapping_mul(0xc2b2_ae35);
     product ^ product >> 15
 }
 
-/// What stage 1 holds for a whole field.
-#[inline]
-fn field_gram(hash: u64) -> u32 {
-    (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
-}
-
-enum FirstStage {
+pub(super) enum FirstStage {
     Bytes(ByteTables),
     Grams(WordFilter<Table<u32>>),
 }
 
 /// The filters for the patterns of one range of lengths.
-pub(super) struct Tier {
+pub(crate) struct Tier {
     /// Which of a matcher's verifiers holds the patterns.
     pub segment: usize,
-    kernel: Kernel,
-    window: usize,
-    hasher: WindowHasher,
-    sampler: Sampler,
-    gram: Gram,
-    first: FirstStage,
+    pub(super) kernel: Kernel,
+    pub(super) window: usize,
+    pub(super) hasher: WindowHasher,
+    pub(super) sampler: Sampler,
+    pub(super) gram: Gram,
+    pub(super) first: FirstStage,
     /// The larger part of a cache-partitioned stage 1, probed only after a hit in `first`.
-    outer: Option<WordFilter<Table<u32>>>,
+    pub(super) outer: Option<WordFilter<Table<u32>>>,
     /// Absent where stage 1 has already tested the whole window.
-    second: Option<BlockedFilter<Table<Block>>>,
+    pub(super) second: Option<BlockedFilter<Table<Block>>>,
 }
 
 impl Tier {
@@ -196,13 +115,13 @@ impl Inserter<'_> {
 }
 
 /// An empty tier for each of `plans`.
-pub(super) fn empty_tiers(plans: &[TierPlan], samples: &Samples<'_>) -> Result<Vec<Tier>> {
+pub(crate) fn empty_tiers(plans: &[TierPlan], samples: &Samples<'_>) -> Result<Vec<Tier>> {
     let empty = |plan| Tier::empty_on(samples.threads, plan, samples.kernel, samples.fold);
     plans.iter().map(empty).collect()
 }
 
 /// A function, for any thread, that inserts one batch's keys, given in the order of the tiers.
-pub(super) fn inserter(tiers: &mut [Tier]) -> impl Fn(&[Keys]) + Sync {
+pub(crate) fn inserter(tiers: &mut [Tier]) -> impl Fn(&[Keys]) + Sync {
     let tiers: Vec<_> = tiers.iter_mut().map(Tier::inserter).collect();
     move |keys| (tiers.iter().zip(keys)).for_each(|(tier, keys)| tier.insert(keys))
 }

@@ -5,8 +5,9 @@ use std::arch::x86_64::*;
 use bloomgrep_filters::prefetch;
 use bytemuck::cast;
 
-use super::shapes::{GRAM_MIXER, RANK_WEIGHTS, padded};
-use super::{ByteTables, Gram, Minimizer, Probes, portable};
+use super::block::{BLOCK, Probes};
+use super::portable;
+use super::shapes::{ByteTables, GRAM_MIXER, Gram, Minimizer, RANK_WEIGHTS, padded};
 
 /// Calls `$function::<N>` with `$count`, from 1 to 4, as `N`, so that its loops unroll.
 macro_rules! unrolled {
@@ -241,7 +242,7 @@ fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut
     };
     for (index, hits) in hits.iter_mut().enumerate() {
         // A mapped file is not in the cache yet.
-        prefetch(block, index * 64 + super::BLOCK);
+        prefetch(block, index * 64 + BLOCK);
         let bytes = &block[index * 64..][..96];
         let half = |from: usize| {
             let mut groups = _mm256_set1_epi8(-1);

@@ -6,8 +6,8 @@ use bloomgrep_filters::prefetch;
 use bytemuck::cast;
 
 use super::avx2::{bytes_at, unrolled};
-use super::shapes::{GRAM_MIXER, RANK_WEIGHTS, padded};
-use super::{ByteTables, Gram, Minimizer, Probes};
+use super::block::{BLOCK, Probes};
+use super::shapes::{ByteTables, GRAM_MIXER, Gram, Minimizer, RANK_WEIGHTS, padded};
 
 const fn lanes_divided_by(divisor: u8) -> [u8; 64] {
     let mut lanes = [0; 64];
@@ -131,7 +131,7 @@ pub(super) fn hash_minimizers(
     positions: &mut Probes,
     hashes: &mut Probes,
 ) -> usize {
-    let mut masks = [0; super::BLOCK / 64 + 2];
+    let mut masks = [0; BLOCK / 64 + 2];
     let masks = &mut masks[..len / 64 + 1];
     let steps = shape.width().next_power_of_two().ilog2();
     unrolled!(steps, select(block, shape, gram.fold(), masks));
@@ -226,7 +226,7 @@ fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut
         |table: [u8; 16], at| _mm512_permutexvar_epi8(at, _mm512_broadcast_i32x4(cast(table)));
     for (index, hits) in hits.iter_mut().enumerate() {
         // A mapped file is not in the cache yet.
-        prefetch(block, index * 64 + super::BLOCK);
+        prefetch(block, index * 64 + BLOCK);
         let bytes = &block[index * 64..][..96];
         let mut groups = _mm512_set1_epi8(-1);
         for lane in &lanes {

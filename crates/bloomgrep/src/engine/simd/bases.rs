@@ -9,7 +9,7 @@ pub(super) fn pack(text: &[u8], packed: &mut [u8]) {
         (codes.wrapping_mul(0x0104_1040) >> 24) as u8
     };
     let (groups, rest) = text.as_chunks();
-    packed[groups.len()] = four(super::padded(rest));
+    packed[groups.len()] = four(super::shapes::padded(rest));
     for (byte, &group) in packed.iter_mut().zip(groups) {
         *byte = four(group);
     }

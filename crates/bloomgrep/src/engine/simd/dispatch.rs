@@ -1,32 +1,9 @@
-//! The inner loops of stage 1, each with AVX-512, AVX2 and portable twins that agree exactly.
-//!
-//! A scanning kernel covers the windows that start in the first `len` bytes of a block, and may
-//! read up to [`PADDING`] bytes past them, so that its loop needs no edge checks.
-#![allow(unsafe_code)]
+//! Each kernel's contract, and the choice among its twins.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-mod bases;
-mod portable;
-mod shapes;
-#[cfg(test)]
-mod tests;
-
-use crate::BLOCK;
-use crate::PADDING;
-use crate::Probes;
-use crate::for_each_bit;
-use std::sync::LazyLock;
-
-pub(crate) use bases::{reverse_complement, short_word};
 use bloomgrep_filters::Kernel;
-pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
 
-use super::Span;
-use super::boundary::is_name_byte;
-
+use super::block::{BLOCK, PADDING, Probes, for_each_bit};
+use super::shapes::{ByteTables, Gram, Minimizer};
 
 /// Calls the function `$name` of the module for `$kernel`, or of `$wide` for AVX-512.
 macro_rules! dispatch {
@@ -34,11 +11,11 @@ macro_rules! dispatch {
         match $kernel.instruction_set() {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has.
-            bloomgrep_filters::InstructionSet::Avx512 => unsafe { $wide::$name($($argument),*) },
+            bloomgrep_filters::InstructionSet::Avx512 => unsafe { super::$wide::$name($($argument),*) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
-            bloomgrep_filters::InstructionSet::Avx2 => unsafe { avx2::$name($($argument),*) },
-            _ => portable::$name($($argument),*),
+            bloomgrep_filters::InstructionSet::Avx2 => unsafe { super::avx2::$name($($argument),*) },
+            _ => super::portable::$name($($argument),*),
         }
     };
 }
@@ -141,7 +118,6 @@ pub(crate) fn list_set_bits<'a>(
     &positions[..count]
 }
 
-
 /// Hashes the gram at each position. Needs no padding.
 pub(crate) fn hash_grams(
     kernel: Kernel,
@@ -166,8 +142,6 @@ pub(crate) fn find_minimizers(
         find_minimizers(bytes, shape, gram.fold(), positions)
     );
 }
-
-
 
 /// Packs `text` into two bits a base. `packed` needs one byte more than a quarter of its length.
 pub(crate) fn pack_bases(kernel: Kernel, text: &[u8], packed: &mut [u8]) {
@@ -197,7 +171,11 @@ pub(crate) fn short_words(
 }
 
 /// Lists the positions of the LFs in at most one block. Needs no padding.
-pub(crate) fn find_newlines<'a>(kernel: Kernel, block: &[u8], positions: &'a mut Probes) -> &'a [u32] {
+pub(crate) fn find_newlines<'a>(
+    kernel: Kernel,
+    block: &[u8],
+    positions: &'a mut Probes,
+) -> &'a [u32] {
     let count = dispatch!(kernel, avx512, find_newlines(block, positions));
     &positions[..count]
 }

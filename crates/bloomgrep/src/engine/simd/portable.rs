@@ -1,7 +1,7 @@
 //! The kernels in plain Rust, written as simple passes that compilers can vectorise.
 
-use super::shapes::minimizer_rank;
-use super::{BLOCK, ByteTables, Gram, Minimizer, Probes};
+use super::block::{BLOCK, Probes, for_each_bit};
+use super::shapes::{ByteTables, Gram, Minimizer, minimizer_rank};
 
 pub(super) fn hash_strided(
     block: &[u8],
@@ -141,7 +141,7 @@ pub(super) fn filled_words(words: &[u64]) -> u64 {
 
 pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
     let mut count = 0;
-    super::for_each_bit(words, |at| {
+    for_each_bit(words, |at| {
         positions[count] = at as u32;
         count += 1;
     });

@@ -3,14 +3,20 @@
 use std::io::{Write, stderr};
 use std::sync::Once;
 
-use super::*;
+use bloomgrep_filters::Kernel;
+
+use super::block::{BLOCK, PADDING, Probes};
+use super::dispatch::*;
+use super::shapes::{ByteTables, Gram, Minimizer, padded};
+use super::{bases, shapes};
+use crate::engine::pattern::{NAME_BYTES, is_name_byte};
 
 /// The kernels that this CPU runs. Those of its family that it lacks are named as skipped.
 fn kernels() -> impl Iterator<Item = Kernel> {
     static SAID: Once = Once::new();
     SAID.call_once(|| {
         for set in Kernel::missing() {
-            writeln!(stderr(), "SKIPPED: kernel tests: this CPU lacks {set:?}").unwrap();
+            let _ = writeln!(stderr(), "SKIPPED: kernel tests: this CPU lacks {set:?}");
         }
     });
     Kernel::available()
@@ -62,7 +68,7 @@ fn name_starts_follow_every_byte_outside_a_name() {
                 kernel,
                 &text,
                 len,
-                (after_name, gram),
+                (&NAME_BYTES, after_name, gram),
                 &mut positions,
                 &mut hashes,
             );
@@ -85,23 +91,6 @@ fn scattered_grams_need_no_padding() {
             let mut hashes = [0; 35];
             hash_grams(kernel, text, &positions, gram, &mut hashes);
             assert_eq!(hashes[..], expected, "{kernel:?}");
-        }
-    }
-}
-
-#[test]
-fn lines_split_as_the_standard_library_splits_them() {
-    for (_, text) in texts() {
-        let whole = text.strip_suffix(b"\n").unwrap_or(&text);
-        let expected: Vec<_> = whole.split(|&byte| byte == b'\n').zip(1..).collect();
-        for kernel in kernels() {
-            let mut spans = Vec::new();
-            split_lines_with(kernel, &text, &mut spans);
-            let lines: Vec<_> = spans
-                .iter()
-                .map(|span| (&text[span.range()], span.id))
-                .collect();
-            assert_eq!(lines, expected, "{kernel:?}");
         }
     }
 }
@@ -219,6 +208,23 @@ fn bases_are_packed_and_hashed_as_one_at_a_time() {
             short_words(kernel, &text, (first, stride), &mut words);
             let expected = std::array::from_fn(|index| word(first + index * stride));
             assert_eq!(words.map(|word| word << 8 >> 8), expected, "{kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn newlines_are_listed_in_order() {
+    for (_, text) in texts() {
+        let text = &text[PADDING..];
+        let expected: Vec<_> = (0..text.len() as u32)
+            .filter(|&at| text[at as usize] == b'\n')
+            .collect();
+        for kernel in kernels() {
+            assert_eq!(
+                find_newlines(kernel, text, &mut [0; _]),
+                expected,
+                "{kernel:?}"
+            );
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Snapshot, format};
-use crate::{Boundary, Case};
+use super::format::VERSION;
+use super::snapshot::Snapshot;
+use crate::engine::pattern::{Boundary, Case};
 
 impl fmt::Display for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -23,7 +24,7 @@ impl fmt::Display for Snapshot {
                 &format!("field {number}, delimiter '{}'", delimiter.escape_ascii())
             }
         };
-        writeln!(f, "format version: {}", format::VERSION)?;
+        writeln!(f, "format version: {}", VERSION)?;
         writeln!(f, "patterns: {}", directory.patterns())?;
         writeln!(f, "highest id: {}", directory.highest_id)?;
         writeln!(f, "case: {case}")?;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::{Boundary, Case, Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Boundary, Case};
 
 pub(super) const VERSION: u32 = 1;
 pub(crate) const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
@@ -27,7 +28,7 @@ pub(crate) fn unknown(what: &str, code: u64) -> Error {
 }
 
 /// A fuzzer cannot forge checksums, and must reach the code behind them.
-pub(super) fn has_checksum(bytes: &[u8], checksum: u32) -> bool {
+pub(crate) fn has_checksum(bytes: &[u8], checksum: u32) -> bool {
     cfg!(fuzzing) || crc32fast::hash(bytes) == checksum
 }
 
@@ -53,7 +54,7 @@ impl Section {
 
 /// Says which directory is the current one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Root {
+pub(crate) struct Root {
     pub generation: u64,
     pub directory: Section,
     /// Of every byte from [`BODY`] to the directory's end, whether still in use or not.
@@ -191,7 +192,7 @@ impl Directory {
         self.segments.iter().map(live).sum::<u64>() + u64::from(self.empty_copies)
     }
 
-    pub(super) fn sections(&self) -> impl Iterator<Item = Section> {
+    pub(crate) fn sections(&self) -> impl Iterator<Item = Section> {
         self.segments.iter().flat_map(Segment::sections)
     }
 
@@ -254,7 +255,8 @@ impl Directory {
             [3, 0, 0] => Boundary::Line,
             [4, 0, 0] => Boundary::Indicator,
             [5, number, delimiter] => Boundary::Field {
-                number: (u32::try_from(number).and_then(u32::try_into)).map_err(|_| bad_directory())?,
+                number: (u32::try_from(number).and_then(u32::try_into))
+                    .map_err(|_| bad_directory())?,
                 delimiter: delimiter.try_into().map_err(|_| bad_directory())?,
             },
             [code, ..] => return Err(unknown("boundary", code)),

@@ -10,7 +10,7 @@ use memmap2::{Mmap, MmapOptions};
 use super::format::{
     BODY, Directory, PAGE, RecordBlock, Root, Section, Segment, damaged, has_checksum,
 };
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Sections up to this size are checked on opening.
 const CHEAP_TO_CHECK: u64 = 256 << 10;
@@ -19,14 +19,14 @@ pub(crate) struct Snapshot {
     pub path: PathBuf,
     pub map: Arc<Mmap>,
     pub directory: Directory,
-    pub(super) file: File,
-    pub(super) root: Root,
+    pub(crate) file: File,
+    pub(crate) root: Root,
     /// A copy of the root that is not newer than the other, and so is overwritten first.
     pub(super) spare_root: usize,
 }
 
 impl Snapshot {
-    pub(super) fn open(path: &Path) -> Result<Arc<Self>> {
+    pub(crate) fn open(path: &Path) -> Result<Arc<Self>> {
         Self::read(path)
             .map(Arc::new)
             .map_err(|error| error.at(path))
@@ -75,11 +75,11 @@ impl Snapshot {
         checked(&self.map, section).map_err(|error| error.at(&self.path))
     }
 
-    pub(super) fn blocks(&self, segment: &Segment) -> &[RecordBlock] {
+    pub(crate) fn blocks(&self, segment: &Segment) -> &[RecordBlock] {
         bytemuck::cast_slice(&self.map[segment.blocks.range()])
     }
 
-    pub(super) fn removed(&self, segment: &Segment) -> &[u64] {
+    pub(crate) fn removed(&self, segment: &Segment) -> &[u64] {
         bytemuck::cast_slice(&self.map[segment.removed.range()])
     }
 
@@ -89,12 +89,12 @@ impl Snapshot {
     }
 
     /// Whether the path still leads to this state.
-    pub(super) fn is_current(&self) -> Result<bool> {
+    pub(crate) fn is_current(&self) -> Result<bool> {
         Ok(is_at(&self.file, &self.path)? && newest_root(&self.file)?.0 == self.root)
     }
 
     /// Checks every byte up to the directory's end.
-    pub(super) fn verify(&self) -> Result<()> {
+    pub(crate) fn verify(&self) -> Result<()> {
         // No writer may be halfway through a root.
         self.file.lock_shared().map_err(Error::io)?;
         let head = head(&self.file);
@@ -133,7 +133,7 @@ fn checked(map: &[u8], section: Section) -> Result<&[u8]> {
     Err(wrong_checksum(section))
 }
 
-pub(super) fn wrong_checksum(section: Section) -> Error {
+pub(crate) fn wrong_checksum(section: Section) -> Error {
     let (start, end) = (section.offset, section.offset + section.len);
     damaged(format!("bytes {start} to {end} have the wrong checksum"))
 }

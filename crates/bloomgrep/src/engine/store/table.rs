@@ -6,14 +6,14 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 
-use crate::index::format::{Section, bad_directory};
-use crate::{Error, Result, parallel};
+use super::format::{Section, bad_directory};
+use crate::base::{Error, Result, parallel};
 
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// An array that asks for huge pages when it is large, because it is read at random.
-pub(super) enum Table<T> {
+pub(crate) enum Table<T> {
     Heap(Vec<T>),
     Pages {
         map: MmapMut,
@@ -73,7 +73,7 @@ impl<T: Pod> Table<T> {
 }
 
 /// Writes to every page of `zeros`.
-pub(super) fn touch<T: Pod>(zeros: &mut [T]) {
+pub(crate) fn touch<T: Pod>(zeros: &mut [T]) {
     let firsts = zeros.iter_mut().step_by(PAGE / size_of::<T>());
     firsts.for_each(|item| *item = std::hint::black_box(T::zeroed()));
 }

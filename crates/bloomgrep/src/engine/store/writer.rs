@@ -10,10 +10,10 @@ use tempfile::TempPath;
 
 use super::format::{ALIGNMENT, BODY, Directory, PAGE, Root, Section, Segment};
 use super::snapshot::{Snapshot, is_at};
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// The right to change the file at a path.
-pub(super) struct Lock(File);
+pub(crate) struct Lock(File);
 
 impl Lock {
     /// Waits for other writers.
@@ -67,7 +67,7 @@ impl Writer<'_> {
     }
 
     /// Brings a segment over from another file. Damage is refused, not given a new checksum.
-    pub(super) fn copy(&mut self, from: &Snapshot, segment: &mut Segment) -> Result<()> {
+    pub(crate) fn copy(&mut self, from: &Snapshot, segment: &mut Segment) -> Result<()> {
         for section in segment.sections_mut() {
             *section = self.section(from.checked(*section)?)?;
         }
@@ -85,12 +85,12 @@ impl Writer<'_> {
 }
 
 /// Writes the new sections, and returns the directory of the new state.
-pub(super) trait Fill: FnOnce(&mut Writer<'_>) -> Result<Directory> {}
+pub(crate) trait Fill: FnOnce(&mut Writer<'_>) -> Result<Directory> {}
 
 impl<F: FnOnce(&mut Writer<'_>) -> Result<Directory>> Fill for F {}
 
 /// Adds to the file of `old`, and then points its roots at what was added.
-pub(super) fn append(Lock(file): &Lock, old: &Snapshot, fill: impl Fill) -> Result<()> {
+pub(crate) fn append_to_index(Lock(file): &Lock, old: &Snapshot, fill: impl Fill) -> Result<()> {
     let end = old.root.end();
     // An update that was killed may have left bytes that no root leads to.
     file.set_len(end).map_err(Error::io)?;
@@ -111,7 +111,7 @@ pub(super) fn append(Lock(file): &Lock, old: &Snapshot, fill: impl Fill) -> Resu
 }
 
 /// Writes a whole new file, and then gives it the name `path`.
-pub(super) fn replace(path: &Path, generation: u64, fill: impl Fill) -> Result<()> {
+pub(crate) fn replace_index(path: &Path, generation: u64, fill: impl Fill) -> Result<()> {
     if cfg!(target_endian = "big") {
         return Err(Error::unsupported("an index needs a little-endian machine"));
     }

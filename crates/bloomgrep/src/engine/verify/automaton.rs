@@ -5,65 +5,13 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::boundary::Edges;
-use super::verifier::{Link, Verifier};
-use super::{Boundary, Case, Match};
+use super::buckets::Verifier;
+use crate::engine::pattern::{Boundary, Case, Edges, Link, Match};
 
-/// RecordBatch this deep in a bucket, and patterns this long, can make verification super-linear.
-pub(super) const SAFE_DEPTH: usize = 8;
-pub(super) const SAFE_LEN: usize = 256;
-/// Up to this size the automaton takes the whole list, and the screen can stop altogether.
-const WHOLE_LIST_BYTES: usize = 4 << 20;
-/// Work to put up with, for each byte of the list, before paying for the automaton.
-const PATIENCE: u64 = 2;
-
-/// An automaton that is built only once verification has wasted about as much as building costs.
-pub(super) struct Fallback {
-    pub takes_all: bool,
-    memory: usize,
-    patience: AtomicU64,
-    automaton: OnceLock<Option<Automaton>>,
-}
-
-impl Fallback {
-    pub fn new(record_bytes: usize, memory: Option<u64>) -> Self {
-        Self {
-            memory: memory
-                .and_then(|memory| memory.try_into().ok())
-                .unwrap_or(usize::MAX),
-            takes_all: record_bytes <= WHOLE_LIST_BYTES,
-            patience: AtomicU64::new(record_bytes as u64 * PATIENCE),
-            automaton: OnceLock::new(),
-        }
-    }
-
-    pub fn is_built(&self) -> bool {
-        self.automaton.get().is_some()
-    }
-
-    /// Reports `work` done over budget. `None` means: go on verifying.
-    pub fn overspent(
-        &self,
-        work: u64,
-        verifiers: &[Verifier],
-        case: Case,
-        edges: Edges,
-    ) -> Option<&Automaton> {
-        if self
-            .patience
-            .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(work))
-            .is_ok()
-        {
-            return None;
-        }
-        self.patience.store(0, Relaxed);
-        let build = || Automaton::new(verifiers, self.takes_all, case, edges, self.memory);
-        self.automaton.get_or_init(build).as_ref()
-    }
-}
+/// Records this deep in a bucket, and patterns this long, can make verification super-linear.
+pub(crate) const SAFE_DEPTH: usize = 8;
+pub(crate) const SAFE_LEN: usize = 256;
 
 const LANES: usize = 4;
 /// Memory for each pattern and state, with the slack of growing arrays.
@@ -94,7 +42,7 @@ struct Output {
 }
 
 /// Aho and Corasick's automaton. The library of that name builds in quadratic time on some lists.
-pub(super) struct Automaton {
+pub(crate) struct Automaton {
     /// Bytes that no pattern has share one class, and both cases of a letter may.
     classes: [u8; 256],
     class_count: usize,
@@ -109,7 +57,7 @@ pub(super) struct Automaton {
 
 impl Automaton {
     /// `None` if it would take more than `memory`.
-    fn new(
+    pub(super) fn new(
         verifiers: &[Verifier],
         takes_all: bool,
         case: Case,
@@ -271,7 +219,8 @@ impl Automaton {
             let fields = edges
                 .fields(text, starts.clone())
                 .filter(|field| starts.contains(&field.start));
-            fields.map(|field| (field.start, text[field].iter().rfold(0, step)))
+            fields
+                .map(|field| (field.start, text[field].iter().rfold(0, step)))
                 .collect()
         })
     }

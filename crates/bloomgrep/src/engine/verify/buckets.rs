@@ -5,29 +5,24 @@
 //!
 //! The arrays may come from a damaged file, so no read trusts them, and every walk ends.
 
-mod saved;
-
-use crate::Link;
 use bloomgrep_filters::prefetch;
-pub(crate) use saved::saved_entries;
 
-use super::screen::Keys;
-use super::table::Table;
-use super::{Batch, Entry, Extra};
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Batch, Entry, Extra, Link};
+use crate::engine::screen::Keys;
+use crate::engine::store::Table;
 
 /// Little-endian: a link in 5 bytes, the window's offset in 2, flags in 1, a length in 4 and an
 /// id in 4. The pattern follows.
-const HEADER: usize = 16;
+pub(super) const HEADER: usize = 16;
 const ID_AT: usize = 12;
 /// The flag that an [`Extra`] comes after the pattern, and then the spelling and label.
 const HAS_EXTRA: u128 = 1 << 56;
 const LINK_BITS: u32 = 40;
 const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
 
-
 #[derive(Clone, Copy)]
-pub(super) struct Record<'a> {
+pub(crate) struct Record<'a> {
     pub pattern: &'a [u8],
     pub id: u32,
     pub window_offset: usize,
@@ -53,20 +48,20 @@ impl<'a> Record<'a> {
     }
 }
 
-pub(super) struct Verifier {
-    slots: Table<u64>,
-    records: Table<u8>,
-    used: usize,
-    len: usize,
+pub(crate) struct Verifier {
+    pub(super) slots: Table<u64>,
+    pub(super) records: Table<u8>,
+    pub(super) used: usize,
+    pub(super) len: usize,
     /// The links of records that no longer count, in order.
-    removed: Table<u64>,
-    most_probes: usize,
+    pub(super) removed: Table<u64>,
+    pub(super) most_probes: usize,
     /// The size of the records in a matcher's earlier segments.
-    base: Link,
+    pub(super) base: Link,
 }
 
 /// A batch's records, made by any thread and not yet linked.
-pub(super) struct RecordBatch {
+pub(crate) struct RecordBatch {
     bytes: Vec<u8>,
     /// Each record's window hash, and its size.
     windows: Vec<(u64, usize)>,
@@ -227,12 +222,12 @@ impl Verifier {
 
 /// The verifier's arrays, borrowed for a scan.
 #[derive(Clone, Copy)]
-pub(super) struct VerifierView<'a> {
-    slots: &'a [u64],
-    records: &'a [u8],
-    removed: &'a [u64],
-    most_probes: usize,
-    base: Link,
+pub(crate) struct VerifierView<'a> {
+    pub(super) slots: &'a [u64],
+    pub(super) records: &'a [u8],
+    pub(super) removed: &'a [u64],
+    pub(super) most_probes: usize,
+    pub(super) base: Link,
 }
 
 impl<'a> VerifierView<'a> {

@@ -5,12 +5,10 @@ use std::sync::Arc;
 use bytemuck::cast_slice;
 use memmap2::Mmap;
 
-use super::{HEADER, Link, Verifier, VerifierView};
-use crate::Result;
-use crate::engine::Entry;
-use crate::engine::table::Table;
-use crate::index::Writer;
-use crate::index::format::{RecordBlock, Segment, bad_directory};
+use super::buckets::{HEADER, Verifier, VerifierView};
+use crate::base::Result;
+use crate::engine::pattern::{Entry, Link};
+use crate::engine::store::{RecordBlock, Segment, Table, Writer, bad_directory};
 use crate::input::CHUNK_SIZE;
 
 /// The entries in a run of whole records, each with its link there.

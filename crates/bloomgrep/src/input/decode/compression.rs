@@ -1,6 +1,6 @@
 //! Recognises compressed data by its first bytes.
 
-use super::Sniff;
+use super::peek::Sniff;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Compression {

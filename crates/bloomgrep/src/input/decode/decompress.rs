@@ -5,8 +5,9 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use super::{Compression, Peek};
-use crate::Error;
+use super::compression::Compression;
+use super::peek::Peek;
+use crate::base::Error;
 
 /// As written by `zstd --long=31`.
 const ZSTD_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Sniff;
-use crate::{Error, Result};
+use super::peek::Sniff;
+use crate::base::{Error, Result};
 
 /// A character encoding, parsed from its name.
 ///

@@ -1,24 +1,14 @@
-//! From bytes as they were saved to text: first decompression, then the character encoding.
-//!
-//! Each layer is a plain [`Read`]. Formats that are not text stop after [`decompressed`].
-
-mod compression;
-#[cfg(feature = "compression")]
-mod decompress;
-mod encoding;
-mod peek;
-mod transcode;
+//! Stacks the readers that one input needs.
 
 use std::io::{self, Read};
 
-use super::{Opened, Reader, Region};
-use crate::note::{NoteKind, Notifier};
-use crate::{Error, Result};
-use compression::Compression;
-pub use encoding::Encoding;
-use encoding::Mark;
-use peek::{Peek, Sniff};
-use transcode::Transcoder;
+use super::compression::Compression;
+use super::encoding::{Encoding, Mark};
+use super::peek::Peek;
+use super::transcode::Transcoder;
+use crate::base::{Error, NoteKind, Notifier, Result};
+use crate::input::opened::{Opened, Reader};
+use crate::input::region::Region;
 
 /// How many times over a file may have been compressed.
 const MAX_NESTING: usize = 4;
@@ -28,7 +18,7 @@ const HEAD: usize = 128;
 
 /// How one input becomes text.
 #[derive(Clone, Default)]
-pub(super) struct Decoding {
+pub(crate) struct Decoding {
     /// Nothing is recognised by content.
     pub raw: bool,
     /// For text with no byte-order mark.
@@ -39,7 +29,7 @@ pub(super) struct Decoding {
 
 impl Decoding {
     /// Reads at most the head of a region, and nothing of a stream.
-    pub(super) fn apply(&self, opened: Opened, notes: Notifier) -> Opened {
+    pub(crate) fn apply(&self, opened: Opened, notes: Notifier) -> Opened {
         if self.raw && self.encoding.is_none() {
             return opened;
         }
@@ -82,7 +72,7 @@ impl Decoding {
     }
 
     /// The bytes of `reader`, for formats that are not text.
-    pub(super) fn binary(&self, reader: Reader) -> Result<Reader> {
+    pub(crate) fn binary(&self, reader: Reader) -> Result<Reader> {
         Ok(Box::new(unpack(reader, self.memory)?))
     }
 
@@ -123,7 +113,9 @@ fn unpack(reader: Reader, mut memory: Option<u64>) -> Result<Peek> {
 
 #[cfg(feature = "compression")]
 fn decompressor(bytes: Peek, format: Compression, memory: Option<u64>) -> Result<Reader> {
-    Ok(Box::new(decompress::Members::new(bytes, format, memory)))
+    Ok(Box::new(super::decompress::Members::new(
+        bytes, format, memory,
+    )))
 }
 
 #[cfg(not(feature = "compression"))]
@@ -135,7 +127,7 @@ fn decompressor(_: Peek, format: Compression, _: Option<u64>) -> Result<Reader> 
 
 fn note_unmarked(head: &[u8], notes: &Notifier) {
     if let Some(encoding) = Encoding::guess_wide(&head[..head.len().min(HEAD)]) {
-        let remark = format_args!("remarks like {encoding} with no byte-order mark");
+        let remark = format_args!("looks like {encoding} with no byte-order mark");
         notes.send(NoteKind::Unmarked, remark);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::input::{Reader, read_some};
+use crate::input::opened::{Reader, read_some};
 
 const CAPACITY: usize = 64 << 10;
 

@@ -4,9 +4,9 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::DecoderResult;
 
-use super::encoding::{Order, Scheme};
-use super::{Encoding, Peek};
-use crate::Error;
+use super::encoding::{Encoding, Order, Scheme};
+use super::peek::Peek;
+use crate::base::Error;
 
 const CAPACITY: usize = 128 << 10;
 

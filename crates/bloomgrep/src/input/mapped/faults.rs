@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst, compiler_fence};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
 
 /// One flag for the process, since the zeros that mend a mapping are seen by every thread.
 static FAULTED: AtomicBool = AtomicBool::new(false);

@@ -3,7 +3,10 @@ use std::io::Write;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
-use super::*;
+use super::faults;
+use super::view::Viewer;
+use crate::input::chunk::{Buffers, Framing};
+use crate::input::region::Region;
 
 /// A file with lines of every size up to several jobs, and its region from byte 3.
 fn file() -> (File, Region) {

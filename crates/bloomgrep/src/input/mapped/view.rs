@@ -1,19 +1,13 @@
-//! Scans a large file where the system has cached it, which spares copying most of it.
-//!
-//! A mapping can change under its reader. So nothing that is seen in one counts until the file is
-//! known to be unchanged, and lines that are wanted are copied before that check.
-#![allow(unsafe_code)]
-
-mod faults;
+//! A file's mapped stretches.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use memmap2::{Mmap, MmapOptions};
 
-use super::chunk::room;
-use super::region::{OVERSHOOT, Stamp};
-use super::{Buffers, Chunk, Framing, Region};
+use super::faults;
+use crate::input::chunk::{Buffers, Chunk, Framing, room};
+use crate::input::region::{OVERSHOOT, Region, Stamp};
 
 /// A few huge pages. What is mapped counts as resident memory.
 const VIEW_BYTES: u64 = 8 << 20;
@@ -22,7 +16,7 @@ const VIEW_BYTES: u64 = 8 << 20;
 const SMALLEST_FILE: u64 = 4 << 20;
 
 /// Hands out the views of one file, in order.
-pub(super) struct Viewer {
+pub(crate) struct Viewer {
     stamp: Stamp,
     current: Option<Arc<View>>,
 }
@@ -36,7 +30,7 @@ pub(crate) struct View {
 }
 
 impl Viewer {
-    pub(super) fn new(region: &Region) -> Option<Self> {
+    pub(crate) fn new(region: &Region) -> Option<Self> {
         let pays = cfg!(target_os = "linux") && region.len() >= SMALLEST_FILE;
         let (_, range) = region.as_file().filter(|_| pays)?;
         let stamp = region.stamp().ok()?;
@@ -47,7 +41,7 @@ impl Viewer {
     }
 
     /// `None` if the file cannot be mapped, or is being written to.
-    pub(super) fn view(&mut self, region: &Region, job: &Range<u64>) -> Option<Arc<View>> {
+    pub(crate) fn view(&mut self, region: &Region, job: &Range<u64>) -> Option<Arc<View>> {
         let holds_job = |view: &Arc<View>| job.end <= view.start + view.map.len() as u64;
         if !self.current.as_ref().is_some_and(holds_job) {
             let (file, range) = region.as_file()?;
@@ -68,8 +62,8 @@ impl Viewer {
 }
 
 impl View {
-    /// See [`super::Job::scan_in_place`].
-    pub(super) fn scan(
+    /// See [`Job::scan_in_place`](crate::input::Job::scan_in_place).
+    pub(crate) fn scan(
         &self,
         region: &Region,
         job: &Range<u64>,
@@ -101,6 +95,3 @@ impl View {
         region.stamp().is_ok_and(|stamp| stamp == self.stamp) && !faults::have_happened()
     }
 }
-
-#[cfg(test)]
-mod tests;

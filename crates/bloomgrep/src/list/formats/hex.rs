@@ -2,12 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::bad_line;
-use crate::Result;
+use crate::base::{NoteKind, Notifier, Result};
 use crate::input::Region;
 use crate::list::records::{RecordWriter, Records};
-use crate::list::{looks, text};
-use crate::note::{NoteKind, Notifier};
+use crate::list::text::bad_line;
+use crate::list::{remarks, text};
 
 pub(super) fn convert(list: &Region, keep_blank: bool, notes: &Notifier) -> Result<Records> {
     let mut records = RecordWriter::default();
@@ -15,7 +14,7 @@ pub(super) fn convert(list: &Region, keep_blank: bool, notes: &Notifier) -> Resu
     let lines = text::for_each_line(list, |number, line| {
         let line = text::trim(line);
         if line.is_empty() && !keep_blank {
-            looks::note_line(NoteKind::Blank, number, notes);
+            remarks::note_line(NoteKind::Blank, number, notes);
         } else if !line.starts_with(b"#") {
             pattern.clear();
             parse(line, &mut pattern).map_err(|cause| {

@@ -1,14 +1,13 @@
 //! Hosts files, and lists with a name or address on each line.
 
-use std::net::IpAddr;
 use std::ops::ControlFlow;
 
-use super::bad_line;
-use crate::Result;
+use crate::base::{NoteKind, Notifier, Result};
 use crate::input::Region;
 use crate::list::records::{RecordWriter, Records};
-use crate::list::{looks, text};
-use crate::note::{NoteKind, Notifier};
+use crate::list::remarks::is_address;
+use crate::list::text::bad_line;
+use crate::list::{remarks, text};
 
 /// Block lists begin with these so that they can replace the system's own file.
 const OWN_NAMES: [&str; 12] = [
@@ -51,7 +50,7 @@ pub(super) fn convert(list: &Region, notes: &Notifier) -> Result<Records> {
                 return Err(bad_line(number, cause));
             }
             if str::from_utf8(name).is_err() {
-                looks::note_line(NoteKind::NotUtf8, number, notes);
+                remarks::note_line(NoteKind::NotUtf8, number, notes);
             }
             if !(mapped && OWN_NAMES.iter().any(|own| own.as_bytes() == name)) {
                 records.push(number, name, b"")?;
@@ -60,10 +59,4 @@ pub(super) fn convert(list: &Region, notes: &Notifier) -> Result<Records> {
         Ok(ControlFlow::Continue(()))
     })?;
     records.finish(lines)
-}
-
-/// Whether `word` is an IP address, with or without a zone (`fe80::1%lo0`).
-pub(in crate::list) fn is_address(word: &[u8]) -> bool {
-    let address = &word[..memchr::memchr(b'%', word).unwrap_or(word.len())];
-    address == b"0" || str::from_utf8(address).is_ok_and(|text| text.parse::<IpAddr>().is_ok())
 }

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use super::rows::{Dialect, End, Row, for_each_row};
+use crate::base::{Error, NoteKind, Result};
 use crate::input::Region;
-use crate::list::{Column, ListFormat, ListOptions, text};
-use crate::note::NoteKind;
-use crate::{Error, Result};
+use crate::list::options::{Column, ListFormat, ListOptions};
+use crate::list::text;
 
 /// How far down a header is looked for.
 const HEAD_ROWS: usize = 100;

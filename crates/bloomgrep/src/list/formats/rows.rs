@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
-use crate::Result;
+use crate::base::Result;
 use crate::input::Region;
 use crate::list::text;
 

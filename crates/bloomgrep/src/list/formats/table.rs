@@ -2,14 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use super::bad_line;
 use super::layout::Layout;
 use super::rows::{End, Row, for_each_row};
-use crate::Result;
+use crate::base::{NoteKind, Notifier, Result};
 use crate::input::Region;
+use crate::list::options::{ListFormat, ListOptions};
 use crate::list::records::{RecordWriter, Records};
-use crate::list::{ListFormat, ListOptions, text};
-use crate::note::{NoteKind, Notifier};
+use crate::list::text;
+use crate::list::text::bad_line;
 
 pub(super) fn convert(table: &Region, options: &ListOptions, notes: &Notifier) -> Result<Records> {
     let mut outcome = attempt(table, options, true, notes)?;

@@ -3,9 +3,9 @@
 #[cfg(test)]
 mod tests;
 
-use super::{Detail, Options};
+use super::options::{Detail, Options};
+use crate::base::{Error, Result};
 use crate::input::{Survey, decoder_memory};
-use crate::{Error, Result};
 
 const MIB: u64 = 1 << 20;
 /// The smallest cap that a search can keep to.

@@ -5,9 +5,13 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use crate::{
-    Boundary, Detail, Error, Flow, Input, Line, PatternList, Searcher, Sink, Strategy, Summary,
-};
+use crate::base::Error;
+use crate::engine::pattern::{Boundary, Strategy};
+use crate::input::Input;
+use crate::list::PatternList;
+use crate::search::options::Detail;
+use crate::search::searcher::Searcher;
+use crate::search::sink::{Flow, Line, Sink, Summary};
 
 /// A selected line's number, and its matches.
 type Selected = (u64, Vec<(usize, Range<usize>)>);

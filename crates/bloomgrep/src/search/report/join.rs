@@ -8,9 +8,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::DefaultHashBuilder;
 
-use super::table::Table;
-use super::tape::{Head, Tape, TapeWriter};
-use crate::Result;
+use super::table::CountTable;
+use super::tape::{Counted, Head, Tape, TapeWriter};
+use crate::base::Result;
 
 /// Each part may be an open file.
 const MOST_PARTS: u64 = 64;
@@ -18,23 +18,11 @@ const MOST_PARTS: u64 = 64;
 /// Marks a total whose key has appeared in the list.
 const ANSWERED: u64 = 1 << 63;
 
-/// Takes a key and a count, and says whether to go on.
-pub(super) type Visit<'a> = dyn FnMut(&[u8], u64) -> Result<bool> + Send + 'a;
-
-/// Keys with counts, and after them the list's keys, each with a count of 0.
-pub(super) trait Source {
-    /// About what a table of all the keys would take.
-    fn memory(&self) -> u64;
-
-    /// False if `visit` stopped it.
-    fn each(&self, visit: &mut Visit<'_>) -> Result<bool>;
-}
-
 pub(super) struct Join {
     memory: usize,
     /// Keys with no count are wanted too.
     keeps_missing: bool,
-    table: Table,
+    table: CountTable,
 }
 
 /// For each key of the list: 0 to pass over it, or else one more than its total.
@@ -48,11 +36,11 @@ impl Join {
         Self {
             memory,
             keeps_missing,
-            table: Table::new(memory / 3),
+            table: CountTable::new(memory / 3),
         }
     }
 
-    pub(super) fn run(&mut self, source: &impl Source) -> Result<Answers> {
+    pub(super) fn run(&mut self, source: &impl Counted) -> Result<Answers> {
         match self.in_memory(source)? {
             Some(tape) => Ok(Answers {
                 hasher: DefaultHashBuilder::default(),
@@ -63,7 +51,7 @@ impl Join {
     }
 
     /// `None` if the table fills. Sizes cannot tell beforehand, since keys may repeat.
-    fn in_memory(&mut self, source: &impl Source) -> Result<Option<Tape>> {
+    fn in_memory(&mut self, source: &impl Counted) -> Result<Option<Tape>> {
         let mut answers = TapeWriter::new(self.memory);
         self.table.clear();
         let fits = source.each(&mut |key, count| {
@@ -85,7 +73,7 @@ impl Join {
         fits.then(|| answers.finish()).transpose()
     }
 
-    fn in_parts(&mut self, source: &impl Source) -> Result<Answers> {
+    fn in_parts(&mut self, source: &impl Counted) -> Result<Answers> {
         let count = (source.memory() / (self.memory as u64 / 8).max(1)).clamp(2, MOST_PARTS);
         // Each split has a seed of its own, so the next one separates the keys of a part.
         let hasher = DefaultHashBuilder::default();

@@ -9,56 +9,25 @@ mod tape;
 
 use std::ops::ControlFlow;
 
-use super::{Flow, Sink};
-use crate::engine::{Entry, Matcher, Occurrences, Settings};
-use crate::{Case, PatternList, Result};
-use join::{Join, Source, Visit};
-use table::Table;
-use tape::{Tape, TapeWriter};
+use super::options::Report;
+use super::sink::{Flow, Pattern, Sink};
+use crate::base::Result;
+use crate::engine::matcher::{Matcher, Occurrences};
+use crate::engine::pattern::{Case, Entry, Settings};
+use crate::list::PatternList;
+use join::Join;
+use table::CountTable;
+use tape::{Counted, Tape, TapeWriter, Visit};
 
 /// More memory than this hardly makes a report faster.
 const MOST_MEMORY: u64 = 64 << 20;
-
-/// Which patterns [`Detail::Report`](crate::Detail::Report) gives to [`Sink::pattern`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Report {
-    /// All of them.
-    Counts,
-    /// Those that occur.
-    Found,
-    /// Those that do not.
-    Missing,
-}
-
-/// A pattern as it first appears in the list.
-#[derive(Clone, Copy, Debug)]
-pub struct Pattern<'a>(pub(super) Entry<'a>);
-
-impl<'a> Pattern<'a> {
-    /// The line of its first appearance, from 1 on through the whole list. The names on one line
-    /// of a hosts file share an id.
-    pub fn id(&self) -> u64 {
-        self.0.id.into()
-    }
-
-    /// The pattern in the list's own spelling.
-    pub fn bytes(&self) -> &'a [u8] {
-        self.0.listed()
-    }
-
-    /// Its label, unless that is absent or empty.
-    pub fn label(&self) -> Option<&'a [u8]> {
-        Some(self.0.label).filter(|label| !label.is_empty())
-    }
-}
 
 /// The counts of a search so far.
 pub(super) struct Tally {
     report: Report,
     case: Case,
     memory: usize,
-    recent: Table,
+    recent: CountTable,
     earlier: TapeWriter,
     key: Vec<u8>,
 }
@@ -70,7 +39,7 @@ impl Tally {
             report,
             case: settings.case,
             memory,
-            recent: Table::new(memory / 10),
+            recent: CountTable::new(memory / 10),
             earlier: TapeWriter::new(memory),
             key: Vec::new(),
         }
@@ -78,7 +47,7 @@ impl Tally {
 
     pub(super) fn add(&mut self, matcher: &Matcher, occurrences: &Occurrences) -> Result<()> {
         for (pattern, count) in occurrences.patterns(matcher) {
-            let key = self.case.key(pattern, &mut self.key);
+            let key = self.case.canonical(pattern, &mut self.key);
             loop {
                 if let Some(total) = self.recent.entry(key) {
                     *total += count;
@@ -90,7 +59,7 @@ impl Tally {
         Ok(())
     }
 
-    fn set_aside(table: &mut Table, tape: &mut TapeWriter) -> Result<()> {
+    fn set_aside(table: &mut CountTable, tape: &mut TapeWriter) -> Result<()> {
         (table.iter()).try_for_each(|(key, count)| tape.record(key, count))?;
         table.clear();
         Ok(())
@@ -109,7 +78,7 @@ impl Tally {
         let mut answers = Join::new(self.memory, report != Report::Found).run(&source)?;
         let mut key = Vec::new();
         each_entry(list, |entry| {
-            let count = answers.next(|| case.key(entry.pattern, &mut key))?;
+            let count = answers.next(|| case.canonical(entry.pattern, &mut key))?;
             let wanted = count.filter(|&count| report != Report::Missing || count == 0);
             Ok(wanted.is_none_or(|count| sink.pattern(&Pattern(entry), count) != Flow::Stop))
         })?;
@@ -123,7 +92,7 @@ struct CountsThenList<'a> {
     case: Case,
 }
 
-impl Source for CountsThenList<'_> {
+impl Counted for CountsThenList<'_> {
     fn memory(&self) -> u64 {
         // The number of patterns is not known here. A poor guess only costs another split.
         self.counts.memory() + 3 * self.list.bytes()
@@ -133,7 +102,7 @@ impl Source for CountsThenList<'_> {
         let mut key = Vec::new();
         Ok(self.counts.each(visit)?
             && each_entry(self.list, |entry| {
-                visit(self.case.key(entry.pattern, &mut key), 0)
+                visit(self.case.canonical(entry.pattern, &mut key), 0)
             })?)
     }
 }

@@ -8,7 +8,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 /// Memory for each key beside its bytes: its end, its value, and slots while the table grows.
 pub(super) const KEY_OVERHEAD: usize = 32;
 
-pub(super) struct Table {
+pub(super) struct CountTable {
     memory: usize,
     hasher: DefaultHashBuilder,
     slots: HashTable<u32>,
@@ -29,7 +29,7 @@ impl Keys {
     }
 }
 
-impl Table {
+impl CountTable {
     pub(super) fn new(memory: usize) -> Self {
         // Reserved pages cost nothing until they are used, and the arrays never have to move.
         Self {

@@ -1,10 +1,8 @@
 //! Numbers and keys in a spool, written once and read in order through small buffers.
 
-use super::join::{Source, Visit};
 use super::table::KEY_OVERHEAD;
-use crate::input::Region;
-use crate::spool::Spool;
-use crate::{Error, Result};
+use crate::base::{Error, Result};
+use crate::input::{Region, Spool};
 
 /// A number takes 7 bits a byte.
 const LONGEST_NUMBER: usize = 10;
@@ -57,7 +55,7 @@ pub(super) struct Tape {
     records: u64,
 }
 
-impl Source for Tape {
+impl Counted for Tape {
     fn memory(&self) -> u64 {
         self.region.len() + self.records * KEY_OVERHEAD as u64
     }
@@ -121,4 +119,16 @@ impl Head {
 /// Tapes are read in step with the list that they were written from.
 fn ran_out() -> Error {
     Error::changed("the list changed while it was being read")
+}
+
+/// Takes a key and a count, and says whether to go on.
+pub(super) type Visit<'a> = dyn FnMut(&[u8], u64) -> Result<bool> + Send + 'a;
+
+/// Keys with counts, and after them the list's keys, each with a count of 0.
+pub(crate) trait Counted {
+    /// About what a table of all the keys would take.
+    fn memory(&self) -> u64;
+
+    /// False if `visit` stopped it.
+    fn each(&self, visit: &mut Visit<'_>) -> Result<bool>;
 }

@@ -1,24 +1,21 @@
-//! From patterns to what the filters hold: each pattern's tier, window and grams.
-
-mod offsets;
-mod rare;
+//! Gives each pattern of a batch its tier, window and grams.
 
 use bloomgrep_filters::Kernel;
-pub(in crate::engine) use offsets::WindowOffsets;
 
-use super::{Counts, Sampler, field_gram};
-use crate::engine::Batch;
-use crate::engine::simd::{self, ByteTables, Gram};
-use crate::engine::plan::{ListStats, TierPlan};
-use crate::engine::window::WindowHasher;
-use crate::parallel;
+use crate::base::parallel;
+use crate::engine::pattern::{Batch, ListStats, WindowHasher};
+use crate::engine::screen::counts::Counts;
+use crate::engine::screen::sampler::{Sampler, field_gram};
+use crate::engine::screen::shape::TierPlan;
+use crate::engine::simd;
+use crate::engine::simd::{ByteTables, Gram};
 
 /// Windows start within this many bytes of a pattern's start.
-const MAX_OFFSET: u32 = u16::MAX as u32;
+pub(super) const MAX_OFFSET: u32 = u16::MAX as u32;
 
 /// What windows are chosen from.
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Samples<'a> {
+pub(crate) struct Samples<'a> {
     pub list: &'a ListStats,
     pub corpus: &'a [u8],
     pub kernel: Kernel,
@@ -28,7 +25,7 @@ pub(in crate::engine) struct Samples<'a> {
 
 /// One tier's share of a batch.
 #[derive(Default)]
-pub(in crate::engine) struct Keys {
+pub(crate) struct Keys {
     /// Indices into the batch's spans.
     pub members: Vec<u32>,
     /// Where each member's window starts in the batch's bytes.
@@ -52,7 +49,7 @@ impl Keys {
 }
 
 /// Keys the patterns of every tier. The same batch always gets the same windows.
-pub(in crate::engine) struct Keyer {
+pub(crate) struct Keyer {
     tiers: Vec<TierKeyer>,
     tier_of_len: [u8; WindowHasher::MAX_LEN + 1],
 }
@@ -122,16 +119,16 @@ impl Keyer {
     }
 }
 
-pub(in crate::engine) struct TierKeyer {
+pub(crate) struct TierKeyer {
     kernel: Kernel,
-    window: u32,
+    pub(super) window: u32,
     hasher: WindowHasher,
-    sampler: Sampler,
+    pub(super) sampler: Sampler,
     gram: Gram,
-    tables: Option<ByteTables>,
+    pub(super) tables: Option<ByteTables>,
     /// Grams that the corpus has or that patterns share. Windows are moved away from them.
     common: Option<Counts>,
-    step: u32,
+    pub(super) step: u32,
 }
 
 impl TierKeyer {
@@ -169,7 +166,7 @@ impl TierKeyer {
         keyer
     }
 
-    fn grams_at(&self, bytes: &[u8], positions: &[u32]) -> Vec<u32> {
+    pub(super) fn grams_at(&self, bytes: &[u8], positions: &[u32]) -> Vec<u32> {
         if let Some(tables) = &self.tables {
             return positions
                 .iter()
@@ -182,7 +179,7 @@ impl TierKeyer {
     }
 
     /// The stage 1 keys of the windows at `starts`.
-    fn grams_of_windows(&self, bytes: &[u8], starts: &[u32]) -> Vec<u32> {
+    pub(super) fn grams_of_windows(&self, bytes: &[u8], starts: &[u32]) -> Vec<u32> {
         match self.sampler {
             Sampler::Bytes(_) | Sampler::Stride(1) | Sampler::NameStarts | Sampler::Fields => {
                 self.grams_at(bytes, starts)

@@ -2,23 +2,22 @@
 
 use std::collections::HashMap;
 
-use super::Keys;
-use crate::engine::Batch;
-use crate::engine::window::WindowHasher;
+use super::keyer::Keys;
+use crate::engine::pattern::{Batch, WindowHasher};
 
 /// One byte for each pattern, batch by batch.
 ///
 /// Threads meet batches in any order, so a batch is known by its size and its ends. Where two are
 /// alike in those, or an offset does not fit, nothing is kept.
 #[derive(Default)]
-pub(in crate::engine) struct WindowOffsets {
+pub(crate) struct WindowOffsets {
     batches: HashMap<BatchName, Option<Box<[u8]>>>,
 }
 
 type BatchName = (usize, u64);
 
 /// One batch's share.
-pub(in crate::engine) struct BatchOffsets(BatchName, Option<Box<[u8]>>);
+pub(crate) struct BatchOffsets(BatchName, Option<Box<[u8]>>);
 
 fn name(batch: Batch<'_>) -> BatchName {
     let hasher = WindowHasher::new(8, 0);
@@ -55,7 +54,7 @@ impl WindowOffsets {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::Patterns;
+    use crate::engine::pattern::Patterns;
 
     #[test]
     fn batches_that_look_alike_and_far_offsets_are_not_kept() {

@@ -3,9 +3,9 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::{Keys, MAX_OFFSET, TierKeyer};
-use crate::engine::screen::Counts;
-use crate::engine::{Batch, Patterns};
+use super::keyer::{Keys, MAX_OFFSET, TierKeyer};
+use crate::engine::pattern::{Batch, Patterns};
+use crate::engine::screen::counts::Counts;
 
 /// How often a gram must occur among the sampled patterns to count as shared.
 const SHARED: u32 = 3;

@@ -1,0 +1,11 @@
+//! What every other folder may use: errors, notes, threads, memory and files.
+
+mod error;
+mod note;
+pub(crate) mod parallel;
+
+pub use error::{Error, ErrorKind, Result};
+pub use note::{Note, NoteKind};
+pub(crate) use note::{NoteHandler, Notifier};
+pub use parallel::try_ordered;
+pub(crate) use parallel::{OnPanic, lock};

@@ -1,0 +1,102 @@
+//! A match, and what receives matches as they are verified.
+
+use std::fmt;
+use std::ops::Range;
+
+/// An occurrence of a pattern.
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub(crate) start: usize,
+    pub(crate) len: u32,
+    pub(crate) id: u32,
+    /// The pattern's record in the matcher that found it. The empty pattern has none.
+    pub(crate) link: Link,
+}
+
+impl PartialEq for Match {
+    fn eq(&self, other: &Self) -> bool {
+        (self.start, self.len, self.id) == (other.start, other.len, other.id)
+    }
+}
+
+impl Eq for Match {}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match")
+            .field("pattern", &self.pattern())
+            .field("range", &self.range())
+            .finish()
+    }
+}
+
+impl Match {
+    #[inline]
+    pub(crate) fn new(id: u32, link: Link, range: Range<usize>) -> Self {
+        Self {
+            start: range.start,
+            len: (range.end - range.start) as u32,
+            id,
+            link,
+        }
+    }
+
+    pub(crate) fn moved_to(self, range: Range<usize>) -> Self {
+        Self::new(self.id, self.link, range)
+    }
+
+    pub(crate) fn link(&self) -> Link {
+        self.link
+    }
+
+    /// For a k-mer: whether the text has its reverse complement.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn is_reverse(&self) -> bool {
+        self.link == REVERSE
+    }
+
+    /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
+    pub fn pattern(&self) -> usize {
+        self.id as usize - 1
+    }
+
+    /// The offset of the first byte.
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset after the last byte.
+    pub fn end(&self) -> usize {
+        self.start + self.len as usize
+    }
+
+    /// The offsets of the matched bytes.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end()
+    }
+}
+
+/// Receives verified matches.
+pub(crate) trait MatchVisitor {
+    /// Windows that start before this are of no more interest.
+    fn horizon(&self) -> usize {
+        0
+    }
+
+    /// Whether to verify the window at `start`. Within a tier, starts only grow.
+    fn wants(&mut self, start: usize) -> bool {
+        start >= self.horizon()
+    }
+
+    fn found(&mut self, found: Match);
+
+    /// A match from the automaton, which gives the last start first. Returns the position below
+    /// which starts are still wanted.
+    fn found_backwards(&mut self, found: Match) -> usize;
+}
+
+/// One more than the offset of a pattern's record in the verifier. 0 is no record.
+pub(crate) type Link = usize;
+
+/// The link of a match on the reverse strand. K-mers have no records to link to.
+pub(crate) const REVERSE: Link = 1;

@@ -1,0 +1,65 @@
+//! What counts as a match: letter case, and what must stand on either side.
+
+use std::num::NonZero;
+
+/// Whether letter case matters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Case {
+    /// Bytes must be equal.
+    #[default]
+    Sensitive,
+    /// `A` to `Z` equal `a` to `z`.
+    IgnoreAscii,
+    /// In UTF-8 text, letters are equal if their simple upper cases are, as with `grep -i` in a
+    /// UTF-8 locale. So `σ` equals `ς`, but `ß` does not equal `ss`. Offsets are those of the
+    /// original text, and no match starts inside a character.
+    IgnoreUnicode,
+}
+
+impl Case {
+    /// The bit set in every byte before hashing. It also merges a few pairs that are not
+    /// letters, which the verifier tells apart.
+    pub(crate) fn fold(self) -> u8 {
+        if self == Self::Sensitive { 0 } else { 0x20 }
+    }
+}
+
+/// A condition on the text around a match. An occurrence that fails it never hides another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Any occurrence counts.
+    #[default]
+    None,
+    /// No ASCII letter, digit or `_` on either side, as with `grep -w` in the C locale.
+    Word,
+    /// No letter or digit of any script, or `_`, on either side, in UTF-8 text.
+    UnicodeWord,
+    /// The match is a whole line, as with `grep -x`.
+    Line,
+    /// The match is a whole domain, address or hash, or the end of a domain.
+    ///
+    /// No ASCII letter, digit, `-` or `_` stands on either side, and no `.` with a letter or digit
+    /// follows. An IPv4 address must also not follow a digit and a `.`. So `t.me` is found in
+    /// `www.t.me/x`, but not in `tt.me` or `t.me.uk`.
+    Indicator,
+    /// The match is one whole field of a line. Quotes have no meaning, as with `cut`.
+    ///
+    /// ```
+    /// use bloomgrep::{Boundary, Matcher};
+    ///
+    /// let second = Boundary::Field { number: 2.try_into()?, delimiter: b',' };
+    /// let matcher = Matcher::builder().boundary(second).build(["7"])?;
+    /// assert!(matcher.is_match("1,7,3"));
+    /// assert!(!matcher.is_match("7,77,7"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    Field {
+        /// Which field, from 1.
+        number: NonZero<u32>,
+        /// The byte between fields. It cannot be the one that ends lines, nor a letter if case
+        /// is ignored.
+        delimiter: u8,
+    },
+}

@@ -1,0 +1,20 @@
+//! The sizes that all kernels agree on, and walking the bits that they set.
+
+/// The most window starts in a block.
+pub(crate) const BLOCK: usize = 4096;
+/// Readable bytes that must follow a block.
+pub(crate) const PADDING: usize = 448;
+
+/// Room for the probes of one block, and for the spare lanes that kernels write after them.
+pub(crate) type Probes = [u32; BLOCK + 192];
+
+#[inline(always)]
+pub(crate) fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in words.iter().enumerate() {
+        let mut word = word;
+        while word != 0 {
+            visit(index * 64 + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}

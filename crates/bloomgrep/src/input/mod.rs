@@ -1,0 +1,30 @@
+//! The one input layer: lists and corpora become chunks of whole lines.
+//!
+//! An input opens as a [`Region`], which any thread can read at any place, or as a stream, which
+//! a pump reads from start to end. One that is compressed or encoded is always a stream.
+//! A [`Feed`] turns a series of inputs into jobs for workers.
+
+mod chunk;
+mod decode;
+mod feed;
+mod mapped;
+mod opened;
+mod pump;
+mod recycle;
+mod region;
+mod source;
+mod spool;
+mod survey;
+
+pub use chunk::CHUNK_SIZE;
+pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
+pub use decode::Encoding;
+pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
+pub(crate) use opened::Opened;
+pub use opened::read_some;
+pub use recycle::{Lease, Recycler};
+pub(crate) use region::{Region, Stamp};
+pub use source::Input;
+pub(crate) use source::decoder_memory;
+pub(crate) use spool::Spool;
+pub(crate) use survey::Survey;

@@ -1,0 +1,16 @@
+//! Pattern lists that can be read again and again without being held in memory.
+
+mod consumers;
+mod formats;
+mod lines;
+mod options;
+mod parts;
+mod pass;
+mod records;
+mod remarks;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use options::{Column, ListFormat, ListOptions};
+pub use parts::PatternList;

@@ -1,0 +1,28 @@
+//! Line search over many inputs: plan, scan in parallel, report in order.
+//!
+//! Workers turn chunks into selections (`select`), and `deliver` turns those into a sink's events.
+//! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
+//! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
+
+mod budget;
+mod builder;
+mod context;
+mod deliver;
+mod feed_forward;
+mod grep_words;
+mod held;
+mod options;
+mod progress;
+mod report;
+mod rounds;
+mod searcher;
+mod select;
+mod sink;
+mod stats;
+
+pub use builder::SearcherBuilder;
+pub use options::{Detail, Report};
+pub use progress::{Phase, Progress};
+pub use searcher::Searcher;
+pub use sink::{Flow, Line, Pattern, Sink, Summary};
+pub use stats::Stats;
