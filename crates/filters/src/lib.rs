@@ -34,8 +34,6 @@ pub use filters::{
 };
 pub use key::Key;
 
-#[cfg(all(not(feature = "internal"), target_arch = "x86_64"))]
-use raw::kernel::InstructionSet;
 #[cfg(feature = "internal")]
 #[doc(hidden)]
 pub use raw::{

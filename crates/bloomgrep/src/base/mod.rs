@@ -1,10 +1,12 @@
 //! What every other folder may use: errors, notes, threads, memory and files.
 
 mod error;
+mod machine;
 mod note;
 pub(crate) mod parallel;
 
 pub use error::{Error, ErrorKind, Result};
+pub(crate) use machine::{available_memory, cache_size};
 pub use note::{Note, NoteKind};
 pub(crate) use note::{NoteHandler, Notifier};
 pub use parallel::try_ordered;

@@ -9,6 +9,7 @@ use bloomgrep::{ErrorKind, Matcher, Simd};
 pub static KERNELS: LazyLock<Vec<Simd>> = LazyLock::new(|| {
     let family: &[Simd] = match std::env::consts::ARCH {
         "x86_64" => &[Simd::Avx512, Simd::Avx2],
+        "aarch64" => &[Simd::Neon],
         _ => &[],
     };
     let runs = |&simd: &Simd| match Matcher::builder().simd(simd).build(["a"]) {

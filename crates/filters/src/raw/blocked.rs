@@ -44,8 +44,13 @@ impl<S: Deref<Target = [Block]>> BlockedFilter<S> {
         match kernel.instruction_set() {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has; both have AVX2.
-            crate::InstructionSet::Avx512 | crate::InstructionSet::Avx2 => unsafe {
+            super::kernel::InstructionSet::Avx512 | super::kernel::InstructionSet::Avx2 => unsafe {
                 super::x86::probe_blocks(&self.blocks, hashes, hits)
+            },
+            #[cfg(target_arch = "aarch64")]
+            // SAFETY: a `Kernel` exists only for instructions that the CPU has.
+            super::kernel::InstructionSet::Neon => unsafe {
+                super::neon::probe_blocks(&self.blocks, hashes, hits)
             },
             _ => probe(&self.blocks, hashes, hits, holds),
         }
@@ -70,8 +75,13 @@ impl<S: DerefMut<Target = [Block]>> BlockedFilter<S> {
         match kernel.instruction_set() {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: a `Kernel` exists only for instructions that the CPU has; both have AVX2.
-            crate::InstructionSet::Avx512 | crate::InstructionSet::Avx2 => unsafe {
+            super::kernel::InstructionSet::Avx512 | super::kernel::InstructionSet::Avx2 => unsafe {
                 super::x86::fill_blocks(&mut self.blocks, hashes)
+            },
+            #[cfg(target_arch = "aarch64")]
+            // SAFETY: a `Kernel` exists only for instructions that the CPU has.
+            super::kernel::InstructionSet::Neon => unsafe {
+                super::neon::fill_blocks(&mut self.blocks, hashes)
             },
             _ => fill(&mut self.blocks, hashes, add),
         }

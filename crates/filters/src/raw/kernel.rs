@@ -2,7 +2,6 @@
 
 /// A family of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum InstructionSet {
     /// Plain Rust, for any CPU.
     Portable,
@@ -10,6 +9,8 @@ pub enum InstructionSet {
     Avx2,
     /// All of [`Avx2`](Self::Avx2), and AVX-512 F, BW, VL, VBMI and VBMI2.
     Avx512,
+    /// NEON, on little-endian 64-bit ARM.
+    Neon,
 }
 
 /// What this build has kernels for, fastest first.
@@ -18,6 +19,8 @@ const COMPILED: &[InstructionSet] = &[
     InstructionSet::Avx512,
     #[cfg(target_arch = "x86_64")]
     InstructionSet::Avx2,
+    #[cfg(target_arch = "aarch64")]
+    InstructionSet::Neon,
     InstructionSet::Portable,
 ];
 
@@ -59,6 +62,7 @@ fn is_supported(set: InstructionSet) -> bool {
     use std::arch::is_x86_feature_detected as has;
     match set {
         InstructionSet::Portable => true,
+        InstructionSet::Neon => false,
         InstructionSet::Avx2 => has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt"),
         InstructionSet::Avx512 => {
             is_supported(InstructionSet::Avx2)
@@ -71,7 +75,18 @@ fn is_supported(set: InstructionSet) -> bool {
     }
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(target_arch = "aarch64")]
+fn is_supported(set: InstructionSet) -> bool {
+    match set {
+        InstructionSet::Portable => true,
+        InstructionSet::Neon => {
+            cfg!(target_endian = "little") && std::arch::is_aarch64_feature_detected!("neon")
+        }
+        InstructionSet::Avx2 | InstructionSet::Avx512 => false,
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn is_supported(set: InstructionSet) -> bool {
     set == InstructionSet::Portable
 }
@@ -101,7 +116,16 @@ fn prefetch_address<T>(address: *const T) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, and changes no register or memory.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) address,
+            options(nostack, preserves_flags, readonly)
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }
 

@@ -4,6 +4,8 @@
 
 pub(crate) mod blocked;
 pub(crate) mod kernel;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 pub(crate) mod portable;
 pub(crate) mod word;
 #[cfg(target_arch = "x86_64")]

@@ -1,6 +1,6 @@
 //! Which bits a hash stands for, and the loops over them in plain Rust.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
 use super::kernel::{look_ahead, prefetch, prefetcher};
 
@@ -105,4 +105,20 @@ pub(super) fn fill(
         |_, hash| new += usize::from(set(&mut blocks[block_index(hash, count)], hash as u32)),
     );
     new
+}
+
+/// Fills `hits` from a test of `N` hashes at a time, which gives a `Mask` of `N` bits.
+#[inline(always)]
+pub(super) fn probe_in_vectors<const N: usize, Mask: Pod>(
+    words: &[u32],
+    hashes: &[u32],
+    hits: &mut [u64],
+    test: impl Fn(&[u32; N]) -> Mask,
+) {
+    let Some(last) = hits.last_mut() else { return };
+    let (vectors, rest) = hashes.as_chunks();
+    *last = test_words(words, rest) << (vectors.len() * N % 64);
+    for (hashes, mask) in vectors.iter().zip(cast_slice_mut(hits)) {
+        *mask = test(hashes);
+    }
 }

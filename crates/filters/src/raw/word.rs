@@ -75,12 +75,19 @@ fn probe(kernel: Kernel, words: &[u32], hashes: &[u32], hits: &mut [u64]) {
     match kernel.instruction_set() {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a `Kernel` exists only for instructions that the CPU has.
-        crate::InstructionSet::Avx512 => unsafe {
+        super::kernel::InstructionSet::Avx512 => unsafe {
             super::x86::probe_words_avx512(words, hashes, hits)
         },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        crate::InstructionSet::Avx2 => unsafe { super::x86::probe_words_avx2(words, hashes, hits) },
+        super::kernel::InstructionSet::Avx2 => unsafe {
+            super::x86::probe_words_avx2(words, hashes, hits)
+        },
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: a `Kernel` exists only for instructions that the CPU has.
+        super::kernel::InstructionSet::Neon => unsafe {
+            super::neon::probe_words(words, hashes, hits)
+        },
         _ => {
             for (hashes, hits) in hashes.chunks(64).zip(hits) {
                 *hits = test_words(words, hashes);

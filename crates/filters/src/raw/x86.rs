@@ -2,25 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, cast, cast_ref, cast_slice_mut};
+use bytemuck::{cast, cast_ref};
 
-use super::portable::{self, BIT_MIXER, BIT_SHIFTS, Block, WORD_MIXERS, test_words};
-
-/// Fills `hits` from a test of `N` hashes at a time, which gives a `Mask` of `N` bits.
-#[inline(always)]
-fn probe_words<const N: usize, Mask: Pod>(
-    words: &[u32],
-    hashes: &[u32],
-    hits: &mut [u64],
-    test: impl Fn(&[u32; N]) -> Mask,
-) {
-    let Some(last) = hits.last_mut() else { return };
-    let (vectors, rest) = hashes.as_chunks();
-    *last = test_words(words, rest) << (vectors.len() * N % 64);
-    for (hashes, mask) in vectors.iter().zip(cast_slice_mut(hits)) {
-        *mask = test(hashes);
-    }
-}
+use super::portable::{self, BIT_MIXER, BIT_SHIFTS, Block, WORD_MIXERS, probe_in_vectors};
 
 /// The words of eight hashes. Loads that go straight into the lanes are faster than a gather
 /// instruction. A function with target features might not be inlined.
@@ -37,7 +21,7 @@ pub(crate) fn probe_words_avx512(words: &[u32], hashes: &[u32], hits: &mut [u64]
     let Some(last) = words.len().checked_sub(1) else {
         return;
     };
-    probe_words::<16, u16>(words, hashes, hits, |hashes| {
+    probe_in_vectors::<16, u16>(words, hashes, hits, |hashes| {
         let [low, high]: &[[u32; 8]; 2] = cast_ref(hashes);
         let low = _mm512_castsi256_si512(fetch!(words, last, low));
         let fetched = _mm512_inserti64x4::<1>(low, fetch!(words, last, high));
@@ -57,7 +41,7 @@ pub(crate) fn probe_words_avx2(words: &[u32], hashes: &[u32], hits: &mut [u64]) 
     let Some(last) = words.len().checked_sub(1) else {
         return;
     };
-    probe_words::<8, u8>(words, hashes, hits, |hashes| {
+    probe_in_vectors::<8, u8>(words, hashes, hits, |hashes| {
         let fetched = fetch!(words, last, hashes);
         let hashes: __m256i = cast(*hashes);
         let rotated = _mm256_or_si256(

@@ -21,6 +21,8 @@ pub enum Simd {
     Avx2,
     /// Plain code, for any CPU.
     Portable,
+    /// NEON, on 64-bit ARM.
+    Neon,
 }
 
 impl Simd {
@@ -29,6 +31,7 @@ impl Simd {
             Self::Auto => return Ok(Kernel::best()),
             Self::Avx512 => InstructionSet::Avx512,
             Self::Avx2 => InstructionSet::Avx2,
+            Self::Neon => InstructionSet::Neon,
             Self::Portable => InstructionSet::Portable,
         };
         Kernel::new(set)
@@ -39,7 +42,8 @@ impl Simd {
         match kernel.instruction_set() {
             InstructionSet::Avx512 => Self::Avx512,
             InstructionSet::Avx2 => Self::Avx2,
-            _ => Self::Portable,
+            InstructionSet::Neon => Self::Neon,
+            InstructionSet::Portable => Self::Portable,
         }
     }
 }
@@ -82,7 +86,7 @@ macro_rules! named {
     };
 }
 
-named!(Simd { Auto => "auto", Avx512 => "avx512", Avx2 => "avx2", Portable => "portable" });
+named!(Simd { Auto => "auto", Avx512 => "avx512", Avx2 => "avx2", Neon => "neon", Portable => "portable" });
 named!(Strategy { Auto => "auto", Resident => "resident", FeedForward => "feed-forward" });
 
 #[derive(Clone, Debug)]

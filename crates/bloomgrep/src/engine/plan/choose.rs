@@ -2,13 +2,13 @@
 
 use bloomgrep_filters::Kernel;
 
+use super::caches::Caches;
 use super::corpus::{Corpus, UNKNOWN_CORPUS_BYTES};
 use super::cost::CostModel;
-use super::machine::Caches;
 use super::overlap::{NameStarts, Overlap};
 use super::strategy::Shares;
-use super::{machine, strategy, trial};
-use crate::base::Result;
+use super::{strategy, trial};
+use crate::base::{Result, available_memory};
 use crate::engine::pattern::{
     Boundary, Folded, FoldedList, LONG, ListStats, PatternSource, Patterns, Settings, Strategy,
 };
@@ -52,7 +52,7 @@ impl Plan {
             settings,
             kernel,
             Caches::detect(),
-            machine::available_memory,
+            available_memory,
         )
     }
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bloomgrep_filters::InstructionSet;
 use bloomgrep_filters::equations::{blocked_false_positive_rate, word_false_positive_rate};
 
-use super::machine::Caches;
+use super::caches::Caches;
 use super::overlap::{NameStarts, Overlap};
 use super::tier::{SECOND_STAGE_BITS, SMALLEST_FILTER, cheapest};
 use crate::engine::pattern::{Boundary, ListStats};
@@ -42,7 +42,9 @@ impl KernelCosts {
         let (lane_per_byte, select_per_byte, dense_probe, sparse_probe) = match set {
             InstructionSet::Avx512 => (0.008, 0.09, 0.14, 0.3),
             InstructionSet::Avx2 => (0.016, 0.2, 0.35, 0.55),
-            _ => (0.5, 0.7, 2.0, 2.0),
+            // A guess: the same steps as AVX2, in twice the instructions, on more pipes.
+            InstructionSet::Neon => (0.024, 0.3, 0.5, 0.8),
+            InstructionSet::Portable => (0.5, 0.7, 2.0, 2.0),
         };
         Self {
             lane_per_byte,

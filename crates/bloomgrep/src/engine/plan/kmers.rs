@@ -1,6 +1,6 @@
 //! The plan for the k-mers of a reference: the gram, the filter and the table.
 
-use super::machine::Caches;
+use super::caches::Caches;
 use crate::base::{Error, Result};
 
 /// Nanoseconds to hash a gram, and to look a whole k-mer up beside reading its bucket.

@@ -1,11 +1,11 @@
 //! The plan: tiers, filter sizes and strategy, chosen before anything is built.
 
+mod caches;
 mod choose;
 mod corpus;
 mod cost;
 mod explain;
 mod kmers;
-mod machine;
 mod memory;
 mod overlap;
 mod shared;

@@ -2,9 +2,9 @@
 
 use bloomgrep_filters::Kernel;
 
+use super::caches::Caches;
 use super::corpus::UNKNOWN_CORPUS_BYTES;
 use super::cost::CostModel;
-use super::machine::Caches;
 use super::overlap::Overlap;
 use super::tier::cheapest;
 use crate::base::{Error, Result};

@@ -2,12 +2,13 @@
 
 use std::arch::x86_64::*;
 
-use bloomgrep_filters::prefetch;
+use bloomgrep_filters::{InstructionSet, Kernel};
 use bytemuck::cast;
 
-use super::avx2::{bytes_at, unrolled};
 use super::block::{BLOCK, Probes};
-use super::shapes::{ByteTables, GRAM_MIXER, Gram, Minimizer, RANK_WEIGHTS, padded};
+use super::shapes::{Gram, Minimizer, RANK_WEIGHTS};
+use super::shared;
+use super::vectors::{Vectors, intrinsics, unrolled};
 
 const fn lanes_divided_by(divisor: u8) -> [u8; 64] {
     let mut lanes = [0; 64];
@@ -23,24 +24,66 @@ const WORD_NUMBERS: [u8; 64] = lanes_divided_by(4);
 
 #[inline(always)]
 fn load(bytes: &[u8], at: usize) -> __m512i {
-    cast(bytes_at::<64>(bytes, at))
+    bytemuck::pod_read_unaligned(&bytes[at..][..64])
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Avx512(());
+
+impl Avx512 {
+    #[inline]
+    pub fn of(kernel: Kernel) -> Option<Self> {
+        (kernel.instruction_set() == InstructionSet::Avx512).then_some(Self(()))
+    }
+}
+
+impl Vectors for Avx512 {
+    type Vector = __m512i;
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves that the CPU has the instructions.
+        unsafe { compiled(work) }
+    }
+
+    intrinsics! {
+        fn splat_byte(byte: u8) -> __m512i { _mm512_set1_epi8(byte as i8) }
+        fn splat_word(word: u32) -> __m512i { _mm512_set1_epi32(word as i32) }
+        fn and(a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
+        fn or(a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
+        fn xor(a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
+        fn multiply_words(a: __m512i, b: __m512i) -> __m512i { _mm512_mullo_epi32(a, b) }
+        fn upper_halves(words: __m512i) -> __m512i { _mm512_srli_epi32::<16>(words) }
+        // Four copies of the table make all but the low four bits of a place irrelevant.
+        fn look_up_low(table: [u8; 16], bytes: __m512i) -> __m512i {
+            _mm512_permutexvar_epi8(bytes, _mm512_broadcast_i32x4(cast(table)))
+        }
+        fn look_up_high(table: [u8; 16], bytes: __m512i) -> __m512i {
+            let places = _mm512_srli_epi16::<4>(bytes);
+            _mm512_permutexvar_epi8(places, _mm512_broadcast_i32x4(cast(table)))
+        }
+        fn equal_bytes(a: __m512i, b: __m512i) -> u64 { _mm512_cmpeq_epi8_mask(a, b) }
+        fn filled_bytes(bytes: __m512i) -> u64 { _mm512_test_epi8_mask(bytes, bytes) }
+        fn push_set_bits(mask: u64, base: usize, positions: &mut Probes, count: usize) -> usize {
+            push_set_bits(mask, base, positions, count)
+        }
+    }
+}
+
+/// `pick` gives sixteen grams' words, from the places of those words' bytes within a gram.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw")]
-fn hash_words<const WORDS: usize>(gram: Gram, word: impl Fn(__m512i) -> __m512i) -> [u32; 16] {
-    let mut hash = _mm512_setzero_si512();
-    for index in 0..WORDS {
-        let bytes_of_word = _mm512_set1_epi32(0x0302_0100 + 0x0404_0404 * index as i32);
-        let mut word = _mm512_or_si512(word(bytes_of_word), _mm512_set1_epi8(gram.fold() as i8));
-        if index == WORDS - 1 {
-            word = _mm512_and_si512(word, _mm512_set1_epi32(gram.last_word_mask() as i32));
-        }
-        let mixer = _mm512_set1_epi32(GRAM_MIXER as i32);
-        hash = _mm512_mullo_epi32(_mm512_xor_si512(hash, word), mixer);
-        hash = _mm512_xor_si512(hash, _mm512_srli_epi32::<16>(hash));
+fn hash_words<const WORDS: usize>(gram: Gram, pick: impl Fn(__m512i) -> __m512i) -> [u32; 16] {
+    let mut words = [_mm512_setzero_si512(); WORDS];
+    for (index, word) in words.iter_mut().enumerate() {
+        *word = pick(_mm512_set1_epi32(0x0302_0100 + 0x0404_0404 * index as i32));
     }
-    cast(hash)
+    // Hashing needs no instructions but those that this function has.
+    cast(shared::hash_words(Avx512(()), gram, &words))
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
@@ -212,33 +255,6 @@ fn hash_selected<const WORDS: usize>(
     count
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-pub(super) fn match_bytes(block: &[u8], tables: &ByteTables, hits: &mut [u64]) {
-    unrolled!(tables.lanes.len(), match_lanes(block, tables, hits));
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-fn match_lanes<const LANES: usize>(block: &[u8], tables: &ByteTables, hits: &mut [u64]) {
-    let lanes: [_; LANES] = std::array::from_fn(|index| tables.lanes[index]);
-    let fold = _mm512_set1_epi8(tables.fold as i8);
-    // Four copies of the table make all but the low four bits of an index irrelevant.
-    let look_up =
-        |table: [u8; 16], at| _mm512_permutexvar_epi8(at, _mm512_broadcast_i32x4(cast(table)));
-    for (index, hits) in hits.iter_mut().enumerate() {
-        // A mapped file is not in the cache yet.
-        prefetch(block, index * 64 + BLOCK);
-        let bytes = &block[index * 64..][..96];
-        let mut groups = _mm512_set1_epi8(-1);
-        for lane in &lanes {
-            let bytes = _mm512_or_si512(load(bytes, lane.offset % 32), fold);
-            groups = _mm512_and_si512(groups, look_up(lane.low, bytes));
-            groups = _mm512_and_si512(groups, look_up(lane.high, _mm512_srli_epi16::<4>(bytes)));
-        }
-        *hits = _mm512_test_epi8_mask(groups, groups);
-    }
-}
-
-/// Writes `base` plus the position of each set bit from `count` on. Returns the new count.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
 fn push_set_bits(mask: u64, base: usize, positions: &mut Probes, count: usize) -> usize {
@@ -258,25 +274,6 @@ fn push_set_bits(mask: u64, base: usize, positions: &mut Probes, count: usize) -
     count + found
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
-pub(super) fn list_set_bits(words: &[u64], positions: &mut Probes) -> usize {
-    let words = words.iter().enumerate();
-    words.fold(0, |count, (index, &word)| {
-        push_set_bits(word, index * 64, positions, count)
-    })
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi2,popcnt")]
-pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
-    let (vectors, rest) = block.as_chunks();
-    let mut count = 0;
-    for (index, bytes) in vectors.iter().copied().chain([padded(rest)]).enumerate() {
-        let mask = _mm512_cmpeq_epi8_mask(cast::<[u8; 64], _>(bytes), _mm512_set1_epi8(10));
-        count = push_set_bits(mask, index * 64, positions, count);
-    }
-    count
-}
-
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
 pub(super) fn hash_marked(
     block: &[u8],
@@ -290,8 +287,6 @@ pub(super) fn hash_marked(
         hash_selected(block, marks, false, gram, positions, hashes)
     )
 }
-
-super::bases::base_kernels!(#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]);
 
 /// Eight strides are a whole number of bytes, so one permute and one shift serve every group.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]

@@ -3,7 +3,7 @@
 /// Packs four bases into each byte, the first in the lowest bits: A 0, C 1, T and U 2, G 3, in
 /// either case. Any other byte gives some base too.
 #[inline(always)]
-pub(super) fn pack(text: &[u8], packed: &mut [u8]) {
+pub(super) fn pack_bases(text: &[u8], packed: &mut [u8]) {
     let four = |bytes: [u8; 4]| {
         let codes = u32::from_le_bytes(bytes) >> 1 & 0x0303_0303;
         (codes.wrapping_mul(0x0104_1040) >> 24) as u8
@@ -42,7 +42,7 @@ pub(crate) fn reverse_complement(word: u64, len: usize) -> u64 {
 /// Hashes the first `len` bases of each word. With `both_strands`, a gram and its reverse
 /// complement hash alike.
 #[inline(always)]
-pub(super) fn hash(words: &[u64], len: usize, both_strands: bool, hashes: &mut [u32]) {
+pub(super) fn hash_bases(words: &[u64], len: usize, both_strands: bool, hashes: &mut [u32]) {
     let mask = u64::MAX >> (64 - 2 * len);
     let forward_only = if both_strands { 0 } else { u64::MAX };
     for (hash, &word) in hashes.iter_mut().zip(words) {
@@ -56,19 +56,3 @@ pub(super) fn mix(gram: u64) -> u32 {
     let product = (folded ^ folded >> 15).wrapping_mul(super::shapes::GRAM_MIXER);
     product ^ product >> 16
 }
-
-/// Defines the kernels of this file in the module that calls it.
-macro_rules! base_kernels {
-    ($(#[$features:meta])?) => {
-        $(#[$features])?
-        pub(super) fn pack_bases(text: &[u8], packed: &mut [u8]) {
-            super::bases::pack(text, packed);
-        }
-
-        $(#[$features])?
-        pub(super) fn hash_bases(words: &[u64], len: usize, both: bool, hashes: &mut [u32]) {
-            super::bases::hash(words, len, both, hashes);
-        }
-    };
-}
-pub(super) use base_kernels;

@@ -1,21 +1,42 @@
 //! Each kernel's contract, and the choice among its twins.
+// Each processor compiles away some of the jumps in `dispatch!`.
+#![allow(unused_labels)]
 
 use bloomgrep_filters::Kernel;
 
 use super::block::{BLOCK, PADDING, Probes, for_each_bit};
 use super::shapes::{ByteTables, Gram, Minimizer};
+use super::vectors::Vectors;
 
-/// Calls the function `$name` of the module for `$kernel`, or of `$wide` for AVX-512.
+/// Calls the twin of a kernel that `$kernel` runs. The module says where the vector twins are:
+/// all in `shared`, all in `halves`, or that for AVX-512 in `avx512` and the others in `halves`.
 macro_rules! dispatch {
-    ($kernel:expr, $wide:ident, $name:ident($($argument:expr),*)) => {
-        match $kernel.instruction_set() {
-            #[cfg(target_arch = "x86_64")]
+    ($kernel:expr, shared::$name:ident $arguments:tt) => {'done: {
+        #[cfg(target_arch = "x86_64")]
+        dispatch!(@try 'done, super::avx512::Avx512::of($kernel), shared::$name $arguments);
+        dispatch!(@rest $kernel, shared::$name $arguments)
+    }};
+    ($kernel:expr, halves::$name:ident $arguments:tt) => {
+        dispatch!(@rest $kernel, halves::$name $arguments)
+    };
+    ($kernel:expr, avx512::$name:ident $arguments:tt) => {'done: {
+        #[cfg(target_arch = "x86_64")]
+        if super::avx512::Avx512::of($kernel).is_some() {
             // SAFETY: a `Kernel` exists only for instructions that the CPU has.
-            bloomgrep_filters::InstructionSet::Avx512 => unsafe { super::$wide::$name($($argument),*) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            bloomgrep_filters::InstructionSet::Avx2 => unsafe { super::avx2::$name($($argument),*) },
-            _ => super::portable::$name($($argument),*),
+            break 'done unsafe { super::avx512::$name $arguments };
+        }
+        dispatch!(@rest $kernel, halves::$name $arguments)
+    }};
+    (@rest $kernel:expr, $module:ident::$name:ident $arguments:tt) => {'done: {
+        #[cfg(target_arch = "x86_64")]
+        dispatch!(@try 'done, super::avx2::Avx2::of($kernel), $module::$name $arguments);
+        #[cfg(target_arch = "aarch64")]
+        dispatch!(@try 'done, super::neon::Neon::of($kernel), $module::$name $arguments);
+        super::portable::$name $arguments
+    }};
+    (@try $done:lifetime, $cpu:expr, $module:ident::$name:ident($($argument:expr),*)) => {
+        if let Some(cpu) = $cpu {
+            break $done cpu.run(#[inline(always)] || super::$module::$name(cpu, $($argument),*));
         }
     };
 }
@@ -32,8 +53,7 @@ pub(crate) fn hash_strided(
     let (block, count) = (&block[stride - 1..], len.div_ceil(stride));
     dispatch!(
         kernel,
-        avx512,
-        hash_strided(block, count, stride, gram, hashes)
+        avx512::hash_strided(block, count, stride, gram, hashes)
     );
     count
 }
@@ -52,8 +72,7 @@ pub(crate) fn hash_minimizers(
     let len = (len + shape.width() - 1).next_multiple_of(64);
     dispatch!(
         kernel,
-        avx512,
-        hash_minimizers(block, len, shape, gram, positions, hashes)
+        avx512::hash_minimizers(block, len, shape, gram, positions, hashes)
     )
 }
 
@@ -79,8 +98,7 @@ pub(crate) fn hash_name_starts(
     }
     dispatch!(
         kernel,
-        avx512,
-        hash_marked(block, marks, gram, positions, hashes)
+        avx512::hash_marked(block, marks, gram, positions, hashes)
     )
 }
 
@@ -94,7 +112,7 @@ pub(crate) fn match_bytes(
 ) {
     assert!(block.len() >= len + PADDING);
     let hits = &mut hits[..len.div_ceil(64)];
-    dispatch!(kernel, avx512, match_bytes(block, tables, hits));
+    dispatch!(kernel, shared::match_bytes(block, tables, hits));
 }
 
 /// Lists the positions of the set bits among a block's probes.
@@ -103,7 +121,7 @@ pub(crate) fn list_set_bits<'a>(
     words: &[u64],
     positions: &'a mut Probes,
 ) -> &'a [u32] {
-    let filled = dispatch!(kernel, avx2, filled_words(&words[..words.len().min(64)]));
+    let filled = dispatch!(kernel, halves::filled_words(&words[..words.len().min(64)]));
     let mut count = 0;
     if words.len() <= 64 && filled.count_ones() as usize * 16 <= words.len() {
         for_each_bit(&[filled], |index| {
@@ -113,7 +131,7 @@ pub(crate) fn list_set_bits<'a>(
             });
         });
     } else {
-        count = dispatch!(kernel, avx512, list_set_bits(words, positions));
+        count = dispatch!(kernel, shared::list_set_bits(words, positions));
     }
     &positions[..count]
 }
@@ -126,7 +144,7 @@ pub(crate) fn hash_grams(
     gram: Gram,
     hashes: &mut [u32],
 ) {
-    dispatch!(kernel, avx2, hash_grams(bytes, positions, gram, hashes));
+    dispatch!(kernel, halves::hash_grams(bytes, positions, gram, hashes));
 }
 
 /// Moves each position from the start of a window to its minimizer. Needs no padding.
@@ -138,14 +156,13 @@ pub(crate) fn find_minimizers(
 ) {
     dispatch!(
         kernel,
-        avx2,
-        find_minimizers(bytes, shape, gram.fold(), positions)
+        halves::find_minimizers(bytes, shape, gram.fold(), positions)
     );
 }
 
 /// Packs `text` into two bits a base. `packed` needs one byte more than a quarter of its length.
 pub(crate) fn pack_bases(kernel: Kernel, text: &[u8], packed: &mut [u8]) {
-    dispatch!(kernel, avx512, pack_bases(text, packed));
+    dispatch!(kernel, shared::pack_bases(text, packed));
 }
 
 /// Hashes the gram of `len` packed bases that begins each word.
@@ -155,19 +172,18 @@ pub(crate) fn hash_bases(
     (len, both_strands): (usize, bool),
     hashes: &mut [u32],
 ) {
-    dispatch!(kernel, avx512, hash_bases(words, len, both_strands, hashes));
+    dispatch!(kernel, shared::hash_bases(words, len, both_strands, hashes));
 }
 
 /// Fills `words` with the [`short_word`]s at `first` and at every `stride` bases after it.
 /// 64 bytes must follow the last.
-#[allow(unused_unsafe, reason = "AVX2 has no twin of its own")]
 pub(crate) fn short_words(
     kernel: Kernel,
     packed: &[u8],
     (first, stride): (usize, usize),
     words: &mut [u64],
 ) {
-    dispatch!(kernel, avx512, short_words(packed, first, stride, words));
+    dispatch!(kernel, avx512::short_words(packed, first, stride, words));
 }
 
 /// Lists the positions of the LFs in at most one block. Needs no padding.
@@ -176,6 +192,6 @@ pub(crate) fn find_newlines<'a>(
     block: &[u8],
     positions: &'a mut Probes,
 ) -> &'a [u32] {
-    let count = dispatch!(kernel, avx512, find_newlines(block, positions));
+    let count = dispatch!(kernel, shared::find_newlines(block, positions));
     &positions[..count]
 }

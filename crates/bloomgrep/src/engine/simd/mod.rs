@@ -3,6 +3,11 @@
 //! A scanning kernel covers the windows that start in the first `len` bytes of a block, and may
 //! read up to [`PADDING`] bytes past them, so that its loop needs no edge checks.
 #![allow(unsafe_code)]
+// Other processors run only the portable twins.
+#![cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    allow(unused)
+)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -11,10 +16,15 @@ mod avx512;
 mod bases;
 mod block;
 mod dispatch;
+mod halves;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 mod shapes;
+mod shared;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 pub(crate) use bases::{reverse_complement, short_word};
 pub(crate) use block::{BLOCK, PADDING, Probes, for_each_bit};

@@ -1,5 +1,6 @@
 //! The kernels in plain Rust, written as simple passes that compilers can vectorise.
 
+pub(super) use super::bases::{hash_bases, pack_bases, short_words};
 use super::block::{BLOCK, Probes, for_each_bit};
 use super::shapes::{ByteTables, Gram, Minimizer, minimizer_rank};
 
@@ -159,6 +160,3 @@ pub(super) fn hash_marked(
     hash_grams(block, &positions[..count], gram, hashes);
     count
 }
-
-pub(super) use super::bases::short_words;
-super::bases::base_kernels!();

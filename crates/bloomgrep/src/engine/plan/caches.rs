@@ -1,7 +1,8 @@
-//! The caches and memory of this machine.
+//! What a read costs, by the size of its table and of this machine's caches.
 
-use std::fs::read_to_string;
 use std::sync::OnceLock;
+
+use crate::base::cache_size;
 
 /// Cache sizes in bytes.
 #[derive(Clone, Copy, Debug)]
@@ -19,17 +20,9 @@ impl Caches {
     /// What the system reports, or modest sizes where it reports nothing.
     pub fn detect() -> Self {
         static CACHES: OnceLock<Caches> = OnceLock::new();
-        let size = |index: u32| {
-            let size = read_to_string(format!(
-                "/sys/devices/system/cpu/cpu0/cache/index{index}/size"
-            ))
-            .ok()?;
-            let kibibytes: usize = size.trim().strip_suffix('K')?.parse().ok()?;
-            Some(kibibytes << 10).filter(|&bytes| bytes > 0)
-        };
         *CACHES.get_or_init(|| {
-            let private = size(2).unwrap_or(512 << 10);
-            let shared = size(3)
+            let private = cache_size(2).unwrap_or(512 << 10);
+            let shared = cache_size(3)
                 .unwrap_or(8 << 20)
                 .min(Self::LARGEST_USEFUL)
                 .max(private);
@@ -57,28 +50,4 @@ impl Caches {
             .find(|(size, _)| bytes <= *size)
             .map_or(4.0, |(_, cost)| *cost)
     }
-}
-
-/// Bytes that this process could still get, within its control group's limit.
-pub(super) fn available_memory() -> Option<u64> {
-    let info = read_to_string("/proc/meminfo").ok()?;
-    let line = info
-        .lines()
-        .find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    let free = line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10;
-    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let own = groups
-        .lines()
-        .find_map(|line| line.strip_prefix("0::/"))
-        .unwrap_or_default();
-    let root = std::path::Path::new("/sys/fs/cgroup");
-    let own = root.join(own);
-    let folders = own
-        .ancestors()
-        .take_while(|folder| folder.starts_with(root));
-    let files = folders
-        .map(|folder| folder.join("memory.max"))
-        .chain([root.join("memory/memory.limit_in_bytes")]);
-    let limits = files.filter_map(|file| read_to_string(file).ok()?.trim().parse().ok());
-    Some(limits.fold(free, u64::min))
 }
