@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use bloomgrep::Result;
 
-use super::{Buffer, ByteOrder, Record};
+use super::buffer::Buffer;
+use super::byte_order::ByteOrder;
+use super::record::Record;
 
 const MICROSECONDS: u32 = 0xa1b2_c3d4;
 pub(super) const NANOSECONDS: u32 = 0xa1b2_3c4d;

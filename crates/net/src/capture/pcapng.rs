@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use bloomgrep::Result;
 
-use super::{Buffer, ByteOrder, Record};
+use super::buffer::Buffer;
+use super::byte_order::ByteOrder;
+use super::record::Record;
 
 pub(super) const SECTION: u32 = 0x0a0d_0d0a;
 pub(super) const INTERFACE: u32 = 1;
