@@ -1,7 +1,7 @@
 //! One direction of a connection: its sequence numbers, as offsets in its stream.
 
+use super::messages::Messages;
 use super::runs::Runs;
-use crate::dns::Messages;
 
 /// How far before the first byte seen a SYN that comes late may put the start of the stream.
 const LATE_SYN: i64 = 1 << 20;

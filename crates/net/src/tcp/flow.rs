@@ -1,9 +1,9 @@
 //! One conversation: who began it, and what each side has sent.
 
 use super::direction::Direction;
+use super::messages::Messages;
 use super::{Consumer, Counts, FlowKey, Place, Settings};
-use crate::dns::{self, Messages};
-use crate::{Packet, Tcp};
+use crate::{Packet, Tcp, dns};
 
 /// The bytes beside holes that one direction may keep.
 const HOLE_MEMORY: usize = 16 << 20;

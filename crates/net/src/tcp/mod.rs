@@ -3,6 +3,7 @@
 mod direction;
 mod flow;
 mod key;
+mod messages;
 mod runs;
 
 use std::hash::BuildHasher;

@@ -2,24 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::HEADER;
-use crate::tcp::Fresh;
+use super::runs::Fresh;
+use crate::dns::{HEADER, framed};
 
 /// How far past its first unfinished message a stream is kept.
 const LONGEST_BACKLOG: usize = 256 << 10;
 
-/// The whole messages at the start of `bytes`, each with its offset.
-pub(crate) fn framed(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> + Clone {
-    let mut used = 0;
-    std::iter::from_fn(move || {
-        let (len, rest) = bytes[used..].split_first_chunk()?;
-        let message = rest.get(..usize::from(u16::from_be_bytes(*len)))?;
-        used += 2 + message.len();
-        Some((used - message.len(), message))
-    })
-}
-
-pub(crate) struct Messages {
+pub(super) struct Messages {
     /// The offset of the first unfinished message's length.
     start: i64,
     backlog: Vec<u8>,

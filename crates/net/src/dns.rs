@@ -1,17 +1,26 @@
 //! The names in DNS messages, written out as the text that lists use.
 
-mod tcp;
-
-pub(crate) use tcp::{Messages, framed};
-
 use crate::Ends;
 
-const HEADER: usize = 12;
+pub(crate) const HEADER: usize = 12;
 const LONGEST_NAME: usize = 255;
+
 /// DNS, multicast DNS and LLMNR.
 pub(crate) fn is_dns(ends: &Ends) -> bool {
     let ports = [ends.source_port, ends.destination_port];
     ports.iter().any(|port| matches!(port, 53 | 5353 | 5355))
+}
+
+/// The whole messages at the start of `bytes`, each with its offset. Over TCP, a message
+/// follows its length.
+pub(crate) fn framed(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> + Clone {
+    let mut used = 0;
+    std::iter::from_fn(move || {
+        let (len, rest) = bytes[used..].split_first_chunk()?;
+        let message = rest.get(..usize::from(u16::from_be_bytes(*len)))?;
+        used += 2 + message.len();
+        Some((used - message.len(), message))
+    })
 }
 
 /// Where a label is in the text and on the wire.
