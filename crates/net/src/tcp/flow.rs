@@ -1,14 +1,25 @@
 //! One conversation: who began it, and what each side has sent.
 
+use super::consumer::Consumer;
+use super::counts::Counts;
 use super::direction::Direction;
+use super::key::FlowKey;
 use super::messages::Messages;
-use super::{Consumer, Counts, FlowKey, Place, Settings};
+use super::settings::Settings;
 use crate::{Packet, Tcp, dns};
 
 /// The bytes beside holes that one direction may keep.
 const HOLE_MEMORY: usize = 16 << 20;
 /// After a close, data this far from the stream belongs to a connection whose SYN was missed.
 const STRAY: i64 = 16 << 20;
+
+/// Where a payload belongs.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Place {
+    #[default]
+    Alone,
+    Stream(i64),
+}
 
 pub(super) struct Flow {
     pub key: FlowKey,
