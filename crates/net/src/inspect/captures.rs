@@ -9,7 +9,8 @@ use super::batch::Batch;
 use super::intake::Intake;
 use super::report::Reporter;
 use super::scan::scan;
-use super::{Current, Options, Sink, Summary, sink_error};
+use super::sink::{Sink, sink_error};
+use super::{Current, Options, Summary};
 use crate::{CaptureReader, Decoder};
 
 /// The memory of the batches that one thread may have in flight.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Signatures;
-use super::report::Sighting;
+use super::sighting::Sighting;
 
 pub(super) struct Held {
     /// By stream and offset.

@@ -2,26 +2,16 @@
 
 use std::io;
 use std::sync::Arc;
-use std::time::Duration;
 
 use bloomgrep::internal::pattern_and_label;
 
 use super::batch::{Batch, Found, Record, What};
 use super::fates::{Fate, Fates};
 use super::held::Held;
+use super::sighting::Sighting;
 use super::signatures::Kind;
 use super::{Event, Options, Signatures, Sink, Summary, Verdict};
-use crate::{Action, Ends, Transport};
-
-/// A match, and the packet that completed it.
-pub(super) struct Sighting {
-    pub frame: u64,
-    pub offset: i64,
-    time: Duration,
-    transport: Transport,
-    ends: Ends,
-    what: What,
-}
+use crate::Action;
 
 pub(super) struct Reporter<'a> {
     options: &'a Options,
