@@ -7,6 +7,7 @@ use libc::{SOL_PACKET, SOL_SOCKET, sockaddr_ll};
 
 use super::batch::Arrival;
 use super::socket::{Socket, interface_index};
+use super::time::{PATIENCE, now};
 
 const LINK_ETHERNET: u16 = 1;
 const LINK_COOKED: u16 = 113;
@@ -121,7 +122,7 @@ impl Port {
             end,
             missing: COOKED_LEN + received.len - end,
             link_type,
-            time: received.time.unwrap_or_else(super::now),
+            time: received.time.unwrap_or_else(now),
         }))
     }
 
@@ -137,7 +138,7 @@ impl Port {
             match self.socket.send(wire).map_err(|error| error.raw_os_error()) {
                 Ok(()) => return true,
                 Err(Some(libc::EAGAIN | libc::EINTR)) => {
-                    Socket::wait(iter::once(&self.socket), libc::POLLOUT, super::PATIENCE);
+                    Socket::wait(iter::once(&self.socket), libc::POLLOUT, PATIENCE);
                 }
                 Err(Some(libc::ENOBUFS)) => thread::sleep(Duration::from_micros(100)),
                 Err(_) => break,
