@@ -6,8 +6,10 @@ use std::path::Path;
 use bloomgrep::{Error, Input, Result, internal};
 
 use super::header::{self, Header};
+use super::options;
+use super::refusal::{Refusal, Skipped};
+use super::rule::Rule;
 use super::variables::Resolver;
-use super::{Refusal, Rule, Skipped, options};
 
 const MAX_RULE_LEN: usize = 16 << 20;
 /// A file is given up as something else after this many lines without a rule.

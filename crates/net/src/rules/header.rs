@@ -3,10 +3,18 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use super::refusal::{Refusal, excerpt};
 use super::sets::{Kind, Set, address_key, port_key};
 use super::variables::Resolver;
-use super::{Action, Refusal, excerpt};
 use crate::frame::{Ends, Transport};
+
+/// What a hit does to its packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Log,
+    Drop,
+    Pass,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Protocol {

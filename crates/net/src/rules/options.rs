@@ -1,9 +1,9 @@
 //! The options between a rule's parentheses.
 
 use super::content::{Content, Contents, Window};
-use super::header::{Header, Protocol};
-use super::rule::{Action, Flow, Rule, Size};
-use super::{Refusal, excerpt};
+use super::header::{Action, Header, Protocol};
+use super::refusal::{Refusal, excerpt};
+use super::rule::{Flow, Rule, Size};
 
 /// Keywords that have no bearing on whether a rule holds.
 const INERT: &[&str] = &[

@@ -3,16 +3,8 @@
 use std::ops::Range;
 
 use super::content::Contents;
-use super::header::Header;
-use super::{Scope, Subject};
-
-/// What a hit does to its packet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    Log,
-    Drop,
-    Pass,
-}
+use super::header::{Action, Header};
+use super::subject::{Scope, Subject};
 
 /// The conditions of `flow`. `None` admits either.
 #[derive(Default)]

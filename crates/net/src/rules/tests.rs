@@ -1,9 +1,13 @@
 //! Rules from their text to their hits, without packets.
 
 use std::fmt::Write;
+use std::ops::Range;
 
+use bloomgrep::{Input, Matcher};
+
+use super::rule_set::Hit;
 use super::*;
-use crate::frame::Tcp;
+use crate::frame::{Ends, Tcp, Transport};
 
 const TCP: Transport = Transport::Tcp(Tcp {
     sequence: 0,

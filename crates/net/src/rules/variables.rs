@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use bloomgrep::internal;
 
+use super::refusal::{Refusal, excerpt};
 use super::sets::{Kind, Set};
-use super::{Refusal, excerpt};
 
 /// Lists, negations and variables inside one another.
 const MAX_DEPTH: usize = 64;
