@@ -5,12 +5,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::net::IpAddr;
-use std::ops::Range;
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::Span;
-use super::ip::Header;
+use super::datagram::{Datagram, Fragment};
 use super::pieces::Pieces;
 
 /// From a datagram's first fragment, by the frames' times. It is the figure of RFC 8200.
@@ -18,65 +15,6 @@ const TIME_OUT: Duration = Duration::from_secs(60);
 const MAX_DATAGRAM: usize = 65_535;
 /// What an entry takes beside its bytes: its place in a table that is growing, and a tree node.
 const ENTRY_OVERHEAD: usize = 1536;
-
-pub(super) struct Fragment<'a> {
-    pub header: Header,
-    pub id: u32,
-    pub offset: usize,
-    pub is_last: bool,
-    pub span: Span<'a>,
-}
-
-impl Fragment<'_> {
-    /// All but the last are cut to a multiple of eight bytes, as a receiver does.
-    pub fn end(&self) -> usize {
-        let end = self.offset + self.span.len;
-        if self.is_last { end } else { end & !7 }
-    }
-
-    /// Whether it can belong to a datagram of `len` bytes.
-    pub fn fits(&self, len: usize) -> bool {
-        self.end() == len || self.end() < len && !self.is_last
-    }
-
-    /// What the capture kept of this part of the datagram.
-    pub fn captured(&self, part: Range<usize>) -> &[u8] {
-        let place = |at: usize| (at - self.offset).min(self.span.captured.len());
-        &self.span.captured[place(part.start)..place(part.end)]
-    }
-
-    fn key(&self) -> Key {
-        let header = &self.header;
-        Key {
-            source: header.source,
-            destination: header.destination,
-            network: header.nesting.network,
-            id: self.id,
-            protocol: header.source.is_ipv4().then_some(header.protocol),
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(super) struct Datagram {
-    pub header: Header,
-    pub bytes: Arc<[u8]>,
-    /// More than that of `bytes`, if the capture cut a fragment.
-    pub len: usize,
-}
-
-impl Datagram {
-    pub fn span(&self) -> Span<'_> {
-        Span::new(&self.bytes, self.len - self.bytes.len())
-    }
-
-    fn contains(&self, fragment: &Fragment) -> bool {
-        let ours = self.bytes.get(fragment.offset..).unwrap_or_default();
-        let theirs = fragment.captured(fragment.offset..fragment.end());
-        let shared = ours.len().min(theirs.len());
-        fragment.fits(self.len) && ours[..shared] == theirs[..shared]
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
@@ -86,6 +24,19 @@ struct Key {
     id: u32,
     /// In IPv6 only the first fragment's counts.
     protocol: Option<u8>,
+}
+
+impl Key {
+    fn of(fragment: &Fragment) -> Self {
+        let header = &fragment.header;
+        Self {
+            source: header.source,
+            destination: header.destination,
+            network: header.nesting.network,
+            id: fragment.id,
+            protocol: header.source.is_ipv4().then_some(header.protocol),
+        }
+    }
 }
 
 /// Entries are evicted in this order: those with nothing to lose, and then the oldest.
@@ -174,7 +125,7 @@ impl Fragments {
             return None;
         }
         self.expire(now);
-        let key = fragment.key();
+        let key = Key::of(fragment);
         // Time runs backwards where one capture follows another.
         if (self.entries.get(&key)).is_some_and(|entry| entry.since.abs_diff(now) > TIME_OUT) {
             self.abandon(key);

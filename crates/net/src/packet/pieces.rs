@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::fragments::{Datagram, Fragment};
-use super::ip::Header;
+use super::datagram::{Datagram, Fragment};
+use super::header::Header;
 
 /// What a piece takes beside its bytes, in the tree and the allocator.
 const PIECE_OVERHEAD: usize = 96;
