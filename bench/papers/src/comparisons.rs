@@ -11,7 +11,7 @@ use bloomgrep_filters::hash::Fast;
 use bloomgrep_filters::{Filter, MinHashTable, Outcome};
 use fastrand::Rng;
 
-use crate::Rows;
+use crate::rows::Rows;
 
 const BITS_PER_KEY: usize = 10;
 const HASHES: u32 = 7;

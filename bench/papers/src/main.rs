@@ -8,13 +8,13 @@ mod comparisons;
 mod feed_forward;
 mod packets;
 mod power;
+mod rows;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 
-/// The rows of a table, with tabs between their cells.
-type Rows = Vec<String>;
+use rows::Rows;
 
 struct Experiment {
     name: &'static str,
@@ -78,9 +78,4 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
-}
-
-/// The cell for a value that a paper may not give.
-fn cell(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value| value.to_string())
 }

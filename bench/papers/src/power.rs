@@ -14,7 +14,7 @@ use bloomgrep_filters::hash::{BitExtraction, H3, HashFamily, XorPairs};
 use bloomgrep_filters::{Filter, TwoStageBloom};
 use fastrand::Rng;
 
-use crate::{Rows, cell};
+use crate::rows::{Rows, cell};
 
 const FILTERS: u32 = 60;
 const QUERIES: u32 = 1_000;

@@ -22,7 +22,7 @@ use bloomgrep_filters::{FeedForwardBloom, Filter};
 use super::paged::PagedFilter;
 use super::workload::{LINE, WINDOW, Workload};
 use super::{FIRST_SEED, MAIN_HASHES, SECOND_SEED, classic, partitioned, scan};
-use crate::{Rows, cell};
+use crate::rows::{Rows, cell};
 
 /// Half the paper's corpus, to keep the run short.
 const LINES: usize = 500_000;

@@ -17,7 +17,7 @@ use fastrand::Rng;
 
 use super::workload::{WINDOW, random_text};
 use super::{BITS_PER_MIB, FIRST_SEED, SECOND_SEED};
-use crate::Rows;
+use crate::rows::Rows;
 
 const SCALE: u64 = 256;
 const TRUE_HITS: usize = 10;

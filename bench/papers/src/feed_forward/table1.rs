@@ -13,7 +13,7 @@ use bloomgrep_filters::hash::CyclicPolynomial;
 
 use super::workload::{LOOKUPS_PER_LINE, Workload};
 use super::{FIRST_SEED, classic, partitioned, scan};
-use crate::Rows;
+use crate::rows::Rows;
 
 pub fn run() -> Result<Rows> {
     let workload = Workload::new(1_000_000);

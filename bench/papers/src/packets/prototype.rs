@@ -13,7 +13,7 @@ use bloomgrep_filters::{ClassicBloom, Filter};
 use fastrand::Rng;
 
 use super::random_bytes;
-use crate::{Rows, cell};
+use crate::rows::{Rows, cell};
 
 const RAM_BITS: u64 = 4096;
 const PORTS: u32 = 2;

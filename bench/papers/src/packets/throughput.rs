@@ -15,7 +15,7 @@ use bloomgrep_filters::{ClassicBloom, Filter};
 use fastrand::Rng;
 
 use super::random_bytes;
-use crate::{Rows, cell};
+use crate::rows::{Rows, cell};
 
 const SIGNATURES: usize = 10_000;
 const SHORTEST: usize = 9;
