@@ -9,6 +9,7 @@ mod live;
 #[cfg(target_os = "linux")]
 mod namespace;
 mod running;
+mod skip;
 
 use std::fs;
 use std::process::Command;
@@ -68,4 +69,10 @@ impl Folder {
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.0.path().join(name)).unwrap()
     }
+}
+
+#[cfg(not(target_os = "linux"))]
+#[test]
+fn live() {
+    skip::announce("interfaces can be opened only on Linux");
 }

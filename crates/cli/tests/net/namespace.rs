@@ -2,10 +2,11 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::process::{self, Command};
 use std::{env, thread};
+
+use crate::skip;
 
 const INSIDE: &str = "BLOOMKIT_TEST_IN_NAMESPACE";
 
@@ -21,9 +22,7 @@ pub fn isolated(body: impl FnOnce()) {
         output.is_ok_and(|output| output.status.success())
     };
     let Some(flags) = ["-n", "-Urn"].into_iter().find(works) else {
-        // Unlike eprintln!, this is not hidden for a test that passes.
-        let why = "it needs ip, unshare and the privilege to make network namespaces";
-        let _ = writeln!(io::stderr(), "SKIPPED {test}: {why}");
+        skip::announce("it needs ip, unshare and the privilege to make network namespaces");
         return;
     };
     let output = (Command::new("unshare").arg(flags))
