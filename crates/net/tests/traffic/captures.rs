@@ -133,6 +133,19 @@ fn reads_time_offsets_simple_blocks_and_check_sequences() {
 }
 
 #[test]
+fn text_that_is_not_utf8_and_picoseconds_are_no_damage() {
+    let mut sent = frames(1, 1).remove(0);
+    sent.time = Duration::from_nanos(7);
+    let (name, picoseconds) = (Little.option(2, b"R\xe9seau"), Little.option(9, &[12]));
+    let file = join(&[
+        &Little.section(),
+        &Little.interface(ETHERNET, &join(&[&name, &picoseconds])),
+        &Little.packet(0, 7000, &sent, &Little.option(1, b"\xe9")),
+    ]);
+    assert_eq!(read_whole(&file), [sent]);
+}
+
+#[test]
 fn tshark_reads_what_is_written() {
     let mut frames = frames(9, 1);
     for format in [CaptureFormat::Pcap, CaptureFormat::PcapNg] {
