@@ -78,7 +78,7 @@ impl<'a> Format<'a> {
             Role::Context => &self.palette.context,
         };
         let mut written = 0;
-        if !styles.matches.is_plain() && self.args.shows_matches_in(role) {
+        if !styles.matches.is_plain() && self.shows_matches_in(role) {
             for (_, range) in line.matches() {
                 self.out.write_all(&styles.text.start)?;
                 self.out.write_all(&text[written..range.start])?;
@@ -102,7 +102,7 @@ impl<'a> Format<'a> {
 
     /// Each match on a line of its own.
     pub fn matches(&mut self, line: &Line<'_>, role: Role) -> io::Result<()> {
-        if !self.args.shows_matches_in(role) {
+        if !self.shows_matches_in(role) {
             return Ok(());
         }
         for (_, range) in line.matches() {
@@ -180,6 +180,11 @@ impl<'a> Format<'a> {
         let invalid = self.checks_encoding && !line.is_ascii() && !locale::is_utf8(text);
         self.withheld |= invalid;
         invalid
+    }
+
+    /// Under `-v` the lines with matches are the context.
+    fn shows_matches_in(&self, role: Role) -> bool {
+        (role == Role::Selected) != self.args.invert
     }
 
     #[inline]

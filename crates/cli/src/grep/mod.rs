@@ -9,6 +9,7 @@ mod manual;
 mod options;
 mod parse;
 mod printer;
+mod setup;
 mod values;
 mod walk;
 
@@ -29,7 +30,7 @@ pub fn main() -> ExitCode {
     process::die_on_closed_pipe();
     let mut arguments = std::env::args_os();
     let program = Program::new(arguments.next());
-    let outcome = Args::new(&program, arguments).and_then(|args| match args.mode {
+    let outcome = setup::read_args(&program, arguments).and_then(|args| match args.mode {
         Mode::Search => search(&program, args),
         Mode::Generate(document) => print(&manual::generate(document)),
         Mode::Help => print(&manual::help(&program.name)),
@@ -44,7 +45,7 @@ pub fn main() -> ExitCode {
 
 fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     let out = process::stdout().map_err(Failure::Write)?;
-    args.aim_at(&out);
+    setup::aim_at(&mut args, &out);
     let args = &args;
     let identities = Identities::new(args, &out);
     let decode = args.lists.corpus_decoder(program)?;
@@ -56,7 +57,7 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     let stdin_list = |list: &_| matches!(list, Patterns::File(name) if name == "-");
     let reads_stdin = args.walk.reads_stdin() || args.lists.patterns.iter().any(stdin_list);
     let progress = Progress::start(args.progress, &out, reads_stdin);
-    let mut searcher = args.searcher(args.lists.list(program)?);
+    let mut searcher = setup::searcher(args, args.lists.list(program)?);
     progress.follow(&mut searcher);
     if args.explain {
         let plan = searcher.explain(inputs)?;

@@ -2,9 +2,9 @@
 
 use std::ffi::OsString;
 
-use super::args::{Args, BinaryFiles, Listing, Mode};
+use super::args::{Args, BinaryFiles, DOCUMENTS, Listing, Mode};
+use super::values;
 use super::walk::{Directories, Filter};
-use super::{manual, values};
 use crate::lists::{self, Patterns};
 use crate::process::Failure;
 use crate::{progress, resources};
@@ -207,7 +207,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
     ("About", &[
         long("help", Flag(|a| a.mode = a.mode.max(Mode::Help)), "print this help"),
         both('V', "version", Flag(|a| a.mode = Mode::Version), "print the version"),
-        long("generate", Choose(choice("WHAT", manual::DOCUMENTS), |a, v| a.mode = a.mode.max(Mode::Generate(v))), "print man, or completions for bash, zsh or fish").ours(),
+        long("generate", Choose(choice("WHAT", DOCUMENTS), |a, v| a.mode = a.mode.max(Mode::Generate(v))), "print man, or completions for bash, zsh or fish").ours(),
     ]),
 ];
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{is_listed, names};
+use super::entry::{is_listed, names};
 use crate::grep::options::{self, Kind, Opt};
 
 fn listed() -> impl Iterator<Item = &'static Opt> {

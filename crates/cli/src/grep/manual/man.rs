@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{GROUPS, is_listed, synopsis};
+use super::entry::{is_listed, synopsis};
+use crate::grep::options::GROUPS;
 
 pub fn page() -> String {
     let mut options = String::new();

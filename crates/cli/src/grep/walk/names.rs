@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::{fs, io};
 
-use super::Filter;
+use super::options::Filter;
 use crate::process::{self, Failure};
 
 #[derive(Default)]

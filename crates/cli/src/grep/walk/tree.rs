@@ -16,7 +16,8 @@ use bloomgrep::Input;
 use rustix::fs::{AtFlags, Dir, FileType, statat};
 
 use super::names::{Origin, Rules};
-use super::{Devices, WalkOptions, system};
+use super::options::{Devices, WalkOptions};
+use super::system;
 
 /// GNU grep lists this many entries at a time,
 const BATCH: usize = 100_000;

@@ -1,0 +1,122 @@
+//! From the command line to checked [`Args`], and from those to a searcher.
+
+use std::env;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::IsTerminal;
+
+use bloomgrep::{Detail, PatternList, Searcher};
+
+use super::args::{Args, BinaryFiles, Color, Listing, Mode, Output};
+use super::identity;
+use super::parse::parse;
+use crate::lists::Patterns;
+use crate::locale;
+use crate::process::{Failure, Program};
+
+pub fn read_args(
+    program: &Program,
+    arguments: impl IntoIterator<Item = OsString>,
+) -> Result<Args, Failure> {
+    let mut args = Args {
+        group_separator: Some("--".into()),
+        progress: "auto",
+        ..Args::default()
+    };
+    args.lists.raw = matches!(&*program.name, "grep" | "fgrep");
+    args.lists.utf8 = locale::adopt();
+    let parsed = parse(&mut args, arguments);
+    for warning in &args.warnings {
+        program.say(None, &format!("warning: {warning}"));
+    }
+    parsed?;
+    if args.mode == Mode::Search {
+        check_reports(&args)?;
+    }
+    args.matching.check(&args.lists)?;
+    if args.lists.patterns.is_empty() && args.mode == Mode::Search {
+        if args.walk.operands.is_empty() {
+            return Err(Failure::Usage(None));
+        }
+        args.lists
+            .patterns
+            .push(Patterns::Text(args.walk.operands.remove(0)));
+    }
+    Ok(args)
+}
+
+fn check_reports(args: &Args) -> Result<(), Failure> {
+    if !args.names_patterns() {
+        return match args.overlapping && !args.only_matching {
+            true => Err(Failure::Invalid("--overlapping needs -o or --json".into())),
+            false => Ok(()),
+        };
+    }
+    let is_report = args.report.is_some();
+    let has_context = [args.before, args.after]
+        .iter()
+        .any(|side| side.or(args.around) > Some(0));
+    let conflicts = [
+        (args.invert, "-v"),
+        (args.count, "-c"),
+        (args.listing == Some(Listing::Matching), "-l"),
+        (args.listing == Some(Listing::Others), "-L"),
+        (has_context, "context (-A, -B or -C)"),
+        (is_report && args.max_count.is_some(), "-m"),
+    ];
+    let ours = if is_report { "--report" } else { "--json" };
+    match conflicts.iter().find(|(given, _)| *given) {
+        Some((_, other)) => Err(Failure::Invalid(format!(
+            "{ours} cannot be used with {other}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Settles what depends on where standard output leads.
+pub fn aim_at(args: &mut Args, out: &File) {
+    if args.color == Color::Auto {
+        let capable = out.is_terminal() && env::var_os("TERM").is_some_and(|name| name != "dumb");
+        args.color = if capable { Color::Always } else { Color::Never };
+    }
+    // Only where grep is copied exactly: people also send output there to time a search.
+    args.discarded =
+        args.lists.raw && !args.stats && args.max_count.is_none() && identity::is_null_device(out);
+}
+
+pub fn searcher(args: &Args, list: PatternList) -> Searcher {
+    let detail = match args.output() {
+        Output::Nothing | Output::Name(_) => Detail::Presence,
+        Output::Count => Detail::Count,
+        Output::Matches | Output::Json => Detail::Matches,
+        Output::Report(report) => Detail::Report(report),
+        Output::Lines if args.color == Color::Always => Detail::Matches,
+        Output::Lines => Detail::Lines,
+    };
+    let detects_binary = match args.binary_files {
+        BinaryFiles::Binary => !args.names_patterns(),
+        BinaryFiles::Text => false,
+        BinaryFiles::WithoutMatch => true,
+    };
+    let lines = |side: Option<u64>| {
+        usize::try_from(side.or(args.around).unwrap_or(0)).unwrap_or(usize::MAX)
+    };
+    (args.resources.apply(Searcher::builder()))
+        .case(args.matching.case(&args.lists))
+        .boundary(args.matching.boundary(&args.lists))
+        .invert(args.invert)
+        .words_like_grep(!args.json)
+        .overlapping(args.overlapping)
+        .utf8(args.lists.utf8)
+        .crlf(!args.lists.raw)
+        .terminator(args.terminator())
+        .context(lines(args.before), lines(args.after))
+        .max_count(args.max_count)
+        .detail(detail)
+        .line_numbers(args.line_numbers || args.json)
+        .line_stats(args.stats)
+        .map_files(true)
+        .detect_binary(detects_binary)
+        .skip_binary(args.binary_files == BinaryFiles::WithoutMatch)
+        .build(list)
+}
