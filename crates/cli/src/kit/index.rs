@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use bloomgrep::{Boundary, Index, Matcher, PatternList};
 use clap::{Args, Subcommand};
 
-use super::Context;
+use super::context::Context;
 use super::options::{ListArgs, MatchingArgs, ResourceArgs, ThreadArgs};
 use crate::lists::{ListOptions, Patterns};
 use crate::process::{Failure, Status, describe};

@@ -3,10 +3,9 @@
 use std::fs;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
-use super::Kit;
 use crate::process::{Failure, Status, describe};
 
 #[derive(Args)]
@@ -16,13 +15,14 @@ pub struct Command {
 }
 
 impl Command {
-    pub(super) fn run(self) -> Result<Status, Failure> {
+    /// `kit` describes the whole program.
+    pub(super) fn run(self, kit: clap::Command) -> Result<Status, Failure> {
         let write = || {
             fs::create_dir_all(&self.folder)?;
             for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
-                clap_complete::generate_to(shell, &mut Kit::command(), "bloomkit", &self.folder)?;
+                clap_complete::generate_to(shell, &mut kit.clone(), "bloomkit", &self.folder)?;
             }
-            clap_mangen::generate_to(Kit::command(), &self.folder)
+            clap_mangen::generate_to(kit, &self.folder)
         };
         let failed = |error| format!("{}: {}", self.folder.display(), describe(&error));
         write().map_err(|error| Failure::Invalid(failed(error)))?;

@@ -1,6 +1,9 @@
 //! The `bloomkit` program. Each command has a module, with its arguments and a `run`.
 
+mod context;
+mod counts;
 mod index;
+mod inputs;
 mod manual;
 mod model;
 mod net;
@@ -8,15 +11,13 @@ mod options;
 mod rtl;
 mod seq;
 
-use std::fs;
-use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::locale;
-use crate::output::is_dash;
-use crate::process::{self, Failure, Program, Status, describe};
+use crate::process::{self, Program, Status};
+use context::Context;
 
 /// The tools that go with bloomgrep
 #[derive(Parser)]
@@ -45,13 +46,6 @@ enum Command {
     Manual(manual::Command),
 }
 
-/// What every command is given.
-struct Context {
-    program: Program,
-    /// The locale's character set is UTF-8.
-    utf8: bool,
-}
-
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     process::die_on_closed_pipe();
@@ -65,7 +59,7 @@ pub fn main() -> ExitCode {
         Command::Net(command) => command.run(&context),
         Command::Rtl(command) => command.run(&context),
         Command::Model(command) => command.run(),
-        Command::Manual(command) => command.run(),
+        Command::Manual(command) => command.run(Kit::command()),
     };
     let status = outcome.unwrap_or_else(|failure| {
         let program = &context.program;
@@ -73,32 +67,4 @@ pub fn main() -> ExitCode {
         Status::Trouble
     });
     ExitCode::from(status as u8)
-}
-
-/// Finds a mistyped name before a large list is read. Returns whether one input is `-`.
-fn check_inputs(inputs: &[&Path]) -> Result<bool, Failure> {
-    let (dashes, files): (Vec<&Path>, Vec<_>) =
-        inputs.iter().copied().partition(|name| is_dash(name));
-    if dashes.len() > 1 {
-        let message = "standard input can be only one of the inputs";
-        return Err(Failure::Invalid(message.into()));
-    }
-    for file in files {
-        fs::metadata(file).map_err(|error| {
-            Failure::Invalid(format!("{}: {}", file.display(), describe(&error)))
-        })?;
-    }
-    Ok(!dashes.is_empty())
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    let plural = if count == 1 { "" } else { "s" };
-    format!("{} {noun}{plural}", grouped(count))
-}
-
-fn grouped(count: u64) -> String {
-    match count / 1000 {
-        0 => count.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
-    }
 }

@@ -7,7 +7,7 @@ use bloomgrep::Simd;
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
-use super::Context;
+use super::context::Context;
 use crate::lists::{self, ListOptions, Patterns};
 use crate::matching::{self, Matching};
 use crate::progress;

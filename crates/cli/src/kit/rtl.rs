@@ -13,8 +13,9 @@ use bloomgrep_rtl::{
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Subcommand};
 
+use super::context::Context;
+use super::inputs::check_inputs;
 use super::options::ListArgs;
-use super::{Context, check_inputs};
 use crate::lists::{Patterns, operand};
 use crate::process::{Failure, Status};
 

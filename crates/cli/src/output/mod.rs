@@ -1,6 +1,7 @@
 //! An output file that is compressed as its name says, and appears only once it is complete.
 
 mod cleanup;
+mod dash;
 mod encoder;
 mod target;
 
@@ -11,6 +12,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::process::{Failure, describe};
+pub use dash::is_dash;
 use encoder::Encoder;
 use target::Target;
 
@@ -135,10 +137,6 @@ pub fn finish(outputs: impl IntoIterator<Item = Output>) -> Result<(), Failure> 
         }
         Ok(())
     })
-}
-
-pub fn is_dash(name: &Path) -> bool {
-    name.as_os_str() == "-"
 }
 
 fn metadata(name: &Path, dash: BorrowedFd<'_>) -> Option<Metadata> {

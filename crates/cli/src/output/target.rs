@@ -10,7 +10,8 @@ use rustix::fs::{Access, access};
 use rustix::io::Errno;
 use tempfile::NamedTempFile;
 
-use super::{cleanup, is_dash};
+use super::cleanup;
+use super::dash::is_dash;
 use crate::process;
 use crate::progress::Results;
 

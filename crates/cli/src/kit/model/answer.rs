@@ -2,7 +2,6 @@
 
 use serde_json::{Map, Value};
 
-use super::Shape;
 use super::numbers::{self, LARGEST};
 use super::plot::Plot;
 
@@ -52,21 +51,6 @@ impl Row {
     pub fn given(mut self, given: Option<f64>) -> Self {
         self.chosen = given.is_none();
         self
-    }
-}
-
-impl Shape {
-    /// `whose` says what the bits belong to.
-    pub(super) fn rows(&self, members: f64, bits: f64, hashes: f64, whose: &str) -> Vec<Row> {
-        let size = numbers::bytes(bits / 8.0);
-        let each = numbers::short(bits / members);
-        vec![
-            Row::number("members", members).given(self.members),
-            Row::number("bits", bits)
-                .note(&format!("{size} {whose}, {each} bits per member"))
-                .given(self.bits),
-            Row::number("hashes", hashes).given(self.hashes),
-        ]
     }
 }
 

@@ -8,7 +8,8 @@ use clap::Args;
 use super::answer::{Answer, Row};
 use super::numbers::{self, LARGEST, grouped, rate, short};
 use super::plot::{Axis, Curve, Plot, steps};
-use super::{DEFAULT_TARGET, Model, NOTHING_TO_SIZE, Shape};
+use super::request::Model;
+use super::shape::{DEFAULT_TARGET, NOTHING_TO_SIZE, Shape};
 
 #[derive(Args)]
 pub struct Bloom {

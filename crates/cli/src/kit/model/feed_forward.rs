@@ -6,7 +6,8 @@ use clap::Args;
 use super::answer::{Answer, Row};
 use super::numbers::{self, LARGEST, bytes, grouped, rate, short};
 use super::plot::{Axis, Curve, Plot, steps};
-use super::{DEFAULT_TARGET, Model, NOTHING_TO_SIZE, Shape};
+use super::request::Model;
+use super::shape::{DEFAULT_TARGET, NOTHING_TO_SIZE, Shape};
 
 /// A scan of 1 TiB.
 const DEFAULT_QUERIES: f64 = (1u64 << 40) as f64;

@@ -1,5 +1,5 @@
 //! `bloomkit model`: predictions from the filters' equations. Each model fills in the parameters
-//! that were left out, and returns an [`Answer`].
+//! that were left out, and returns an [`Answer`](answer::Answer).
 
 mod answer;
 mod bloom;
@@ -7,15 +7,14 @@ mod feed_forward;
 mod numbers;
 mod plot;
 mod power;
+mod request;
+mod shape;
 mod throughput;
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use clap::Subcommand;
 
-use clap::{Args, Subcommand};
-
-use crate::process::{Failure, Status, describe};
-use answer::Answer;
+use crate::process::{Failure, Status};
+use request::Request;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -29,44 +28,6 @@ pub enum Command {
     Power(Request<power::Power>),
 }
 
-pub trait Model: Args {
-    /// An error is a message that names the parameter at fault.
-    fn solve(&self) -> Result<Answer, String>;
-}
-
-#[derive(Args)]
-#[command(
-    after_help = "Counts may be written as 1e6, 10M (10^7) or 10Mi (10 * 2^20), \
-                        and rates as 0.01 or 1%."
-)]
-pub struct Request<M: Model> {
-    #[command(flatten)]
-    model: M,
-    /// Print one JSON object, with the results and every parameter
-    #[arg(long)]
-    json: bool,
-    /// Also draw the curve that the answer lies on
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
-}
-
-/// The parameters that every model has.
-#[derive(Args)]
-struct Shape {
-    /// Keys in the filter
-    #[arg(long, value_name = "N", value_parser = numbers::count, allow_hyphen_values = true)]
-    members: Option<f64>,
-    /// Size in bits. A final B means bytes: 10MiB is 80Mi
-    #[arg(long, value_name = "M", value_parser = numbers::bits, allow_hyphen_values = true)]
-    bits: Option<f64>,
-    /// Bits that each key sets [default: the best number]
-    #[arg(long, value_name = "K", value_parser = numbers::count, allow_hyphen_values = true)]
-    hashes: Option<f64>,
-}
-
-const DEFAULT_TARGET: f64 = 0.01;
-const NOTHING_TO_SIZE: &str = "give --members, --bits or both";
-
 impl Command {
     pub(super) fn run(self) -> Result<Status, Failure> {
         match self {
@@ -75,23 +36,5 @@ impl Command {
             Self::Throughput(request) => request.run(),
             Self::Power(request) => request.run(),
         }
-    }
-}
-
-impl<M: Model> Request<M> {
-    fn run(self) -> Result<Status, Failure> {
-        let answer = self.model.solve().map_err(Failure::Invalid)?;
-        if let Some(path) = &self.plot {
-            answer.plot.save(path).map_err(|error| {
-                Failure::Invalid(format!("--plot {}: {}", path.display(), describe(&error)))
-            })?;
-        }
-        let text = if self.json {
-            answer.json()
-        } else {
-            answer.text()
-        };
-        (io::stdout().write_all(text.as_bytes())).map_err(Failure::Write)?;
-        Ok(Status::Success)
     }
 }

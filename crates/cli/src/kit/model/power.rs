@@ -3,11 +3,11 @@
 use bloomgrep_filters::equations::{best_first_stage, false_positive_rate, power_saving};
 use clap::Args;
 
-use super::Model;
 use super::answer::{Answer, Row};
 use super::bloom::Bloom;
 use super::numbers::{self, grouped, short};
 use super::plot::{Axis, Curve, Plot, steps};
+use super::request::Model;
 
 #[derive(Args)]
 pub struct Power {

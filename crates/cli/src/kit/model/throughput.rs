@@ -8,7 +8,8 @@ use clap::Args;
 use super::answer::{Answer, Row};
 use super::numbers::{self, grouped, short};
 use super::plot::{Axis, Curve, Plot, steps};
-use super::{Model, Shape};
+use super::request::Model;
+use super::shape::Shape;
 
 const BITS_PER_MEMBER_AND_ENGINE: f64 = 25.0;
 

@@ -16,7 +16,9 @@ use bloomgrep_net::{
     CaptureFormat, CaptureWriter, Current, Live, Losses, Options, Summary, inspect_captures,
 };
 
-use super::{Context, check_inputs, counted};
+use super::context::Context;
+use super::counts::counted;
+use super::inputs::check_inputs;
 use crate::lists::operand;
 use crate::output::{self, Output, is_dash};
 use crate::process::{self, Failure, Program, Status};

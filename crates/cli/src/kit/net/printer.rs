@@ -8,7 +8,7 @@ use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Sink, Summary, Transpor
 
 use super::Command;
 use crate::json::{field, number};
-use crate::kit::counted;
+use crate::kit::counts::counted;
 use crate::output::Output;
 use crate::process::Program;
 use crate::progress::Progress;

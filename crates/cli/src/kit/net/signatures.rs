@@ -13,7 +13,8 @@ use bloomgrep_net::{Current, RuleSet, Signatures, Variables, payload_sample};
 
 use super::budget::Budget;
 use super::{Command, signals};
-use crate::kit::{Context, counted};
+use crate::kit::context::Context;
+use crate::kit::counts::counted;
 use crate::lists::{ListOptions, Patterns, operand};
 use crate::output::is_dash;
 use crate::process::{Failure, describe};

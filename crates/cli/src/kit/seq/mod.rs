@@ -10,7 +10,9 @@ use std::time::Instant;
 use bloomgrep::Input;
 use bloomgrep_seq::{self as seq, Options, Reads, Targets};
 
-use super::{Context, check_inputs, counted};
+use super::context::Context;
+use super::counts::counted;
+use super::inputs::check_inputs;
 use crate::lists::{ListOptions, Patterns, operand};
 use crate::output::{self, Output, is_dash};
 use crate::process::{self, Failure, Status, describe};

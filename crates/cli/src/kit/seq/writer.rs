@@ -5,7 +5,7 @@ use std::{panic, thread};
 
 use bloomgrep_seq::{Destination, Totals};
 
-use crate::kit::{counted, grouped};
+use crate::kit::counts::{counted, grouped};
 use crate::output::Output;
 use crate::process::Program;
 use crate::progress::Progress;
