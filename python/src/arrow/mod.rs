@@ -4,6 +4,7 @@
 
 mod chunk;
 mod read;
+mod schema;
 mod stream;
 pub mod write;
 

@@ -10,7 +10,7 @@ use arrow_schema::ffi::FFI_ArrowSchema;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::write::schema_of;
+use super::schema::schema_of;
 
 type Getter<T> = Option<unsafe extern "C" fn(*mut Stream, *mut T) -> c_int>;
 

@@ -3,13 +3,13 @@
 use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer};
 use arrow_data::ffi::FFI_ArrowArray;
 use arrow_data::{ArrayData, ArrayDataBuilder};
-use arrow_schema::ffi::FFI_ArrowSchema;
 use arrow_schema::{ArrowError, DataType, Field};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyImportError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
+use super::schema::schema_of;
 use super::stream::Stream;
 
 /// Booleans, null where `valid` is false.
@@ -71,10 +71,6 @@ fn build(builder: ArrayDataBuilder) -> PyResult<ArrayData> {
 
 fn exception(error: ArrowError) -> PyErr {
     PyValueError::new_err(error.to_string())
-}
-
-pub(super) fn schema_of(data_type: &DataType) -> Result<FFI_ArrowSchema, ArrowError> {
-    Field::new("", data_type.clone(), true).try_into()
 }
 
 /// An array for any library that knows the Arrow PyCapsule interface.
