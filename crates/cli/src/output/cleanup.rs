@@ -1,10 +1,13 @@
 //! Removes unfinished files when a signal ends the process.
+//!
+//! signal-hook does not serve here. It cannot tell whether a signal is ignored, and its way to die
+//! of a signal crashes the first process of a container.
 #![allow(unsafe_code)]
 
 use std::ffi::{CString, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU32, Ordering::SeqCst};
 use std::sync::{Once, OnceLock};
 use std::{mem, ptr};
 
@@ -22,6 +25,8 @@ struct Link(OnceLock<(CString, Box<Link>)>);
 static FILES: Link = Link(OnceLock::new());
 static POSTPONING: AtomicBool = AtomicBool::new(false);
 static POSTPONED: AtomicI32 = AtomicI32::new(0);
+/// A bit for each signal that the command has taken over.
+static TAKEN_OVER: AtomicU32 = AtomicU32::new(0);
 
 /// A signal that is ignored, as under nohup, or that the command handles itself, is left alone.
 pub fn remove_on_signal(path: &Path) {
@@ -35,6 +40,12 @@ pub fn remove_on_signal(path: &Path) {
         (entry, link) = (refused, &link.0.wait().1);
     }
     INSTALL.call_once(|| SIGNALS.into_iter().for_each(install));
+}
+
+/// Leaves `signal` to the command. signal-hook goes on calling the handler that it replaces, which
+/// would otherwise remove the files and end the process.
+pub fn keep_on_signal(signal: c_int) {
+    TAKEN_OVER.fetch_or(1 << signal, SeqCst);
 }
 
 /// Lets a signal take effect only after `step`.
@@ -61,6 +72,9 @@ fn install(signal: c_int) {
 }
 
 extern "C" fn handle(signal: c_int) {
+    if TAKEN_OVER.load(SeqCst) & (1 << signal) != 0 {
+        return;
+    }
     POSTPONED.store(signal, SeqCst);
     if POSTPONING.load(SeqCst) {
         return;

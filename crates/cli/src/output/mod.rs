@@ -12,6 +12,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::process::{Failure, describe};
+pub use cleanup::keep_on_signal;
 pub use dash::is_dash;
 use encoder::Encoder;
 use target::Target;

@@ -94,6 +94,25 @@ fn a_signal_leaves_no_file() {
 }
 
 #[test]
+fn an_ignored_signal_stays_ignored() {
+    let folder = Folder::with_examples();
+    let script = "trap '' HUP; exec \"$0\" seq --reference ref.fa - -v -o kept.fq";
+    let mut child = (std::process::Command::new("sh"))
+        .args(["-c", script, crate::BLOOMKIT])
+        .current_dir(&folder.0)
+        .stdin(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    // More than a pipe holds, so this returns only once the screen is under way.
+    let reads = folder.read("1.fq").repeat(200);
+    (child.stdin.as_ref().unwrap().write_all(reads.as_bytes())).unwrap();
+    kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert!(!folder.read("kept.fq").is_empty());
+}
+
+#[test]
 fn progress_and_the_summary_go_to_standard_error() {
     let folder = Folder::with_examples();
     let outcome = folder.seq("--reference ref.fa 1.fq 2.fq -c");

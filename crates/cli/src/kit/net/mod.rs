@@ -3,11 +3,12 @@
 mod args;
 mod budget;
 mod printer;
-mod signals;
 mod signatures;
 
+use std::ffi::c_int;
 use std::io::BufWriter;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc;
 use std::thread;
 use std::time::Instant;
@@ -15,6 +16,7 @@ use std::time::Instant;
 use bloomgrep_net::{
     CaptureFormat, CaptureWriter, Current, Live, Losses, Options, Summary, inspect_captures,
 };
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::context::Context;
 use super::counts::counted;
@@ -30,13 +32,16 @@ use signatures::{Loader, is_stream};
 
 const BUFFER: usize = 128 << 10;
 
+static STOP: AtomicBool = AtomicBool::new(false);
+static RELOAD: AtomicBool = AtomicBool::new(false);
+
 impl Command {
     pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
         let (started, program) = (Instant::now(), &context.program);
         let reads_stdin = check_inputs(&self.inputs())?;
         let is_endless = self.is_live() || self.captures.iter().any(|path| is_stream(path));
         if is_endless {
-            signals::catch_reload();
+            catch(SIGHUP, &RELOAD);
         }
         let (lines, mut packets) = self.outputs()?;
         // The old signatures work on while the new ones are built.
@@ -72,7 +77,7 @@ impl Command {
         let (summary, losses) = thread::scope(|scope| {
             let (_running, receiver) = mpsc::channel();
             if is_endless {
-                scope.spawn(|| loader.serve_reloads(&current, census, receiver));
+                scope.spawn(|| loader.serve_reloads(&current, census, &RELOAD, receiver));
             }
             self.inspect(&current, &budget, &mut printer)
         })?;
@@ -165,9 +170,10 @@ impl Command {
             block_flows: self.inline.is_some(),
         };
         if let Some((live, doing)) = self.open_interfaces()? {
-            signals::catch_stop();
+            catch(SIGINT, &STOP);
+            catch(SIGTERM, &STOP);
             printer.program.say(None, &doing);
-            let (summary, losses) = live.run(current, &options, printer, &signals::STOP)?;
+            let (summary, losses) = live.run(current, &options, printer, &STOP)?;
             return Ok((summary, Some(losses)));
         }
         let cap = self.resources.resources().memory;
@@ -208,4 +214,10 @@ impl Command {
             ));
         }
     }
+}
+
+/// From now on, `signal` only sets `flag`.
+fn catch(signal: c_int, flag: &'static AtomicBool) {
+    signal_hook::flag::register(signal, flag).expect("the signal is one that can be caught");
+    output::keep_on_signal(signal);
 }

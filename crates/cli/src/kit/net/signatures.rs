@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -11,8 +11,8 @@ use bloomgrep::internal::open_list;
 use bloomgrep::{Case, Input, MatcherBuilder};
 use bloomgrep_net::{Current, RuleSet, Signatures, Variables, payload_sample};
 
+use super::Command;
 use super::budget::Budget;
-use super::{Command, signals};
 use crate::kit::context::Context;
 use crate::kit::counts::counted;
 use crate::lists::{ListOptions, Patterns, operand};
@@ -156,11 +156,17 @@ impl Loader<'_> {
         }
     }
 
-    /// Answers each SIGHUP, until the sender of `running` is dropped.
-    pub fn serve_reloads(&self, current: &Current, mut census: Census, running: Receiver<()>) {
+    /// Reloads each time `asked` is set, until the sender of `running` is dropped.
+    pub fn serve_reloads(
+        &self,
+        current: &Current,
+        mut census: Census,
+        asked: &AtomicBool,
+        running: Receiver<()>,
+    ) {
         let program = &self.context.program;
         while running.recv_timeout(SIGNAL_CHECK) == Err(RecvTimeoutError::Timeout) {
-            if !signals::RELOAD.swap(false, Relaxed) {
+            if !asked.swap(false, Relaxed) {
                 continue;
             }
             let outcome = match self.reload(census) {
