@@ -21,3 +21,20 @@ pub fn field(out: &mut impl Write, name: &str, bytes: &[u8]) -> io::Result<()> {
     serde_json::to_writer(&mut *out, &*String::from_utf8_lossy(bytes))?;
     write!(out, ",\"{name}_base64\":\"{}\"", STANDARD.encode(bytes))
 }
+
+/// The fields that say which pattern matched, with no comma before or after them.
+pub fn pattern_fields(
+    out: &mut impl Write,
+    id: u64,
+    pattern: &[u8],
+    label: Option<&[u8]>,
+) -> io::Result<()> {
+    number(out, "\"pattern_id\":", id)?;
+    out.write_all(b",")?;
+    field(out, "pattern", pattern)?;
+    out.write_all(b",")?;
+    match label {
+        Some(label) => field(out, "label", label),
+        None => out.write_all(b"\"label\":null"),
+    }
+}

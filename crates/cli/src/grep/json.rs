@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use bloomgrep::{Line, Pattern};
 
-use crate::json::{field, number};
+use crate::json::{field, number, pattern_fields};
 
 /// Keeps the fields that several objects share, so that they are escaped once.
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Json {
             number(out, ",\"line\":", line.number().unwrap_or_default())?;
             number(out, ",\"offset\":", line.offset() + range.start as u64)?;
             out.write_all(b",")?;
-            pattern_fields(out, &pattern)?;
+            pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
             out.write_all(b",")?;
             out.write_all(&self.text)?;
             out.write_all(b"}\n")?;
@@ -46,18 +46,7 @@ impl Json {
 /// A row of a report, without its line end.
 pub fn count(out: &mut impl Write, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
     out.write_all(b"{")?;
-    pattern_fields(out, pattern)?;
+    pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
     number(out, ",\"count\":", count)?;
     out.write_all(b"}")
-}
-
-fn pattern_fields(out: &mut impl Write, pattern: &Pattern<'_>) -> io::Result<()> {
-    number(out, "\"pattern_id\":", pattern.id())?;
-    out.write_all(b",")?;
-    field(out, "pattern", pattern.bytes())?;
-    out.write_all(b",")?;
-    match pattern.label() {
-        Some(label) => field(out, "label", label),
-        None => out.write_all(b"\"label\":null"),
-    }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Sink, Summary, Transport, Verdict};
 
 use super::Command;
-use crate::json::{field, number};
+use crate::json::{number, pattern_fields};
 use crate::kit::counts::counted;
 use crate::output::Output;
 use crate::process::Program;
@@ -128,14 +128,9 @@ fn json(out: &mut impl Write, event: &Event, action: Option<&str>) -> io::Result
     number(out, ",\"src_port\":", ends.source_port.into())?;
     write!(out, ",\"dest_ip\":\"{}\"", ends.destination)?;
     number(out, ",\"dest_port\":", ends.destination_port.into())?;
-    number(out, ",\"pattern_id\":", event.pattern_id)?;
     out.write_all(b",")?;
-    field(out, "pattern", event.pattern)?;
-    out.write_all(b",")?;
-    match event.label {
-        [] => out.write_all(b"\"label\":null")?,
-        label => field(out, "label", label)?,
-    }
+    let label = (!event.label.is_empty()).then_some(event.label);
+    pattern_fields(out, event.pattern_id, event.pattern, label)?;
     write!(out, ",\"offset\":{}", event.offset)?;
     number(out, ",\"pcap_cnt\":", event.frame)?;
     if let Some(action) = action {
