@@ -1,11 +1,11 @@
 """The search of files, with a list that stays on disk."""
 
 import os
-import re
+import unicodedata
 from collections.abc import Generator, Iterable
 from typing import Literal, NamedTuple
 
-from bloomgrep._native import Search
+from bloomgrep._native import Search, size_in_bytes
 
 
 class FileMatch(NamedTuple):
@@ -73,10 +73,12 @@ def search(
 
 
 def _bytes(size: int | str) -> int:
-    parts = re.fullmatch(r"(\d+\.?\d*) ?([KMGT]?)(?:I?B)?", str(size).upper())
-    if parts is None:
+    # Like `float`, this takes the digits of any script.
+    text = "".join(str(unicodedata.decimal(char, char)) for char in str(size).upper())
+    count = size_in_bytes(text) if text.isascii() else None
+    if count is None:
         raise ValueError(f"memory must be a size such as '64M' or '2G', not {size!r}")
-    return min(int(float(parts[1]) * 1024 ** " KMGT".index(parts[2])), 1 << 62)
+    return min(count, 1 << 62)
 
 
 def _decode(data: bytes) -> str:

@@ -7,6 +7,7 @@ mod matcher;
 mod options;
 mod patterns;
 mod search;
+mod size;
 mod spark;
 mod storage;
 mod text;
@@ -19,6 +20,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<matcher::Matcher>()?;
     module.add_class::<search::Search>()?;
+    module.add_function(wrap_pyfunction!(size::size_in_bytes, module)?)?;
     spark::register(module)?;
     Ok(())
 }
