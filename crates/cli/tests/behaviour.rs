@@ -83,8 +83,10 @@ fn a_closed_pipe_ends_the_program_by_sigpipe() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn a_full_output_is_an_error() {
+    if !common::on_linux("writing to /dev/full") {
+        return;
+    }
     let folder = Folder::new();
     for lines in [1, 500_000] {
         folder.write("text", "needle\n".repeat(lines));

@@ -178,6 +178,7 @@ fn count(folder: &Folder) -> String {
 /// write as a full disk does.
 #[test]
 fn a_kill_or_a_full_disk_during_any_write_leaves_the_old_index() {
+    let kill_leaves_nothing = common::on_linux("the check that a killed writer leaves no file");
     let (folder, index, updates) = updates();
     for (update, new) in updates {
         folder.write("index", &index);
@@ -196,7 +197,7 @@ fn a_kill_or_a_full_disk_during_any_write_leaves_the_old_index() {
                 let outcome = run(command(&folder, "sh", "-c").args([&script, BLOOMKIT]));
                 assert_eq!(outcome.status, status, "{script}: {outcome:?}");
                 assert_eq!(count(&folder), "2000\n", "{script}");
-                if cfg!(target_os = "linux") || status.is_some() {
+                if kill_leaves_nothing || status.is_some() {
                     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 5, "{script}");
                 }
                 if status.is_none() {

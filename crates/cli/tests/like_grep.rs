@@ -134,11 +134,20 @@ fn as_part_of_a_script() {
         "cat one | G -Tnb a",
         "G a one missing one 2>&1",
         "POSIXLY_CORRECT=1 G -n a one -c; echo $?",
-        "G -c a one > /dev/full; echo $?",
-        "G --line-buffered a one > /dev/full; echo $?",
     ] {
         compare_script(&folder, script);
     }
+}
+
+#[test]
+fn with_a_full_output() {
+    if !common::on_linux("writing to /dev/full") {
+        return;
+    }
+    let folder = Folder::new();
+    folder.write("one", "alpha\nx=y\n-v\n\nbeta");
+    compare_script(&folder, "G -c a one > /dev/full; echo $?");
+    compare_script(&folder, "G --line-buffered a one > /dev/full; echo $?");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Runs programs in a folder of their own.
 
 use std::fs;
+use std::io::{self, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
@@ -54,4 +55,16 @@ pub fn run(command: &mut Command) -> Outcome {
         stderr: readable(&output.stderr),
         status: output.status.code(),
     }
+}
+
+/// Whether this is Linux. If it is not, says that `check` is skipped.
+#[allow(dead_code, reason = "only some test programs have such a check")]
+pub fn on_linux(check: &str) -> bool {
+    let is_linux = cfg!(target_os = "linux");
+    if !is_linux {
+        // Unlike eprintln!, this is not hidden for a test that passes.
+        let line = format!("\nSKIPPED: {check} needs Linux\n");
+        io::stderr().write_all(line.as_bytes()).unwrap();
+    }
+    is_linux
 }

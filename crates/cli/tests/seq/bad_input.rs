@@ -93,11 +93,14 @@ fn outputs_that_would_destroy_something() {
         ("-o - -O /dev/stdout", "both outputs"),
         ("-o new.fq -O folder", "folder: Is a directory"),
         ("-o new.fq -O absent/2.fq", "absent/2.fq: No such file"),
-        ("-o new.fq -O /dev/full", "/dev/full: No space left"),
         ("-o a.xz -O b.xz --memory 32M", "memory cap is too small"),
     ] {
         let args = format!("--reference ref.fa 1.fq 2.fq {outputs}");
         refused(links, &args, &[cause]);
+    }
+    if crate::common::on_linux("writing to /dev/full") {
+        let args = "--reference ref.fa 1.fq 2.fq -o new.fq -O /dev/full";
+        refused("", args, &["/dev/full: No space left"]);
     }
 }
 
