@@ -1,6 +1,5 @@
 //! Long work without the GIL, which Ctrl-C can end.
 
-use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -13,7 +12,7 @@ use pyo3::prelude::*;
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 pub fn cores() -> usize {
-    thread::available_parallelism().map_or(1, NonZero::get)
+    bloomgrep::internal::thread_count(0)
 }
 
 /// A flag that is set when this is dropped.

@@ -13,6 +13,8 @@ use crate::input::Input;
 use crate::list::PatternList;
 use crate::search::Searcher;
 
+pub use crate::base::memory::{MIB, Overhead, cap_too_small};
+pub use crate::base::parallel::thread_count;
 pub use crate::base::try_ordered;
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};

@@ -1,8 +1,6 @@
 //! The options that change speed and memory, never results.
 
-use std::thread;
-
-use bloomgrep::{MatcherBuilder, Searcher, SearcherBuilder, Simd, Strategy};
+use bloomgrep::{MatcherBuilder, Searcher, SearcherBuilder, Simd, Strategy, internal};
 
 pub const STRATEGIES: &[&str] = &["auto", "resident", "feed-forward"];
 pub const KERNELS: &[&str] = &["auto", "avx512", "avx2", "portable"];
@@ -36,10 +34,7 @@ impl Resources {
     }
 
     pub fn thread_count(&self) -> usize {
-        match self.threads {
-            0 => thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        }
+        internal::thread_count(self.threads)
     }
 }
 

@@ -1,6 +1,6 @@
 //! How reads are screened, and how a memory cap is shared out.
 
-use bloomgrep::internal::Settings;
+use bloomgrep::internal::{self, Overhead, Settings};
 use bloomgrep::{Error, Input, Simd};
 
 use crate::reader;
@@ -45,8 +45,7 @@ impl Default for Options {
 impl Options {
     /// Threads may take an eighth of a cap.
     pub(crate) fn workers(&self) -> usize {
-        let affordable = self.memory.map_or(usize::MAX, |cap| (cap >> 25) as usize);
-        self.threads.min(affordable).max(1)
+        Overhead::within(self.memory, self.threads).threads
     }
 
     /// The longest record that is held whole. Its buffer, its copy and the long records before it
@@ -58,15 +57,14 @@ impl Options {
 
     /// What a cap leaves for the targets, after the process, its threads, long records and the destination.
     pub(crate) fn targets_memory(&self) -> Option<u64> {
-        let reserve = self.destination_memory + ((12 + 4 * self.workers() as u64) << 20);
+        let reserve = self.destination_memory + Overhead::within(self.memory, self.threads).bytes();
         (self.memory).map(|cap| (cap - cap / 8).saturating_sub(reserve))
     }
 
     /// The inverse of [`targets_memory`](Self::targets_memory).
     fn cap_for_targets(&self, bytes: u64) -> u64 {
-        (bytes + self.destination_memory + ((12 + 4 * self.threads.max(1) as u64) << 20))
-            .div_ceil(7)
-            * 8
+        let overhead = Overhead::within(None, self.threads).bytes();
+        (bytes + self.destination_memory + overhead).div_ceil(7) * 8
     }
 
     pub(crate) fn settings(&self) -> Settings {
@@ -101,8 +99,5 @@ pub enum Output {
 }
 
 pub(crate) fn cap_too_small(who_needs: &str, bytes: u64, options: &Options) -> Error {
-    let cap = options.cap_for_targets(bytes).div_ceil(1 << 20);
-    Error::limit(format!(
-        "the memory cap is too small: {who_needs} at least {cap}M"
-    ))
+    internal::cap_too_small(who_needs, options.cap_for_targets(bytes))
 }

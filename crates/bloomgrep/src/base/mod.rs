@@ -2,6 +2,7 @@
 
 mod error;
 mod machine;
+pub(crate) mod memory;
 mod note;
 pub(crate) mod parallel;
 

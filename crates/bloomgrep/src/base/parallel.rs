@@ -17,7 +17,7 @@ const YIELDS: usize = 500;
 const MAX_THREADS: usize = 1024;
 
 /// The threads that a caller asks for, where 0 is one for each core.
-pub(crate) fn thread_count(asked: usize) -> usize {
+pub fn thread_count(asked: usize) -> usize {
     match asked {
         0 => thread::available_parallelism().map_or(1, usize::from),
         _ => asked,

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::core::{Core, Matcher};
 use super::short::ShortTable;
+use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::pattern::{
@@ -88,8 +89,8 @@ impl MatcherBuilder {
     }
 
     pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
-        // For the process itself, the plan's samples, and the batches that threads work on.
-        let reserve = (12 + 4 * self.settings.threads as u64) << 20;
+        let threads = self.settings.threads;
+        let reserve = Overhead { threads }.bytes();
         let settings = self.settings(self.memory.map(|cap| cap.saturating_sub(reserve)));
         Matcher::resident(
             list,
@@ -100,10 +101,7 @@ impl MatcherBuilder {
             &settings,
         )
         .map_err(|error| match error.wanted_memory() {
-            Some((_, bytes)) => Error::limit(format!(
-                "the memory cap is too small: these patterns need at least {}M",
-                (bytes + reserve).div_ceil(1 << 20)
-            )),
+            Some((_, bytes)) => cap_too_small("these patterns need", bytes + reserve),
             None => error,
         })
     }

@@ -4,10 +4,10 @@
 mod tests;
 
 use super::options::{Detail, Options};
+use crate::base::memory::{MIB, cap_too_small};
 use crate::base::{Error, Result};
 use crate::input::{Survey, decoder_memory};
 
-const MIB: u64 = 1 << 20;
 /// The smallest cap that a search can keep to.
 pub(super) const LEAST: u64 = 16 * MIB;
 /// A small program's code and stacks, the plan's samples and the spools.
@@ -15,16 +15,9 @@ const FIXED: u64 = 6 * MIB;
 
 pub(super) fn check(cap: u64) -> Result<()> {
     if cap < LEAST {
-        return Err(too_small("a search", LEAST));
+        return Err(cap_too_small("a search needs", LEAST));
     }
     Ok(())
-}
-
-fn too_small(what: &str, least: u64) -> Error {
-    Error::limit(format!(
-        "the memory cap is too small: {what} needs at least {}M",
-        least.div_ceil(MIB)
-    ))
 }
 
 /// `options`, cut down to fit their cap for these inputs.
@@ -74,5 +67,5 @@ pub(super) fn restate(error: Error, options: &Options, survey: &Survey) -> Error
     while fit_to(least, options, survey).settings.memory < Some(needed) {
         least += (least / 256).next_multiple_of(MIB);
     }
-    too_small(what, least)
+    cap_too_small(&format!("{what} needs"), least)
 }

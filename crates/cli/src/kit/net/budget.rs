@@ -1,10 +1,12 @@
 //! How `--memory` is shared out.
 
+use bloomgrep::internal::{MIB, Overhead, cap_too_small};
+
 use crate::process::Failure;
 use crate::resources::Resources;
 
 const FLOWS_WITHOUT_CAP: u64 = 1 << 30;
-const LEAST_TO_SHARE: u64 = 8 << 20;
+const LEAST_TO_SHARE: u64 = 8 * MIB;
 
 pub struct Budget {
     /// For flows, fragments and batches.
@@ -28,9 +30,8 @@ impl Budget {
                 divisor,
             });
         };
-        // Threads may take an eighth of the cap.
-        let threads = threads.min((cap >> 25).max(1) as usize);
-        let process = (12 + 4 * threads as u64) << 20;
+        let overhead = Overhead::within(Some(cap), threads);
+        let (threads, process) = (overhead.threads, overhead.bytes());
         match cap.saturating_sub(process + output) {
             shared @ LEAST_TO_SHARE.. => Ok(Self {
                 traffic: shared / 2,
@@ -38,10 +39,7 @@ impl Budget {
                 threads,
                 divisor,
             }),
-            _ => Err(Failure::Invalid(format!(
-                "the memory cap is too small: this needs at least {}M",
-                (process + output + LEAST_TO_SHARE) >> 20
-            ))),
+            _ => Err(cap_too_small("this needs", process + output + LEAST_TO_SHARE).into()),
         }
     }
 }
