@@ -29,9 +29,11 @@ static POSTPONED: AtomicI32 = AtomicI32::new(0);
 static TAKEN_OVER: AtomicU32 = AtomicU32::new(0);
 
 /// A signal that is ignored, as under nohup, or that the command handles itself, is left alone.
-pub fn remove_on_signal(path: &Path) {
+/// A file without a name still needs the handlers, for [`without_interruption`].
+pub fn remove_on_signal(path: Option<&Path>) {
     static INSTALL: Once = Once::new();
-    let Ok(path) = CString::new(path.as_os_str().as_bytes()) else {
+    INSTALL.call_once(|| SIGNALS.into_iter().for_each(install));
+    let Some(Ok(path)) = path.map(|path| CString::new(path.as_os_str().as_bytes())) else {
         return;
     };
     let mut entry = (path, Box::new(Link(OnceLock::new())));
@@ -39,7 +41,6 @@ pub fn remove_on_signal(path: &Path) {
     while let Err(refused) = link.0.set(entry) {
         (entry, link) = (refused, &link.0.wait().1);
     }
-    INSTALL.call_once(|| SIGNALS.into_iter().for_each(install));
 }
 
 /// Leaves `signal` to the command. signal-hook goes on calling the handler that it replaces, which

@@ -128,8 +128,9 @@ pub fn finish(outputs: impl IntoIterator<Item = Output>) -> Result<(), Failure> 
     cleanup::without_interruption(|| {
         let mut placed = Vec::new();
         for (name, staged) in complete {
+            let path = staged.target().to_owned();
             match staged.place() {
-                Ok(path) => placed.push(path),
+                Ok(()) => placed.push(path),
                 Err(error) => {
                     placed.iter().for_each(|path| drop(fs::remove_file(path)));
                     return Err(failure(&name, error));

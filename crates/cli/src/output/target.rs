@@ -6,9 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use bloomgrep::internal::Draft;
 use rustix::fs::{Access, access};
 use rustix::io::Errno;
-use tempfile::NamedTempFile;
 
 use super::cleanup;
 use super::dash::is_dash;
@@ -18,15 +18,10 @@ use crate::progress::Results;
 const MAX_LINKS: usize = 40;
 
 pub enum Target {
-    Staged(Staged),
+    Staged(Draft),
     Direct(Results),
     /// Opened at the first write: opening waits for a reader, who may want another pipe first.
     Pipe(Unopened),
-}
-
-pub struct Staged {
-    file: NamedTempFile,
-    path: PathBuf,
 }
 
 pub struct Unopened(PathBuf);
@@ -43,7 +38,13 @@ impl Target {
         }
         match resolve(name)? {
             Some(path) if kind.is_none_or(|kind| kind.is_file()) => {
-                Staged::create(path, existing).map(Self::Staged)
+                if existing.is_some() {
+                    // A rename would replace even a file that was made read-only to protect it.
+                    access(&path, Access::WRITE_OK)?;
+                }
+                let draft = Draft::new(&path)?;
+                cleanup::remove_on_signal(draft.temporary_name());
+                Ok(Self::Staged(draft))
             }
             _ => Ok(Self::Direct(Results(
                 File::options().append(true).open(name)?,
@@ -53,7 +54,7 @@ impl Target {
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         match self {
-            Self::Staged(staged) => staged.file.as_file().write_all(bytes),
+            Self::Staged(staged) => staged.file().write_all(bytes),
             Self::Direct(out) => out.write_all(bytes),
             Self::Pipe(pipe) => {
                 *self = Self::Direct(Results(File::options().write(true).open(&pipe.0)?));
@@ -65,14 +66,14 @@ impl Target {
     /// The name that a staged file will get, free of links.
     pub fn path(&self) -> Option<&Path> {
         match self {
-            Self::Staged(staged) => Some(&staged.path),
+            Self::Staged(staged) => Some(staged.target()),
             _ => None,
         }
     }
 
     pub fn file(&self) -> Option<&File> {
         match self {
-            Self::Staged(staged) => Some(staged.file.as_file()),
+            Self::Staged(staged) => Some(staged.file()),
             Self::Direct(out) => Some(&out.0),
             Self::Pipe(_) => None,
         }
@@ -81,35 +82,11 @@ impl Target {
     /// Of what is there now.
     pub fn metadata(&self) -> Option<Metadata> {
         match self {
-            Self::Staged(Staged { path, .. }) | Self::Pipe(Unopened(path)) => fs::metadata(path),
+            Self::Staged(staged) => fs::metadata(staged.target()),
+            Self::Pipe(Unopened(path)) => fs::metadata(path),
             Self::Direct(out) => out.0.metadata(),
         }
         .ok()
-    }
-}
-
-impl Staged {
-    fn create(path: PathBuf, existing: Option<Metadata>) -> io::Result<Self> {
-        if existing.is_some() {
-            // A rename would replace even a file that was made read-only to protect it.
-            access(&path, Access::WRITE_OK)?;
-        }
-        let file = (tempfile::Builder::new().prefix(".bloomkit-"))
-            .suffix(".partial")
-            .make_in(path.parent().unwrap_or(&path), |temporary| {
-                File::create_new(temporary).inspect(|_| cleanup::remove_on_signal(temporary))
-            })?;
-        if let Some(existing) = existing {
-            // Some file systems have no permissions to set.
-            let _ = file.as_file().set_permissions(existing.permissions());
-        }
-        Ok(Self { file, path })
-    }
-
-    /// Gives the file its name, and returns that.
-    pub fn place(self) -> io::Result<PathBuf> {
-        self.file.persist(&self.path)?;
-        Ok(self.path)
     }
 }
 

@@ -1,16 +1,14 @@
 //! Writing, so that at every instant the path leads to the whole old index or the whole new one.
 
-use std::fs::{self, File, OpenOptions, Permissions};
-use std::io;
-use std::os::unix::fs::{FileExt, PermissionsExt};
-use std::path::{Path, PathBuf};
+use std::fs::{self, File, OpenOptions};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 use crc32fast::Hasher;
-use tempfile::TempPath;
 
 use super::format::{ALIGNMENT, BODY, Directory, PAGE, Root, Section, Segment};
 use super::snapshot::{Snapshot, is_at};
-use crate::base::{Error, Result};
+use crate::base::{Draft, Error, Result};
 
 /// The right to change the file at a path.
 pub(crate) struct Lock(File);
@@ -117,115 +115,17 @@ pub(crate) fn replace_index(path: &Path, generation: u64, fill: impl Fill) -> Re
     }
     let draft = Draft::new(path).map_err(Error::io)?;
     let writer = Writer {
-        file: &draft.file,
+        file: draft.file(),
         end: BODY,
         body: Hasher::new(),
     };
     let root = writer.finish(fill, generation)?;
-    (draft.file.write_all_at(&root.encode().repeat(2), 0))
-        .and_then(|()| draft.publish())
+    (draft.file().write_all_at(&root.encode().repeat(2), 0))
+        .and_then(|()| {
+            // No writer may build on the new file before its name is durable.
+            let lock = Lock(draft.file().try_clone()?);
+            lock.0.lock()?;
+            draft.place_durably()
+        })
         .map_err(Error::io)
-}
-
-/// A file on its way to a path. Where the system allows, it has no name until it is complete, so
-/// that not even a kill leaves it behind.
-struct Draft {
-    file: File,
-    name: Option<TempPath>,
-    target: PathBuf,
-}
-
-impl Draft {
-    fn new(path: &Path) -> io::Result<Self> {
-        // A symbolic link stays one.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let folder = folder_of(&target);
-        fs::metadata(folder)?;
-        let (file, name) = match unnamed::create(folder) {
-            Some(file) => (file, None),
-            None => {
-                let named = names()
-                    .permissions(Permissions::from_mode(0o666))
-                    .tempfile_in(folder);
-                let (file, name) = named?.into_parts();
-                (file, Some(name))
-            }
-        };
-        if let Ok(old) = fs::metadata(&target) {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only some users may give a file away.
-            let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
-                .or_else(|_| fchown(&file, None, Some(old.gid())));
-            file.set_permissions(old.permissions())?;
-        }
-        Ok(Self { file, name, target })
-    }
-
-    fn publish(self) -> io::Result<()> {
-        self.file.sync_all()?;
-        let folder = folder_of(&self.target);
-        let name = match self.name {
-            Some(name) => name,
-            None => {
-                (names().make_in(folder, |name| unnamed::link(&self.file, name))?).into_temp_path()
-            }
-        };
-        // No writer may build on the new file before its name is durable.
-        let lock = Lock(self.file);
-        lock.0.lock()?;
-        name.persist(&self.target)?;
-        File::open(folder)?.sync_all()
-    }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(path)
-}
-
-fn names() -> tempfile::Builder<'static, 'static> {
-    let mut names = tempfile::Builder::new();
-    names.prefix(".bloomgrep-");
-    names
-}
-
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
-
-    use super::{File, Path, io};
-
-    fn handle(file: &File) -> String {
-        format!("/proc/self/fd/{}", file.as_raw_fd())
-    }
-
-    pub fn create(folder: &Path) -> Option<File> {
-        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-        let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
-        Path::new(&handle(&file)).exists().then_some(file)
-    }
-
-    pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(linkat(
-            CWD,
-            handle(file),
-            CWD,
-            name,
-            AtFlags::SYMLINK_FOLLOW,
-        )?)
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use super::{File, Path, io};
-
-    pub fn create(_: &Path) -> Option<File> {
-        None
-    }
-
-    pub fn link(_: &File, _: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
 }

@@ -1,12 +1,12 @@
 //! Curves with one marked point, as SVG.
 
 use std::error::Error;
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::{self, Write};
 use std::ops::Range;
-use std::os::unix::fs::PermissionsExt;
-use std::path::{self, Path};
+use std::path::Path;
 
+use bloomgrep::internal::Draft;
 use plotters::prelude::*;
 
 use super::numbers::{SMALLEST, short};
@@ -102,23 +102,13 @@ impl Plot {
         }
         let mut svg = String::new();
         (self.draw(&mut svg)).map_err(|error| io::Error::other(error.to_string()))?;
-        let old = fs::metadata(path).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
+        if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
             // A pipe or a device is written to, never replaced.
             return fs::write(path, svg);
         }
-        // A symbolic link stays one.
-        let target = fs::canonicalize(path).or_else(|_| path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
-        fs::metadata(folder)?;
-        let mut draft = tempfile::Builder::new()
-            .prefix(".bloomgrep-")
-            .permissions(old.map_or(Permissions::from_mode(0o666), |old| old.permissions()))
-            .tempfile_in(folder)?;
-        draft.as_file_mut().write_all(svg.as_bytes())?;
-        draft.as_file().sync_all()?;
-        draft.persist(&target)?;
-        Ok(())
+        let draft = Draft::new(path)?;
+        draft.file().write_all(svg.as_bytes())?;
+        draft.place_durably()
     }
 
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn Error>> {

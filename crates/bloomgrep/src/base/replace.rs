@@ -1,0 +1,132 @@
+//! Replaces a file so that its path always leads to the whole old one or the whole new one.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+/// A file on its way to a path. Where the system allows, it has no name until it is complete, so
+/// that not even a kill leaves it behind.
+#[derive(Debug)]
+pub struct Draft {
+    file: File,
+    name: Option<TempPath>,
+    target: PathBuf,
+}
+
+impl Draft {
+    /// An empty file, with the owner and permissions of the one that it will replace.
+    pub fn new(path: &Path) -> io::Result<Self> {
+        // A symbolic link stays one.
+        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let folder = folder_of(&target);
+        fs::metadata(folder)?;
+        let (file, name) = match unnamed::create(folder) {
+            Some(file) => (file, None),
+            None => {
+                let named = names()
+                    .permissions(Permissions::from_mode(0o666))
+                    .tempfile_in(folder);
+                let (file, name) = named?.into_parts();
+                (file, Some(name))
+            }
+        };
+        if let Ok(old) = fs::metadata(&target) {
+            // Only some users may give a file away, and some file systems have no permissions.
+            let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
+                .or_else(|_| fchown(&file, None, Some(old.gid())));
+            let _ = file.set_permissions(old.permissions());
+        }
+        Ok(Self { file, name, target })
+    }
+
+    /// Where the content goes.
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// The path that it will have.
+    pub fn target(&self) -> &Path {
+        &self.target
+    }
+
+    /// The name that a killed process would leave behind, if it has one.
+    #[cfg(feature = "internal")]
+    pub fn temporary_name(&self) -> Option<&Path> {
+        self.name.as_deref()
+    }
+
+    /// Gives the file its path.
+    pub fn place(self) -> io::Result<()> {
+        let name = match self.name {
+            Some(name) => name,
+            None => {
+                let link = |name: &Path| unnamed::link(&self.file, name);
+                (names().make_in(folder_of(&self.target), link)?).into_temp_path()
+            }
+        };
+        Ok(name.persist(&self.target)?)
+    }
+
+    /// Like [`place`](Self::place), and the result outlasts a power cut.
+    pub fn place_durably(self) -> io::Result<()> {
+        self.file.sync_all()?;
+        let folder = folder_of(self.target()).to_owned();
+        self.place()?;
+        File::open(folder)?.sync_all()
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".bloomgrep-");
+    names
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    use super::{File, Path, io};
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        Path::new(&handle(&file)).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(linkat(
+            CWD,
+            handle(file),
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path, io};
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
