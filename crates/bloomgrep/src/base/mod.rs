@@ -1,6 +1,7 @@
 //! What every other folder may use: errors, notes, threads, memory and files.
 
 mod error;
+mod hex;
 mod machine;
 pub(crate) mod memory;
 mod note;
@@ -8,6 +9,7 @@ pub(crate) mod parallel;
 mod replace;
 
 pub use error::{Error, ErrorKind, Result};
+pub use hex::decode_hex;
 pub(crate) use machine::{available_memory, cache_size};
 pub use note::{Note, NoteKind};
 pub(crate) use note::{NoteHandler, Notifier};

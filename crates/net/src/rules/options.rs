@@ -1,5 +1,7 @@
 //! The options between a rule's parentheses.
 
+use bloomgrep::internal::decode_hex;
+
 use super::content::{Content, Contents, Window};
 use super::header::{Action, Header, Protocol};
 use super::refusal::{Refusal, excerpt};
@@ -229,22 +231,16 @@ fn decode(text: &[u8]) -> Result<Vec<u8>, &'static str> {
                 let escaped = rest.next().filter(|byte| b"\";:\\|".contains(byte));
                 bytes.push(escaped.ok_or("a backslash may only precede one of \" ; : \\ |")?);
             }
-            b'|' => {
-                let mut high = None;
-                loop {
-                    let digit = match rest.next().ok_or("hex bytes lack their closing |")? {
-                        b'|' if high.is_none() => break,
-                        b' ' | b'\t' if high.is_none() => continue,
-                        byte => char::from(byte).to_digit(16),
-                    };
-                    let digit =
-                        digit.ok_or("each byte between | and | needs two hex digits")? as u8;
-                    match high.take() {
-                        Some(high) => bytes.push(high << 4 | digit),
-                        None => high = Some(digit),
-                    }
+            b'|' => loop {
+                let mut next = || rest.next().ok_or("hex bytes lack their closing |");
+                match next()? {
+                    b'|' => break,
+                    b' ' | b'\t' => {}
+                    high if high.is_ascii_hexdigit()
+                        && decode_hex(&[high, next()?], &mut bytes) => {}
+                    _ => return Err("each byte between | and | needs two hex digits"),
                 }
-            }
+            },
             _ => bytes.push(byte),
         }
     }

@@ -1,5 +1,7 @@
 //! The text files from which the host side learns a core's design and signatures.
 
+use bloomgrep::internal::decode_hex;
+
 use crate::{Design, Signature, Tier};
 
 const FORMAT: &str = "bloomgrep core 1";
@@ -100,8 +102,8 @@ pub(super) fn write_signatures(signatures: &[Signature]) -> String {
 pub(super) fn read_signatures(text: &str) -> Result<Vec<Signature>, String> {
     let signature = |line: &str| {
         let (id, hex) = line.split_once('\t')?;
-        let byte = |at: usize| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
-        let bytes = (0..hex.len()).step_by(2).map(byte).collect::<Option<_>>()?;
+        let mut bytes = Vec::new();
+        decode_hex(hex.as_bytes(), &mut bytes).then_some(())?;
         Some(Signature {
             id: id.parse().ok()?,
             bytes,

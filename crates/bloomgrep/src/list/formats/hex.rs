@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::{NoteKind, Notifier, Result};
+use crate::base::{NoteKind, Notifier, Result, decode_hex};
 use crate::input::Region;
 use crate::list::records::{RecordWriter, Records};
 use crate::list::text::bad_line;
@@ -32,23 +32,9 @@ pub(super) fn convert(list: &Region, keep_blank: bool, notes: &Notifier) -> Resu
 
 fn parse(line: &[u8], pattern: &mut Vec<u8>) -> std::result::Result<(), String> {
     let is_separator = |byte: u8| b" \t:,-".contains(&byte);
-    let digit = |byte: u8| match char::from(byte).to_digit(16) {
-        Some(value) => Ok(value as u8),
-        None => Err(format!("'{}' is not a hex digit", byte.escape_ascii())),
-    };
-    // Nearly every line is digits alone, which need no branch each.
-    let (pairs, odd) = line.as_chunks();
-    if odd.is_empty()
-        && line
-            .iter()
-            .fold(true, |all, byte| all & byte.is_ascii_hexdigit())
-    {
-        let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
-        pattern.extend(
-            pairs
-                .iter()
-                .map(|&[high, low]| value(high) << 4 | value(low)),
-        );
+    let not_a_digit = |byte: u8| Err(format!("'{}' is not a hex digit", byte.escape_ascii()));
+    // Nearly every line is digits alone.
+    if decode_hex(line, pattern) {
         return Ok(());
     }
     let mut rest = line;
@@ -58,11 +44,10 @@ fn parse(line: &[u8], pattern: &mut Vec<u8>) -> std::result::Result<(), String> 
             [] => return Ok(()),
             [byte, ..] if is_separator(byte) => &rest[1..],
             [b'0' | b'\\', b'x' | b'X', ..] => &rest[2..],
-            [high, low, ..] if !is_separator(low) => {
-                pattern.push(digit(high)? << 4 | digit(low)?);
-                &rest[2..]
-            }
-            [high, ..] => return digit(high).and(Err("an odd number of digits".into())),
+            [high, low, ..] if decode_hex(&[high, low], pattern) => &rest[2..],
+            [high, ..] if !high.is_ascii_hexdigit() => return not_a_digit(high),
+            [_, low, ..] if !is_separator(low) => return not_a_digit(low),
+            _ => return Err("an odd number of digits".into()),
         }
     }
 }
