@@ -28,16 +28,12 @@ pub fn boundary(name: Option<&str>) -> PyResult<Boundary> {
 }
 
 fn format(name: &str) -> PyResult<ListFormat> {
-    match name {
-        "lines" => Ok(ListFormat::Lines),
-        "hex" => Ok(ListFormat::Hex),
-        "csv" => Ok(ListFormat::Csv),
-        "tsv" => Ok(ListFormat::Tsv),
-        "hosts" => Ok(ListFormat::Hosts),
-        other => Err(PyValueError::new_err(format!(
-            "pattern_format must be 'lines', 'hex', 'csv', 'tsv' or 'hosts', not '{other}'"
-        ))),
-    }
+    ListFormat::named(name).ok_or_else(|| {
+        let names = ListFormat::NAMES.join("', '");
+        PyValueError::new_err(format!(
+            "pattern_format must be one of '{names}', not '{name}'"
+        ))
+    })
 }
 
 fn column(option: &str, value: &Bound<'_, PyAny>) -> PyResult<Column> {
@@ -70,7 +66,7 @@ impl ListFile {
                 "pattern_column" | "label_column" | "pattern_encoding" if value.is_none() => {}
                 "pattern_format" => {
                     let format = format(value.extract()?)?;
-                    is_table = matches!(format, ListFormat::Csv | ListFormat::Tsv);
+                    is_table = format.has_columns();
                     options = options.format(format);
                 }
                 "pattern_column" => {

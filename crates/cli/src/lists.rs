@@ -10,8 +10,6 @@ use bloomgrep::{
 
 use crate::process::{Failure, Program};
 
-pub const FORMATS: &[&str] = &["lines", "hex", "csv", "tsv", "hosts"];
-
 pub enum Patterns {
     Text(OsString),
     File(OsString),
@@ -21,8 +19,7 @@ pub enum Patterns {
 #[derive(Default)]
 pub struct ListOptions {
     pub patterns: Vec<Patterns>,
-    /// One of [`FORMATS`].
-    pub format: Option<&'static str>,
+    pub format: ListFormat,
     pub pattern_column: Option<OsString>,
     pub label_column: Option<OsString>,
     pub trim: bool,
@@ -83,7 +80,7 @@ impl ListOptions {
         options: &FileOptions,
         list: &mut PatternList,
     ) -> bloomgrep::Result<()> {
-        let options = match self.format() {
+        let options = match self.format {
             ListFormat::Hex => options.clone(),
             _ if self.trim => FileOptions::new().trim(true),
             _ => {
@@ -95,18 +92,8 @@ impl ListOptions {
         list.add_list(lines.raw(true), &options)
     }
 
-    fn format(&self) -> ListFormat {
-        match self.format {
-            Some("hex") => ListFormat::Hex,
-            Some("csv") => ListFormat::Csv,
-            Some("tsv") => ListFormat::Tsv,
-            Some("hosts") => ListFormat::Hosts,
-            _ => ListFormat::Lines,
-        }
-    }
-
     pub fn file_options(&self) -> Result<FileOptions, Failure> {
-        let mut options = (FileOptions::new().format(self.format()))
+        let mut options = (FileOptions::new().format(self.format))
             .trim(self.trim)
             .keep_blank_lines(self.whole_lines);
         if let Some(value) = &self.pattern_column {
@@ -120,7 +107,7 @@ impl ListOptions {
 
     fn column(&self, value: &OsStr, flag: &str) -> Result<Column, Failure> {
         let invalid = |cause| Err(Failure::Invalid(format!("{flag} {cause}")));
-        if !matches!(self.format(), ListFormat::Csv | ListFormat::Tsv) {
+        if !self.format.has_columns() {
             return invalid("needs --pattern-format csv or tsv");
         }
         let value = value.to_string_lossy();

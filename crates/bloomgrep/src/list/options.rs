@@ -17,6 +17,22 @@ pub enum ListFormat {
     Hosts,
 }
 
+#[cfg(feature = "internal")]
+#[doc(hidden)]
+impl ListFormat {
+    /// What users call the formats.
+    pub const NAMES: &[&str] = &["lines", "hex", "csv", "tsv", "hosts"];
+
+    pub fn named(name: &str) -> Option<Self> {
+        let formats = [Self::Lines, Self::Hex, Self::Csv, Self::Tsv, Self::Hosts];
+        (Self::NAMES.iter().zip(formats)).find_map(|(&own, format)| (own == name).then_some(format))
+    }
+
+    pub fn has_columns(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv)
+    }
+}
+
 /// A column of a CSV or TSV list.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

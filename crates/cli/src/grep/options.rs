@@ -2,10 +2,12 @@
 
 use std::ffi::OsString;
 
+use bloomgrep::ListFormat;
+
 use super::args::{Args, BinaryFiles, DOCUMENTS, Listing, Mode};
 use super::values;
 use super::walk::{Directories, Filter};
-use crate::lists::{self, Patterns};
+use crate::lists::Patterns;
 use crate::process::Failure;
 use crate::{progress, resources};
 
@@ -120,7 +122,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         both('f', "file", Store(FILE, |a, v| a.lists.patterns.push(Patterns::File(v))), "read patterns from FILE, one on each line"),
         both('e', "regexp", Store(text("PATTERNS"), |a, v| a.lists.patterns.push(Patterns::Text(v))), "search for PATTERNS, one on each line"),
         long("index", Store(FILE, |a, v| a.lists.patterns.push(Patterns::Index(v))), "use an index from bloomkit in place of -f").ours(),
-        long("pattern-format", Choose(choice("FORMAT", lists::FORMATS), |a, v| a.lists.format = Some(v)), "lists are lines, hex, csv, tsv or hosts").ours(),
+        long("pattern-format", Choose(choice("FORMAT", ListFormat::NAMES), |a, v| a.lists.format = ListFormat::named(v).unwrap_or_default()), "lists are lines, hex, csv, tsv or hosts").ours(),
         long("pattern-column", Store(text("COLUMN"), |a, v| a.lists.pattern_column = Some(v)), "the name or number of the patterns' column").ours(),
         long("label-column", Store(text("COLUMN"), |a, v| a.lists.label_column = Some(v)), "the name or number of the labels' column").ours(),
         long("pattern-encoding", Store(text("NAME"), |a, v| a.lists.pattern_encoding = Some(v)), "the encoding of lists with no byte-order mark").ours(),

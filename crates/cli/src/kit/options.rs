@@ -3,12 +3,12 @@
 use std::ffi::OsString;
 use std::num::NonZero;
 
-use bloomgrep::Simd;
+use bloomgrep::{ListFormat, Simd};
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::context::Context;
-use crate::lists::{self, ListOptions, Patterns};
+use crate::lists::{ListOptions, Patterns};
 use crate::matching::{self, Matching};
 use crate::progress;
 use crate::resources::{self, Resources};
@@ -17,7 +17,7 @@ use crate::resources::{self, Resources};
 #[command(next_help_heading = "List options")]
 pub struct ListArgs {
     /// How the lists are written [default: lines]
-    #[arg(long, value_name = "FORMAT", value_parser = PossibleValuesParser::new(lists::FORMATS))]
+    #[arg(long, value_name = "FORMAT", value_parser = PossibleValuesParser::new(ListFormat::NAMES))]
     pattern_format: Option<String>,
     /// The name or number of the patterns' column
     #[arg(long, value_name = "COLUMN")]
@@ -38,10 +38,11 @@ pub struct ListArgs {
 
 impl ListArgs {
     pub(super) fn options(self, patterns: Vec<Patterns>, context: &Context) -> ListOptions {
-        let mut formats = lists::FORMATS.iter().copied();
         ListOptions {
             patterns,
-            format: formats.find(|&name| Some(name) == self.pattern_format.as_deref()),
+            format: (self.pattern_format.as_deref())
+                .and_then(ListFormat::named)
+                .unwrap_or_default(),
             pattern_column: self.pattern_column,
             label_column: self.label_column,
             pattern_encoding: self.pattern_encoding,
