@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
 use bloomgrep_net::{
-    CaptureFormat, CaptureWriter, Current, Event, Frame, Inspector, Options, Signatures, Sink, Tcp,
+    CaptureFormat, CaptureWriter, Current, Event, Frame, Inspector, Options, Signatures, Observer, Tcp,
     Verdict, inspect_captures,
 };
 
@@ -27,7 +27,7 @@ static LIST: LazyLock<Current> = LazyLock::new(|| {
 #[derive(Default)]
 struct Hits(Vec<(i64, u64)>);
 
-impl Sink for Hits {
+impl Observer for Hits {
     fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         self.0.push((event.offset, event.pattern_id));
         Ok(())
@@ -35,7 +35,7 @@ impl Sink for Hits {
 
     fn frame(&mut self, frame: &Frame<'_>, _: Verdict) -> io::Result<()> {
         // A time past what the format holds is an error, and no fault.
-        let _ = CaptureWriter::new(io::sink(), CaptureFormat::PcapNg).write(frame);
+        let _ = CaptureWriter::new(io::observer(), CaptureFormat::PcapNg).write(frame);
         Ok(())
     }
 }

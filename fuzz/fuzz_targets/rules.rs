@@ -9,14 +9,14 @@ use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
 use bloomgrep_net::{
-    Current, Event, Frame, Inspector, Options, RuleSet, Signatures, Sink, Tcp, Variables,
+    Current, Event, Frame, Inspector, Options, RuleSet, Signatures, Observer, Tcp, Variables,
 };
 
 const RAW_IP: u16 = 101;
 
 struct Discard;
 
-impl Sink for Discard {
+impl Observer for Discard {
     fn event(&mut self, _: &Event<'_>) -> io::Result<()> {
         Ok(())
     }

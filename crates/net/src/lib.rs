@@ -16,7 +16,7 @@ mod tcp;
 pub use capture::{CaptureFormat, CaptureReader, CaptureWriter};
 pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
 pub use inspect::{
-    Current, Event, Inspector, Options, Signatures, Sink, Summary, Verdict, inspect_captures,
+    Current, Event, Inspector, Observer, Options, Signatures, Summary, Verdict, inspect_captures,
     payload_sample,
 };
 pub use live::{Live, Losses};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
 use bloomgrep_net::{
-    Current, Event, Frame, Inspector, Options, RuleSet, STREAM_WINDOW, Signatures, Sink, Tcp,
+    Current, Event, Frame, Inspector, Observer, Options, RuleSet, STREAM_WINDOW, Signatures, Tcp,
     Variables,
 };
 
@@ -189,7 +189,7 @@ fn the_examples_all_run() {
 #[derive(Default)]
 struct Events(Vec<(u64, u64, i64)>);
 
-impl Sink for Events {
+impl Observer for Events {
     fn event(&mut self, event: &Event<'_>) -> std::io::Result<()> {
         self.0.push((event.frame, event.pattern_id, event.offset));
         Ok(())

@@ -7,9 +7,9 @@ use bloomgrep::{Error, Input, Result};
 
 use super::batch::Batch;
 use super::intake::Intake;
+use super::observer::{Observer, observer_error};
 use super::report::Reporter;
 use super::scan::scan;
-use super::sink::{Sink, sink_error};
 use super::{Current, Options, Summary};
 use crate::{CaptureReader, Decoder};
 
@@ -21,7 +21,7 @@ pub fn inspect_captures(
     inputs: Vec<Input>,
     current: &Current,
     options: &Options,
-    sink: &mut dyn Sink,
+    observer: &mut dyn Observer,
 ) -> Result<Summary> {
     let (mut intake, mut reporter) = (Intake::new(current, options), Reporter::new(options));
     let spare = Mutex::new(Vec::<Box<Batch>>::new());
@@ -47,16 +47,18 @@ pub fn inspect_captures(
             Ok((batch, failure))
         },
         |(mut batch, failure)| {
-            reporter.report(&batch, sink).map_err(sink_error)?;
+            reporter.report(&batch, observer).map_err(observer_error)?;
             failure
                 .into_iter()
-                .for_each(|failure| sink.failure(failure));
+                .for_each(|failure| observer.failure(failure));
             batch.clear();
             spare().push(batch);
             Ok(())
         },
     )?;
-    reporter.finish(intake.finish(), sink).map_err(sink_error)
+    reporter
+        .finish(intake.finish(), observer)
+        .map_err(observer_error)
 }
 
 /// Gives the capture back unless it has ended.

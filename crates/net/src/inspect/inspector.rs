@@ -4,11 +4,11 @@ use bloomgrep::Result;
 
 use super::batch::Batch;
 use super::intake::Intake;
+use super::observer::{Observer, Verdict, observer_error};
 use super::options::Options;
 use super::report::Reporter;
 use super::scan::scan;
 use super::signatures::Current;
-use super::sink::{Sink, Verdict, sink_error};
 use super::summary::Summary;
 use crate::Frame;
 
@@ -40,17 +40,17 @@ impl<'a> Inspector<'a> {
     }
 
     /// Inspects the frames pushed since the last flush, and returns a verdict for each.
-    pub fn flush(&mut self, sink: &mut dyn Sink) -> Result<&[Verdict]> {
+    pub fn flush(&mut self, observer: &mut dyn Observer) -> Result<&[Verdict]> {
         self.intake.seal(&mut self.batch);
         scan(&mut self.batch, self.longest);
-        let reported = self.reporter.report(&self.batch, sink);
+        let reported = self.reporter.report(&self.batch, observer);
         self.batch.clear();
-        reported.map_err(sink_error)?;
+        reported.map_err(observer_error)?;
         Ok(&self.reporter.verdicts)
     }
 
-    pub fn finish(mut self, sink: &mut dyn Sink) -> Result<Summary> {
-        self.flush(sink)?;
-        (self.reporter.finish(self.intake.finish(), sink)).map_err(sink_error)
+    pub fn finish(mut self, observer: &mut dyn Observer) -> Result<Summary> {
+        self.flush(observer)?;
+        (self.reporter.finish(self.intake.finish(), observer)).map_err(observer_error)
     }
 }

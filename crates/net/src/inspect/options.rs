@@ -9,7 +9,7 @@ pub struct Options {
     /// Bytes for flows, fragments and batches.
     pub memory: u64,
     pub threads: usize,
-    /// Call [`Sink::frame`](crate::Sink::frame).
+    /// Call [`Observer::frame`](crate::Observer::frame).
     pub keep_frames: bool,
     /// A match whose action is to drop drops its frame and the rest of its flow.
     pub block_flows: bool,

@@ -10,7 +10,7 @@ use super::fates::{Fate, Fates};
 use super::held::Held;
 use super::sighting::Sighting;
 use super::signatures::Kind;
-use super::{Event, Options, Signatures, Sink, Summary, Verdict};
+use super::{Event, Observer, Options, Signatures, Summary, Verdict};
 use crate::Action;
 
 pub(super) struct Reporter<'a> {
@@ -33,7 +33,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub fn report(&mut self, batch: &Batch, sink: &mut dyn Sink) -> io::Result<()> {
+    pub fn report(&mut self, batch: &Batch, observer: &mut dyn Observer) -> io::Result<()> {
         self.verdicts.clear();
         let Some(signatures) = &batch.signatures else {
             return Ok(());
@@ -48,7 +48,7 @@ impl<'a> Reporter<'a> {
                     .take_while(|found| found.frame == index)
                     .count(),
             );
-            let verdict = self.judge(record, own, signatures, sink)?;
+            let verdict = self.judge(record, own, signatures, observer)?;
             while !self.held.is_empty()
                 && let [piece, later @ ..] = pieces
                 && piece.frame <= index
@@ -59,20 +59,20 @@ impl<'a> Reporter<'a> {
                         self.held
                             .settled(piece.stream, &piece.run, signatures.context())
                     {
-                        emit(&sighting, &signatures, &mut self.counts, sink)?;
+                        emit(&sighting, &signatures, &mut self.counts, observer)?;
                     }
                 }
             }
             self.counts.dropped_frames += u64::from(verdict == Verdict::Dropped);
             self.verdicts.push(verdict);
             if self.options.keep_frames {
-                sink.frame(&batch.frame(record), verdict)?;
+                observer.frame(&batch.frame(record), verdict)?;
             }
         }
         if self.held.is_full() {
-            self.release_all(sink)?;
+            self.release_all(observer)?;
         }
-        sink.batch_done(&self.complete(batch.summary))
+        observer.batch_done(&self.complete(batch.summary))
     }
 
     #[inline]
@@ -81,7 +81,7 @@ impl<'a> Reporter<'a> {
         record: &Record,
         found: &[Found],
         signatures: &Arc<Signatures>,
-        sink: &mut dyn Sink,
+        observer: &mut dyn Observer,
     ) -> io::Result<Verdict> {
         let frame = self.counts.frames;
         match self.fates.get(record, frame) {
@@ -121,7 +121,7 @@ impl<'a> Reporter<'a> {
             if self.options.longest && found.stream != 0 && !drops {
                 self.held.hold(found.stream, sighting, signatures);
             } else {
-                emit(&sighting, signatures, &mut self.counts, sink)?;
+                emit(&sighting, signatures, &mut self.counts, observer)?;
             }
         }
         if drops {
@@ -134,16 +134,16 @@ impl<'a> Reporter<'a> {
         })
     }
 
-    fn release_all(&mut self, sink: &mut dyn Sink) -> io::Result<()> {
+    fn release_all(&mut self, observer: &mut dyn Observer) -> io::Result<()> {
         (self.held.take_all().iter()).try_for_each(|(sighting, signatures)| {
-            emit(sighting, signatures, &mut self.counts, sink)
+            emit(sighting, signatures, &mut self.counts, observer)
         })
     }
 
-    pub fn finish(mut self, summary: Summary, sink: &mut dyn Sink) -> io::Result<Summary> {
-        self.release_all(sink)?;
+    pub fn finish(mut self, summary: Summary, observer: &mut dyn Observer) -> io::Result<Summary> {
+        self.release_all(observer)?;
         let summary = self.complete(summary);
-        sink.batch_done(&summary).map(|()| summary)
+        observer.batch_done(&summary).map(|()| summary)
     }
 
     fn complete(&self, summary: Summary) -> Summary {
@@ -168,7 +168,7 @@ fn emit(
     sighting: &Sighting,
     signatures: &Signatures,
     counts: &mut Summary,
-    sink: &mut dyn Sink,
+    observer: &mut dyn Observer,
 ) -> io::Result<()> {
     let (pattern_id, (pattern, label)) = match (&signatures.0, sighting.what) {
         (Kind::List { matcher, .. }, What::Pattern(found))
@@ -188,7 +188,7 @@ fn emit(
         _ => unreachable!("a match is kept with the signatures that found it"),
     };
     counts.matches += 1;
-    sink.event(&Event {
+    observer.event(&Event {
         time: sighting.time,
         transport: sighting.transport,
         ends: sighting.ends,

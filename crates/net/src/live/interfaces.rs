@@ -11,7 +11,7 @@ use bloomgrep::internal::io_error;
 use super::batch::Batch;
 use super::port::Port;
 use super::time::{PATIENCE, in_order, now};
-use crate::{Current, Inspector, Options, Sink, Summary, Verdict};
+use crate::{Current, Inspector, Observer, Options, Summary, Verdict};
 
 /// The frames that never reached the inspector, or the other side.
 #[derive(Clone, Copy, Default)]
@@ -50,12 +50,12 @@ impl Live {
         })
     }
 
-    /// Inspects until `stop` is set, or an interface fails, which `sink` is told.
+    /// Inspects until `stop` is set, or an interface fails, which `observer` is told.
     pub fn run(
         mut self,
         current: &Current,
         options: &Options,
-        sink: &mut dyn Sink,
+        observer: &mut dyn Observer,
         stop: &AtomicBool,
     ) -> Result<(Summary, Losses)> {
         let mut inspector = Inspector::new(current, options);
@@ -66,9 +66,9 @@ impl Live {
                 stopped_at = Some(now());
             }
             let received = self.receive(&mut batch, stopped_at.is_none());
-            self.inspect(&batch, &mut inspector, sink)?;
+            self.inspect(&batch, &mut inspector, observer)?;
             if let Err(error) = received {
-                sink.failure(error);
+                observer.failure(error);
                 break;
             }
             // What was queued before the request to stop is still inspected.
@@ -79,7 +79,7 @@ impl Live {
         for (_, port) in &mut self.ports {
             self.losses.kernel_drops += port.drops();
         }
-        Ok((inspector.finish(sink)?, self.losses))
+        Ok((inspector.finish(observer)?, self.losses))
     }
 
     /// Takes from the ports in turn, so that neither direction starves the other.
@@ -118,7 +118,7 @@ impl Live {
         &mut self,
         batch: &Batch,
         inspector: &mut Inspector,
-        sink: &mut dyn Sink,
+        observer: &mut dyn Observer,
     ) -> Result<()> {
         let (mut frames, mut wires) = (batch.frames().peekable(), batch.wires());
         while let Some(frame) = frames.next() {
@@ -126,7 +126,7 @@ impl Live {
             if !inspector.is_full() && frames.peek().is_some() {
                 continue;
             }
-            for (verdict, (side, wire)) in inspector.flush(sink)?.iter().zip(&mut wires) {
+            for (verdict, (side, wire)) in inspector.flush(observer)?.iter().zip(&mut wires) {
                 if self.ports.len() == 2 && !matches!(verdict, Verdict::Dropped) {
                     let sent = wire.is_some_and(|wire| self.ports[1 - side].1.send(wire));
                     self.losses.unsent += u64::from(!sent);

@@ -4,7 +4,7 @@ use std::io;
 use std::net::SocketAddr;
 
 use bloomgrep::Matcher;
-use bloomgrep_net::{Current, Event, Inspector, Options, Signatures, Sink, Summary, Verdict};
+use bloomgrep_net::{Current, Event, Inspector, Observer, Options, Signatures, Summary, Verdict};
 
 use crate::build::Sent;
 
@@ -19,7 +19,7 @@ pub struct Outcome {
     pub failures: Vec<String>,
 }
 
-impl Sink for Outcome {
+impl Observer for Outcome {
     fn event(&mut self, event: &Event<'_>) -> io::Result<()> {
         let sender = (event.ends.source, event.ends.source_port).into();
         self.hits.push((sender, event.offset, event.pattern_id));

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::net::SocketAddr;
 use std::time::{Duration, SystemTime};
 
-use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Sink, Summary, Transport, Verdict};
+use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Observer, Summary, Transport, Verdict};
 
 use super::Command;
 use crate::json::{number, pattern_fields};
@@ -35,7 +35,7 @@ impl Printer<'_> {
     }
 }
 
-impl Sink for Printer<'_> {
+impl Observer for Printer<'_> {
     fn event(&mut self, event: &Event) -> io::Result<()> {
         let has_action = self.command.inline.is_some() || !self.command.rules.is_empty();
         let action = has_action.then_some(match event.action {

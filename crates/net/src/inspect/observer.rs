@@ -32,7 +32,7 @@ pub enum Verdict {
 }
 
 /// Receives results, in the order of the frames.
-pub trait Sink: Send {
+pub trait Observer: Send {
     fn event(&mut self, event: &Event<'_>) -> io::Result<()>;
 
     fn frame(&mut self, _frame: &Frame<'_>, _verdict: Verdict) -> io::Result<()> {
@@ -47,6 +47,6 @@ pub trait Sink: Send {
     fn failure(&mut self, _error: Error) {}
 }
 
-pub(super) fn sink_error(cause: io::Error) -> Error {
+pub(super) fn observer_error(cause: io::Error) -> Error {
     internal::io_error(None, cause)
 }
