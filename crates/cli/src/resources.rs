@@ -3,7 +3,7 @@
 use bloomgrep::{MatcherBuilder, Searcher, SearcherBuilder, Simd, Strategy, internal};
 
 pub const STRATEGIES: &[&str] = &["auto", "resident", "feed-forward"];
-pub const KERNELS: &[&str] = &["auto", "avx512", "avx2", "portable"];
+pub const KERNELS: &[&str] = &["auto", "avx512", "avx2", "neon", "portable"];
 
 #[derive(Default)]
 pub struct Resources {

@@ -201,7 +201,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         both('j', "threads", Parse(value("N", Kind::Number), values::threads), "use N threads (default: one for each core)").ours(),
         long("memory", Parse(value("SIZE", Kind::Number), values::memory), "cap peak memory, as in 64M or 2G").ours(),
         long("strategy", Choose(choice("NAME", resources::STRATEGIES), |a, v| a.resources.strategy = v.parse().unwrap_or_default()), "auto, resident or feed-forward").ours(),
-        long("simd", Choose(choice("NAME", resources::KERNELS), |a, v| a.resources.simd = v.parse().unwrap_or_default()), "auto, avx512, avx2 or portable").ours(),
+        long("simd", Choose(choice("NAME", resources::KERNELS), |a, v| a.resources.simd = v.parse().unwrap_or_default()), "auto, avx512, avx2, neon or portable").ours(),
         long("explain", Flag(|a| a.explain = true), "print the plan and its reasons, then exit").ours(),
         long("stats", Flag(|a| a.stats = true), "report times, pass rates and memory").ours(),
         long("progress", Choose(choice("WHEN", progress::CHOICES), |a, v| a.progress = v), "show progress: auto, always or never").ours(),

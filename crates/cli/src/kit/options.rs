@@ -100,7 +100,7 @@ pub struct ResourceArgs {
     #[arg(long, value_name = "SIZE")]
     #[arg(value_parser = |text: &str| expect(resources::memory_cap(text)))]
     memory: Option<u64>,
-    /// The vector instructions to use: auto, avx512, avx2 or portable
+    /// The vector instructions to use: auto, avx512, avx2, neon or portable
     #[arg(long, value_name = "NAME", default_value_t)]
     simd: Simd,
 }

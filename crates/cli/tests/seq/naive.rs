@@ -237,7 +237,7 @@ fn records(units: &[&Vec<Read>], mates: std::ops::Range<usize>) -> String {
 fn selects_what_a_naive_set_selects() {
     let folder = Folder::with_examples();
     let mut kernels = vec!["portable", "auto"];
-    for kernel in ["avx2", "avx512"] {
+    for kernel in ["avx2", "avx512", "neon"] {
         match folder.seq(&format!("--reference ref.fa -c 1.fq --simd {kernel}")) {
             outcome if outcome.status == Some(0) => kernels.push(kernel),
             outcome => assert!(outcome.stderr.contains("CPU"), "{outcome:?}"),
