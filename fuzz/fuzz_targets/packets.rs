@@ -35,7 +35,7 @@ impl Observer for Hits {
 
     fn frame(&mut self, frame: &Frame<'_>, _: Verdict) -> io::Result<()> {
         // A time past what the format holds is an error, and no fault.
-        let _ = CaptureWriter::new(io::observer(), CaptureFormat::PcapNg).write(frame);
+        let _ = CaptureWriter::new(io::sink(), CaptureFormat::PcapNg).write(frame);
         Ok(())
     }
 }
