@@ -30,8 +30,11 @@ unsafe extern "C" {
     ) -> c_int;
 }
 
+/// A payload, and its offset in its stream.
+type Segment<'a> = (u32, &'a [u8]);
+
 /// Each payload's stream, in the capture's order, and each stream's payloads, last first.
-fn payloads(capture: &[u8]) -> (Vec<usize>, Vec<Vec<(u32, &[u8])>>) {
+fn payloads(capture: &[u8]) -> (Vec<usize>, Vec<Vec<Segment<'_>>>) {
     let (mut turns, mut streams, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
     let mut rest = &capture[24..];
     while let Some((header, after)) = rest.split_first_chunk::<16>() {
@@ -76,10 +79,8 @@ fn main() -> Result<()> {
     let mut streams = vec![ptr::null_mut(); segments.len()];
     for stream in &mut streams {
         // SAFETY: the database was compiled for streams.
-        ensure!(
-            unsafe { hs_open_stream(database, 0, stream) } == 0,
-            "hs_open_stream failed"
-        );
+        let status = unsafe { hs_open_stream(database, 0, stream) };
+        ensure!(status == 0, "hs_open_stream failed");
     }
     let (started, mut total) = (Instant::now(), 0u64);
     for (stream, bytes) in payloads {
