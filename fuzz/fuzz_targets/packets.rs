@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
 use bloomgrep_net::{
-    CaptureFormat, CaptureWriter, Current, Event, Frame, Inspector, Options, Signatures, Observer, Tcp,
-    Verdict, inspect_captures,
+    CaptureFormat, CaptureWriter, Current, Event, Frame, Inspector, Observer, Options, Signatures,
+    Tcp, Verdict, inspect_captures,
 };
 
 const RAW_IP: u16 = 101;

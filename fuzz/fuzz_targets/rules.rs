@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use bloomgrep::{Input, Matcher};
 use bloomgrep_net::{
-    Current, Event, Frame, Inspector, Options, RuleSet, Signatures, Observer, Tcp, Variables,
+    Current, Event, Frame, Inspector, Observer, Options, RuleSet, Signatures, Tcp, Variables,
 };
 
 const RAW_IP: u16 = 101;
