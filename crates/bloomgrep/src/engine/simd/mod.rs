@@ -1,7 +1,21 @@
-//! The inner loops of stage 1, each with AVX-512, AVX2 and portable twins that agree exactly.
+//! The inner loops of stage 1. Each kernel has AVX-512, AVX2, NEON and portable twins that agree
+//! exactly, so a filter built on one processor can be probed on any other.
 //!
-//! A scanning kernel covers the windows that start in the first `len` bytes of a block, and may
-//! read up to [`PADDING`] bytes past them, so that its loop needs no edge checks.
+//! A kernel does one step for a whole block of text. For example, `hash_strided` hashes the few
+//! bytes, called a gram, at every third position when its stride is 3:
+//!
+//! ```text
+//! block    a b c d e f g h i j k l    len = 9, grams of 4 bytes
+//! hash 0       c d e f
+//! hash 1             f g h i
+//! hash 2                   i j k l    reads past len
+//! ```
+//!
+//! The portable twin makes one hash a step, AVX2 and NEON make 8, and AVX-512 makes 16. A scanning
+//! kernel covers the windows that start in the first `len` bytes of a block. It may read up to
+//! `PADDING` bytes past them and write spare results, so that its loop needs no edge checks.
+//!
+//! Read `shapes` for what is computed, and `dispatch` for each kernel's contract.
 #![allow(unsafe_code)]
 // Other processors run only the portable twins.
 #![cfg_attr(

@@ -69,7 +69,8 @@ pub(super) fn select(
     fill_ranks: impl FnOnce(&mut [u8]),
     mut compare: impl FnMut(usize, &[u8; 32], &[u8; 32]),
 ) {
-    /// Zeros before each row stand for windows before the block, which never win a maximum.
+    /// Zeros before each row stand for windows before the block, which never win a maximum. One
+    /// whole chunk of them keeps the row aligned.
     const MARGIN: usize = 32;
     #[repr(align(32))]
     struct Row([u8; MARGIN + BLOCK + 160]);

@@ -1,5 +1,7 @@
 //! What the kernels compute, with the scalar definitions that every twin must match.
 
+/// A prime near 2³² divided by the golden ratio, the usual multiplier for hashing. It is part of
+/// the index format.
 pub(super) const GRAM_MIXER: u32 = 0x9e37_79b1;
 
 /// Weights of the four bytes under a minimizer rank. Signs alternate so that no 16-bit pair sum
@@ -24,6 +26,7 @@ pub(crate) struct Gram {
 }
 
 impl Gram {
+    /// Four 32-bit words, which one 128-bit load fetches.
     pub const MAX_LEN: usize = 16;
 
     /// `fold` is set in every byte before hashing: 0x20 makes ASCII letter case irrelevant.
