@@ -1,4 +1,21 @@
-//! Patterns and matches.
+//! Patterns, matches, and the rules for what counts as a match.
+//!
+//! A list may be too large to hold, so it reaches the engine in batches, from a `PatternSource`
+//! that can be read many times. A `Batch` is one run of bytes with a `Span` for each pattern. Ids
+//! count from 1, while `Match::pattern` counts from 0. `Case` and `Boundary` then say which
+//! occurrences count:
+//!
+//! ```text
+//! list    "cat", "horse"
+//! batch   bytes "cathorse", spans (start 0, len 3, id 1) and (start 3, len 5, id 2)
+//! text    "Cat, cats"
+//!         Case::Sensitive,   Boundary::None    5..8
+//!         Case::IgnoreAscii, Boundary::None    0..3 and 5..8
+//!         Case::IgnoreAscii, Boundary::Word    0..3
+//! ```
+//!
+//! One pass over the batches gives `ListStats`, which is all that the plan knows of the list: here,
+//! one pattern of 3 bytes and one of 5, with a sample of each length.
 
 mod batch;
 mod edges;

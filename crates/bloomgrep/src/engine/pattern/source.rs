@@ -23,6 +23,8 @@ pub struct Patterns {
 }
 
 impl Patterns {
+    /// The same as a chunk of input. The size is an unmeasured choice: a batch should repay handing
+    /// it to a thread, and still fit that core's cache.
     const BATCH_BYTES: usize = 128 << 10;
     /// The longest pattern, which keeps every position in a batch within 32 bits.
     pub const MAX_LEN: usize = 1 << 31;

@@ -11,8 +11,11 @@ use crate::base::Result;
 
 /// Longer patterns are counted with those of this length.
 pub(crate) const LONG: usize = WindowHasher::MAX_LEN;
+/// The most patterns sampled of one length. The number is an unmeasured choice: more give the plan
+/// steadier estimates, and take memory and time.
 const SAMPLES_PER_LENGTH: usize = 2048;
-/// Only this much of each end of a pattern is sampled.
+/// Only this much of each end of a pattern is sampled. Ends are where patterns tend to share bytes.
+/// The length is an unmeasured choice that bounds the memory of the sample.
 const SAMPLED_END: usize = 128;
 
 #[derive(Clone, Copy, Default)]

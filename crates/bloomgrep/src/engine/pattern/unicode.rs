@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
-/// The longest character.
+/// The most bytes in a character of UTF-8.
 pub(super) const CHAR_LEN: usize = 4;
 
 /// The valid character that `bytes` begin with.

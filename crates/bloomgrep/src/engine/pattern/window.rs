@@ -11,6 +11,7 @@ pub(crate) struct WindowHasher {
     fold: u64,
 }
 
+/// The first 256 bits of π's fraction, with each word made odd. They are part of the index format.
 const SEEDS: [u64; 4] = [
     0x243f_6a88_85a3_08d3,
     0x1319_8a2e_0370_7345,
@@ -31,6 +32,8 @@ pub(crate) fn rehash(hash: u64) -> u64 {
 }
 
 impl WindowHasher {
+    /// The hash reads at most four 64-bit words. A longer window would tell more patterns apart,
+    /// but cost more to hash; that trade was not measured.
     pub const MAX_LEN: usize = 32;
 
     pub fn new(len: usize, fold: u8) -> Self {
