@@ -11,10 +11,16 @@ pub(super) const VERSION: u32 = 1;
 pub(crate) const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
 /// Each copy of the root has a page to itself, so that a torn write spoils only one.
 pub(super) const PAGE: usize = 4096;
+/// Sections begin after the two copies of the root.
 pub(super) const BODY: u64 = 2 * PAGE as u64;
+/// Sections start on a cache line, so that no block of a mapped filter lies across two.
 pub(super) const ALIGNMENT: u64 = 64;
+/// The root's fields take 44 bytes, and their checksum 4.
 const ROOT_LEN: usize = 48;
+/// A limit of the format, not a tuned value. It bounds the work that a damaged directory can ask
+/// for.
 const MOST_SEGMENTS: u64 = 64;
+/// A limit of the same kind. A plan has at most one tier for each of the 32 window lengths.
 const MOST_TIERS: u64 = 64;
 
 pub(crate) fn damaged(what: impl std::fmt::Display) -> Error {

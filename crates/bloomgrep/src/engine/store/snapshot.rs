@@ -12,7 +12,8 @@ use super::format::{
 };
 use crate::base::{Error, Result};
 
-/// Sections up to this size are checked on opening.
+/// Sections up to this size are checked on opening. The size is an unmeasured choice: a larger one
+/// finds more damage, and delays the start of every search.
 const CHEAP_TO_CHECK: u64 = 256 << 10;
 
 pub(crate) struct Snapshot {

@@ -9,7 +9,9 @@ use memmap2::{Mmap, MmapMut};
 use super::format::{Section, bad_directory};
 use crate::base::{Error, Result, parallel};
 
+/// The smallest page of x86-64 and 64-bit ARM, so a write at each such step reaches every page.
 const PAGE: usize = 4 << 10;
+/// The huge page of x86-64, and of 64-bit ARM with 4 KiB pages.
 const HUGE_PAGE: usize = 2 << 20;
 
 /// An array that asks for huge pages when it is large, because it is read at random.
@@ -52,6 +54,7 @@ impl<T: Pod> Table<T> {
 
     pub fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
+        // A small table is not worth a mapping of its own. The limit is an unmeasured choice.
         if bytes < HUGE_PAGE / 8 {
             return Ok(Self::Heap(vec![T::zeroed(); len]));
         }
