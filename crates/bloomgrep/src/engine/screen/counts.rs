@@ -2,6 +2,7 @@
 
 use crate::engine::store::touch;
 
+/// A slot's low half is a count, and its high half is a tag that tells keys apart.
 const COUNT_MASK: u32 = 0xffff;
 
 /// A key takes over a slot by wearing down its holder's count, so frequent keys always stay.
@@ -12,6 +13,7 @@ pub(crate) struct Counts {
 
 impl Counts {
     pub fn with_capacity(keys: usize) -> Self {
+        // The limit of 1 MiB is an unmeasured choice between exact counts and staying in cache.
         let slots = (keys * 2).clamp(64, 1 << 18).next_power_of_two();
         let (shift, mut slots) = (64 - slots.ilog2(), vec![0; slots]);
         touch(&mut slots);

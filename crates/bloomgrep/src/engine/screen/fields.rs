@@ -11,7 +11,8 @@ use crate::engine::pattern::Edges;
 use crate::engine::simd::for_each_bit;
 use crate::engine::store::Table;
 
-/// Fields probed together, so that their cache misses overlap.
+/// Fields probed together, so that their cache misses overlap. The number is an unmeasured choice.
+/// It must be a multiple of 64, since hits come in words of that many bits.
 const BATCH: usize = 256;
 
 impl Tier {

@@ -46,7 +46,7 @@ impl Sampler {
     pub fn density(self) -> f64 {
         match self {
             Self::Minimizer(shape) => shape.density(),
-            // As in a typical log or table.
+            // These are guesses at a typical log or table, not measurements.
             Self::NameStarts => 1.0 / 6.0,
             Self::Fields => 1.0 / 64.0,
             _ => 1.0 / self.width() as f64,

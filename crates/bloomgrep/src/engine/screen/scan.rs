@@ -8,7 +8,8 @@ use crate::engine::pattern::{Edges, NAME_BYTES, is_name_byte};
 use crate::engine::simd;
 use crate::engine::simd::{BLOCK, PADDING, Probes, for_each_bit};
 
-/// Windows gathered before stage 2 runs, so that its cache misses overlap.
+/// Windows gathered before stage 2 runs, so that its cache misses overlap. The number is an
+/// unmeasured choice: a larger one delays the match that would let the scan skip ahead.
 const SECOND_STAGE_BATCH: usize = 192;
 
 /// What the screen did.
