@@ -10,7 +10,8 @@ use crate::engine::screen::shape::TierPlan;
 use crate::engine::simd;
 use crate::engine::simd::{ByteTables, Gram};
 
-/// Windows start within this many bytes of a pattern's start.
+/// Windows start within this many bytes of a pattern's start. A verifier's record has two bytes for
+/// the offset.
 pub(super) const MAX_OFFSET: u32 = u16::MAX as u32;
 
 /// What windows are chosen from.
@@ -134,7 +135,8 @@ pub(crate) struct TierKeyer {
 impl TierKeyer {
     pub fn new(samples: &Samples<'_>, tier: &TierPlan) -> Self {
         let fold = samples.fold;
-        // Trying every offset is affordable only for a small list.
+        // Trying every offset is affordable only for a small list. The limit, and the step for a
+        // larger list, are unmeasured choices between building time and rarer windows.
         let width = tier.sampler.width();
         let is_small = tier.bytes * width as u64 <= 1 << 20;
         let mut keyer = Self {

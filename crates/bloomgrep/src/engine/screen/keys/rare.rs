@@ -7,7 +7,8 @@ use super::keyer::{Keys, MAX_OFFSET, TierKeyer};
 use crate::engine::pattern::{Batch, Patterns};
 use crate::engine::screen::counts::Counts;
 
-/// How often a gram must occur among the sampled patterns to count as shared.
+/// How often a gram must occur among the sampled patterns to count as shared. The number is an
+/// unmeasured choice: a lower one moves more windows, which takes time.
 const SHARED: u32 = 3;
 
 /// One member's search for a rare place.
