@@ -9,17 +9,25 @@ use std::ops::Range;
 use super::buckets::Verifier;
 use crate::engine::pattern::{Boundary, Case, Edges, Link, Match};
 
-/// Records this deep in a bucket, and patterns this long, can make verification super-linear.
+/// Records this deep in a bucket can make verification super-linear. Any fixed depth bounds the
+/// work for a window; this one is an unmeasured choice between that bound and the size of the
+/// automaton.
 pub(crate) const SAFE_DEPTH: usize = 8;
+/// Longer patterns can do so too. The length is an unmeasured choice, with the same trade.
 pub(crate) const SAFE_LEN: usize = 256;
 
+/// Stretches of text that are walked side by side. The number is an unmeasured choice: more overlap
+/// more cache misses, but each must first read as much as the longest pattern.
 const LANES: usize = 4;
-/// Memory for each pattern and state, with the slack of growing arrays.
+/// Memory for each pattern: a member, an output and a place in the queue take 80 bytes, and the
+/// rest is an allowance for growing arrays.
 const MEMBER_BYTES: usize = 100;
+/// Memory for each state: 13 bytes with its label, and about half as much again for growing arrays.
 const STATE_BYTES: usize = 20;
 /// No pattern.
 const NONE: u32 = u32::MAX;
-/// The largest table of every state's every move that is worth having.
+/// The largest table of every state's every move that is worth having. It takes 4 MiB, an
+/// unmeasured choice between quick moves and staying in cache.
 const DENSE_MOVES: usize = 1 << 20;
 
 #[derive(Clone, Copy)]

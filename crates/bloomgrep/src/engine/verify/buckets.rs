@@ -18,6 +18,8 @@ pub(super) const HEADER: usize = 16;
 const ID_AT: usize = 12;
 /// The flag that an [`Extra`] comes after the pattern, and then the spelling and label.
 const HAS_EXTRA: u128 = 1 << 56;
+/// A link reaches 1 TiB of records, and leaves 24 bits of a slot for the window's hash. It is part
+/// of the index format.
 const LINK_BITS: u32 = 40;
 const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
 
@@ -132,6 +134,8 @@ impl RecordBatch {
     }
 }
 
+/// At most two thirds of the slots are used, which keeps linear probing short. That makes 12 bytes
+/// of slots for each pattern.
 fn slot_count(patterns: u64) -> u64 {
     patterns + patterns / 2 + 1
 }
@@ -179,6 +183,8 @@ impl Verifier {
 
     /// Adds a batch, with `id_base` added to its ids. False if there is no room for it.
     pub fn append(&mut self, batch: &RecordBatch, id_base: u32) -> bool {
+        /// How many records ahead a slot is prefetched. The distance is an unmeasured choice: it
+        /// should outlast one read from memory.
         const AHEAD: usize = 24;
         let (slots, records) = (&mut *self.slots, &mut *self.records);
         let room = records.get_mut(self.used..self.used + batch.bytes.len());

@@ -8,9 +8,11 @@ use super::automaton::Automaton;
 use super::buckets::Verifier;
 use crate::engine::pattern::{Case, Edges};
 
-/// Up to this size the automaton takes the whole list, and the screen can stop altogether.
+/// Up to this size the automaton takes the whole list, and the screen can stop altogether. The size
+/// is an unmeasured choice that bounds the automaton's memory and building time.
 const WHOLE_LIST_BYTES: usize = 4 << 20;
-/// Work to put up with, for each byte of the list, before paying for the automaton.
+/// Work to put up with, for each byte of the list, before paying for the automaton. It is an
+/// estimate of what building costs, not a measurement.
 const PATIENCE: u64 = 2;
 
 /// An automaton that is built only once verification has wasted about as much as building costs.
