@@ -5,9 +5,11 @@ use std::ops::Range;
 use crate::base::{Error, Result};
 use crate::engine::simd::{reverse_complement, short_word};
 
-/// Readable bytes that must follow the last base.
+/// Readable bytes that must follow the last base. The AVX-512 kernel loads 64 bytes at once, and
+/// one more holds the last bases.
 pub(super) const SLACK: usize = 65;
-/// The bases in a [`Packed::short_word`].
+/// The bases in a [`Packed::short_word`]. Eight bytes hold 32, but up to three come before the
+/// first one wanted, so seven whole bytes are always left.
 pub(super) const SHORT_WORD: usize = 28;
 
 #[inline(always)]

@@ -9,6 +9,7 @@ use crate::engine::simd::reverse_complement;
 
 /// One cache line: a tag byte for each slot, the number of slots in use, and the slots.
 pub(super) type Bucket = [u32; 16];
+/// A slot and its tag take 5 bytes, so 12 of them and a 4-byte count fill the line.
 pub(super) const SLOTS: usize = 12;
 const USED: usize = 3;
 const FIRST_SLOT: usize = 4;

@@ -11,11 +11,14 @@ use crate::engine::pattern::{Match, MatchVisitor, REVERSE};
 use crate::engine::simd;
 use crate::engine::simd::for_each_bit;
 
-/// The most k-mer starts in a block.
+/// The most k-mer starts in a block. Packed, they take 4 KiB, like a block of bytes. The size is an
+/// unmeasured choice.
 const STARTS: usize = 16 << 10;
-/// K-mers whose buckets are fetched together. A match often makes the rest needless.
+/// K-mers whose buckets are fetched together. The number is an unmeasured choice, kept small
+/// because a match often makes the rest needless.
 const GROUP: usize = 8;
-/// How often the k-mers behind a hit are split and tested again.
+/// How often the k-mers behind a hit are split and tested again. The number is an unmeasured
+/// choice: each round costs two probes a run, and may spare many look-ups.
 const HALVINGS: u32 = 2;
 
 /// One thread's working memory.

@@ -13,9 +13,11 @@ use crate::engine::plan::{KmerJob, KmerPlan};
 use crate::engine::simd;
 use crate::engine::store::Table;
 
-/// The longest k-mer.
+/// The longest k-mer. The limit is a choice, not a tuned value: it bounds how far a block of text
+/// overlaps the next.
 pub const MAX_K: usize = 1024;
-/// K-mers hashed before any is inserted, so that their cache misses overlap.
+/// K-mers hashed before any is inserted, so that their cache misses overlap. The number is an
+/// unmeasured choice: their buckets, 8 KiB in all, must stay in cache until they are used.
 const BATCH: usize = 128;
 
 pub(crate) struct KmerTier {
