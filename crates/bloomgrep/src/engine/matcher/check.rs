@@ -8,13 +8,20 @@ use crate::engine::pattern::{Case, Link, Match, MatchVisitor};
 use crate::engine::screen::{Tier, WindowVisitor};
 use crate::engine::verify::{Automaton, SAFE_DEPTH, SAFE_LEN, VerifierView};
 
-// Work is counted in stage 2 look-ups. The automaton spends about two on each byte.
+// Work is counted in stage 2 look-ups. The three rates are estimates, not measurements: they
+// decide only how soon the automaton takes over.
+
+/// What the automaton would spend on each byte, and so what verification may.
 const WORK_PER_BYTE: usize = 2;
+/// What reading one record of a bucket costs.
 const WORK_PER_RECORD: usize = 3;
+/// Comparing one cache line of a long pattern counts as one look-up.
 const BYTES_PER_WORK: usize = 64;
-/// Lets a burst of matches pass.
+/// Lets a burst of matches pass. The amount is an unmeasured choice: more wastes longer on a
+/// hostile text, and less turns to the automaton for a harmless one.
 const SPARE_WORK: usize = 16 << 10;
-/// Windows whose buckets are fetched together.
+/// Windows whose buckets are fetched together. The number is an unmeasured choice: more overlap
+/// more cache misses, but a match often makes the rest needless.
 const GROUP: usize = 16;
 
 pub(super) struct Check<'a, 'b, S> {

@@ -8,12 +8,17 @@ use super::scratch::{Scratch, with_scratch};
 use crate::engine::pattern::{Edges, Folded, Match, MatchVisitor, line_around};
 use crate::engine::verify::Automaton;
 
-/// Segments start short, for callers who want only the first match, and then grow.
+/// Segments start short, for callers who want only the first match, and then grow. The length is an
+/// unmeasured choice between scanning past that match and starting more scans.
 const FIRST_SEGMENT: usize = 2 << 10;
+/// The same as a chunk of input, so that the text stays in cache from one tier to the next. The
+/// length is an unmeasured choice.
 const LONGEST_SEGMENT: usize = 128 << 10;
-/// Segments stop growing, and shrink again, around this many matches.
+/// Segments stop growing, and shrink again, around this many matches. They take 6 MiB, an
+/// unmeasured choice between memory and starting more scans.
 const MATCHES_PER_SEGMENT: usize = 1 << 18;
 /// Overlapping matches have no bound for each byte, so a segment with more is given up and cut.
+/// They take 768 KiB, an unmeasured choice between memory and scanning again.
 const MOST_OVERLAPPING: usize = 1 << 15;
 
 /// Which matches to give.

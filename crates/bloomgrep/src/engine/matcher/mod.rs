@@ -1,4 +1,24 @@
 //! The matcher: a screen and a verifier, immutable and shared.
+//!
+//! Each tier scans the text in turn, and the windows that pass are verified at once. Matches
+//! therefore come out of order, and each kind of search has a visitor that makes of them what its
+//! caller wants. Say that `he` is in one tier, `hers` and `she` are in another, and the text is
+//! `ushers`:
+//!
+//! ```text
+//! first tier              he 2..4
+//! second tier             she 1..4, hers 2..6
+//! find_overlapping_iter   she 1..4, he 2..4, hers 2..6
+//! find_iter               she 1..4    the leftmost; the others overlap it
+//! is_match                true        known after the first tier
+//! ```
+//!
+//! A visitor has a horizon, before which it wants nothing more. That is how a search for lines
+//! skips the rest of a line that has matched. Iterators work through one segment of the text at a
+//! time, so that memory stays small.
+//!
+//! Threads share a `Matcher`. Each has its own `Scratch`, and each text that arrives in pieces has
+//! its own `Stream`.
 
 mod builder;
 mod check;

@@ -5,7 +5,7 @@ use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
 use crate::engine::pattern::{Entry, Folded, Link, Match};
 
-/// The rest of a word is a link. A larger count takes several words.
+/// What a link of 40 bits leaves of a word. A larger count takes several words.
 const COUNT_BITS: u32 = 24;
 const MOST: u64 = (1 << COUNT_BITS) - 1;
 

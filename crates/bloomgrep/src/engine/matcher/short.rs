@@ -19,6 +19,8 @@ impl ShortTable {
         let short = || plan.tiers.iter().filter(|tier| tier.window <= SHORT_LEN);
         plan.settings.boundary == Boundary::None
             && (plan.settings.case != Case::IgnoreUnicode || plan.list.short_ones_are_utf8)
+            // The table takes 2 MiB and must be filled first, so it needs spare memory and a corpus
+            // that repays it. Both limits are unmeasured choices.
             && plan.shares.automaton.is_none_or(|spare| spare > 8 << 20)
             && plan.corpus_bytes.is_none_or(|bytes| bytes > 1 << 20)
             && short().all(|tier| {
