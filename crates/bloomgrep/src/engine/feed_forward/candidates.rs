@@ -6,7 +6,8 @@ use super::second_filter::SecondFilter;
 use crate::engine::pattern::{is_settled, line_around, merge_lines, rehash};
 use crate::engine::screen::WindowVisitor;
 
-/// Windows that a thread gathers before it locks the second filter.
+/// Windows that a thread gathers before it locks the second filter. They take 32 KiB, an unmeasured
+/// choice between locking often and holding the lock long.
 const RECORDED_TOGETHER: usize = 4096;
 
 pub(super) struct Candidates<'a> {

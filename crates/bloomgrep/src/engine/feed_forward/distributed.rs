@@ -14,7 +14,8 @@ use crate::engine::store::Table;
 
 /// The window of the empty pattern, which every row has.
 const EMPTY_WINDOW: u64 = 0;
-/// Rows are scanned together, in about this many bytes.
+/// Rows are scanned together, in about this many bytes. The size is an unmeasured choice between
+/// starting fewer scans and keeping the rows in cache.
 const SCANNED_TOGETHER: usize = 256 << 10;
 
 /// Gives each pattern its window.

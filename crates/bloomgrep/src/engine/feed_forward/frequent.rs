@@ -8,7 +8,8 @@ use crate::engine::pattern::{Batch, WindowHasher};
 use crate::engine::plan::{Plan, memory_with_matcher};
 use crate::engine::screen::{Counts, Keys, Sampler, TierPlan};
 
-/// Sightings in the corpus sample that make a window frequent.
+/// Sightings in the corpus sample that make a window frequent. Two is the fewest that show a window
+/// to repeat; higher numbers were not measured.
 const FREQUENT: u32 = 2;
 
 /// Sets apart the patterns whose windows are frequent in the corpus sample, while there is room.

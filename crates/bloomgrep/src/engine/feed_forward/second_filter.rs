@@ -9,9 +9,11 @@ use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 use crate::base::{Error, Result, lock};
 use crate::engine::store::Table;
 
-/// Below this, more than about one pattern in a thousand would survive by chance.
+/// Below this, more than about one pattern in a thousand would survive by chance. That follows from
+/// `blocked_false_positive_rate`.
 const BITS_PER_WINDOW: u64 = 16;
-/// A folded second filter has at least this many times those bits.
+/// A folded second filter has at least this many times those bits. The factor is an unmeasured
+/// choice between fitting the cache and letting more patterns survive by chance.
 const FOLDED_SPARSENESS: u64 = 4;
 
 /// The windows that a batch of the corpus passed, under other hashes than the screen's.

@@ -20,6 +20,8 @@ pub(crate) enum Survivors {
 /// A stretch of the spool that holds whole entries, and is read as one batch.
 type Block = Range<u64>;
 
+/// The size is an unmeasured choice: larger blocks need fewer reads, but each thread holds one in
+/// memory.
 const BLOCK_BYTES: u64 = 64 << 10;
 
 pub(crate) struct Rounds {
