@@ -1,4 +1,7 @@
 //! Predicts a tier's time, and sizes its filters. Costs are in nanoseconds; only ratios matter.
+//!
+//! The costs and factors here are estimates: none comes from a recorded measurement or fit. They
+//! need only rank the choices for a tier, so judge a change by `bench/scoreboard`.
 
 use std::sync::LazyLock;
 
@@ -11,10 +14,49 @@ use super::tier::{SECOND_STAGE_BITS, SMALLEST_FILTER, cheapest};
 use crate::engine::pattern::{Boundary, ListStats};
 use crate::engine::screen::{Sampler, TierPlan};
 
+/// At this size a filter has two bits for every possible 32-bit hash, so more would gain little.
 const LARGEST_FIRST_STAGE: usize = 1 << 30;
+/// The smallest stage 1 worth pricing has two bits for each key. A fuller one rejects little.
+const MOST_KEYS_PER_BYTE: usize = 4;
+/// The sizes that are priced, as doublings of the smallest: for a stage 1 in one piece, and for the
+/// two parts of a partitioned one. More sizes would make planning slower.
+const WHOLE_DOUBLINGS: &[u32] = &[0, 1, 2, 3, 4, 5, 7];
+const INNER_DOUBLINGS: &[u32] = &[0, 1, 2];
+const OUTER_DOUBLINGS: &[u32] = &[0, 1, 2, 3];
+/// Partitioning is priced only if this many times the smallest size, where a filter is sparse
+/// enough to reject nearly everything, would overflow the core's own cache.
+const SPARSE_FACTOR: usize = 8;
 
+/// The chance that the corpus, where it has a pattern's minimizer gram, picks that gram too.
+const PICKED_AGAIN: f64 = 0.6;
+/// Direct tables have one group of patterns for each bit of a byte.
+const TABLE_GROUPS: u64 = 8;
+/// The halves of n bytes combine into between n and n² bytes. This power lies between the two.
+const HALVES_EXPONENT: f64 = 1.7;
+/// Tables that test only part of a window spread their bytes over it. They are taken to hit this
+/// many times less often than a gram of as many neighbouring bytes.
+const SPREAD_GAIN: f64 = 4.0;
+/// Where stage 1 tests whole windows, stage 2 is added only if the pass rate exceeds this multiple
+/// of the true windows' rate, plus this margin. Below that it has too little to remove.
+const TOLERATED_PASS_FACTOR: f64 = 2.0;
+const TOLERATED_PASS_MARGIN: f64 = 0.001;
+
+/// Up to this stride, one word of four neighbouring grams lies within 16 bytes, so a vector kernel
+/// gathers them with a shuffle.
+const LONGEST_DENSE_STRIDE: usize = 4;
+/// Finding where names start costs about as much as this many lanes of direct tables.
+const NAME_START_LANES: f64 = 4.0;
+/// Reads of the outer part are prefetched, and are taken to be this many times cheaper for it.
+const PREFETCH_GAIN: f64 = 2.0;
+/// A verifier's size over that of its patterns. It adds 28 bytes to each, so this is exact for
+/// patterns of 14 bytes.
+const VERIFIER_GROWTH: usize = 3;
+
+/// Hashing an inner hit again and queueing it for the outer part, beside reading that.
 const OUTER_COST: f64 = 1.2;
+/// Turning a hit of stage 1 into the windows that it could belong to.
 const HIT_COST: f64 = 4.0;
+/// Hashing one window and testing it in stage 2, beside reading the filter.
 const WINDOW_COST: f64 = 2.6;
 /// In probes of a table as large as the verifier: its reads depend on one another.
 const VERIFY_COST: f64 = 50.0;
@@ -25,7 +67,10 @@ const FIELD_BYTE_COST: f64 = 0.05;
 const FIELD_COST: f64 = 8.0;
 /// Above this rate of windows, the rate no longer shows how many patterns share each.
 const SATURATED: f64 = 0.25;
+/// Getting one byte of zeroed memory from the system.
 const FRESH_MEMORY_COST: f64 = 0.4;
+/// Hashing one key and setting its bits, beside reading the filter.
+const INSERT_KEY_COST: f64 = 2.5;
 /// What a tier costs whatever the corpus, mostly to choose its windows.
 const TIER_COST: f64 = 50_000.0;
 
@@ -81,7 +126,7 @@ impl CostModel<'_> {
         );
         match tier.sampler {
             // A gram that a pattern picked is likely to be picked in the corpus too.
-            Sampler::Minimizer(shape) => (rate * 0.6 / shape.density()).min(1.0),
+            Sampler::Minimizer(shape) => (rate * PICKED_AGAIN / shape.density()).min(1.0),
             Sampler::Stride(_) => rate,
             Sampler::Fields => tier.window_rate / tier.sampler.density(),
             Sampler::NameStarts => {
@@ -90,10 +135,13 @@ impl CostModel<'_> {
                 (seen.map_or(1.0, |seen| seen.max(rate)) / tier.sampler.density()).min(1.0)
             }
             Sampler::Bytes(lanes) => {
-                let groups = tier.patterns.min(8) as f64;
+                let groups = tier.patterns.min(TABLE_GROUPS) as f64;
                 // Halves of different patterns' bytes combine, so a group passes more than its own.
-                let passed =
-                    (tier.patterns as f64 / groups).powf(if tier.window == 1 { 1.0 } else { 1.7 });
+                let passed = (tier.patterns as f64 / groups).powf(if tier.window == 1 {
+                    1.0
+                } else {
+                    HALVES_EXPONENT
+                });
                 let mixed = groups
                     * (passed * self.overlap.collision)
                         .min(1.0)
@@ -102,7 +150,7 @@ impl CostModel<'_> {
                     .max(if lanes == tier.window {
                         rate
                     } else {
-                        rate / 4.0
+                        rate / SPREAD_GAIN
                     })
                     .min(1.0)
             }
@@ -122,7 +170,7 @@ impl CostModel<'_> {
                 true_hit_rate + (reaching - true_hit_rate) * false_rate,
             )
         };
-        let smallest = (keys / 4)
+        let smallest = (keys / MOST_KEYS_PER_BYTE)
             .clamp(SMALLEST_FILTER, LARGEST_FIRST_STAGE)
             .next_power_of_two();
         let sizes = |doublings: &'static [u32]| {
@@ -130,15 +178,14 @@ impl CostModel<'_> {
                 .iter()
                 .map(move |doublings| (smallest << doublings).min(LARGEST_FIRST_STAGE))
         };
-        let whole =
-            sizes(&[0, 1, 2, 3, 4, 5, 7]).map(|bytes| self.priced(tier, part(bytes, 1.0), None));
-        let inner = sizes(if smallest * 8 > self.caches.private {
-            &[0, 1, 2]
+        let whole = sizes(WHOLE_DOUBLINGS).map(|bytes| self.priced(tier, part(bytes, 1.0), None));
+        let inner = sizes(if smallest * SPARSE_FACTOR > self.caches.private {
+            INNER_DOUBLINGS
         } else {
             &[]
         });
         let partitioned = inner.map(|bytes| part(bytes, 1.0)).flat_map(|inner| {
-            sizes(&[0, 1, 2, 3])
+            sizes(OUTER_DOUBLINGS)
                 .map(move |bytes| self.priced(tier, inner, Some(part(bytes, inner.1))))
         });
         cheapest(whole.chain(partitioned))
@@ -166,22 +213,25 @@ impl CostModel<'_> {
             && sampler.gram_len(tier.window) == tier.window;
         if self.needs_second_stage
             || !tests_whole_window
-            || pass_rate > 2.0 * tier.window_rate + 0.001
+            || pass_rate > TOLERATED_PASS_FACTOR * tier.window_rate + TOLERATED_PASS_MARGIN
         {
             tier.add_second_stage();
         }
         let fetch = self.caches.probe_cost(first_stage_bytes);
         let outer_fetch = outer.map_or(0.0, |(bytes, _)| {
-            OUTER_COST + self.caches.probe_cost(bytes) / 2.0
+            OUTER_COST + self.caches.probe_cost(bytes) / PREFETCH_GAIN
         });
         let probe = fetch + inner.1 * outer_fetch;
         let first_stage = match sampler {
             Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
-            Sampler::Stride(..=4) => sampler.density() * (kernel.dense_probe + probe),
+            Sampler::Stride(..=LONGEST_DENSE_STRIDE) => {
+                sampler.density() * (kernel.dense_probe + probe)
+            }
             Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + probe),
             Sampler::Fields => FIELD_BYTE_COST + sampler.density() * (FIELD_COST + probe),
             Sampler::NameStarts => {
-                kernel.lane_per_byte * 4.0 + sampler.density() * (kernel.sparse_probe + probe)
+                kernel.lane_per_byte * NAME_START_LANES
+                    + sampler.density() * (kernel.sparse_probe + probe)
             }
             Sampler::Minimizer(_) => {
                 kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + probe)
@@ -207,8 +257,11 @@ impl CostModel<'_> {
         }
         let second_fetch = self.caches.probe_cost(tier.second_stage_bytes);
         let second_stage = hits * HIT_COST + windows * (WINDOW_COST + second_fetch);
-        let verify =
-            tier.window_rate * VERIFY_COST * self.caches.probe_cost(tier.bytes as usize * 3);
+        let verify = tier.window_rate
+            * VERIFY_COST
+            * self
+                .caches
+                .probe_cost(tier.bytes as usize * VERIFIER_GROWTH);
         // A window too short to tell the patterns apart leads to a crowded bucket.
         let crowd = tier.patterns as f64 * self.overlap.collision.powi(tier.window as i32);
         let verify = verify
@@ -219,7 +272,7 @@ impl CostModel<'_> {
             };
         let keys = tier.patterns as f64 * sampler.keys_per_pattern() as f64;
         let memory = (first_stage_bytes + outer_bytes) as f64 * FRESH_MEMORY_COST;
-        let build = TIER_COST + keys * (2.5 + fetch + outer_fetch) + memory;
+        let build = TIER_COST + keys * (INSERT_KEY_COST + fetch + outer_fetch) + memory;
         tier.cost = first_stage + second_stage + verify + build / self.corpus_bytes;
         tier.cost += wrongly_passed + tier.filter_bytes() as f64 * self.memory_price;
         tier

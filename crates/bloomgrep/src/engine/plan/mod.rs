@@ -1,4 +1,22 @@
 //! The plan: tiers, filter sizes and strategy, chosen before anything is built.
+//!
+//! A tier's window can be no longer than its shortest pattern, and each tier is one more pass over
+//! the text. The plan weighs the one against the other. Take 100,000 random patterns of 24 bytes,
+//! and one of 2 bytes:
+//!
+//! ```text
+//! tiers   windows    outcome
+//! one     2          The patterns take most of the 65,536 possible windows, so most
+//!                    positions reach the verifier, however large the filters are.
+//! two     2 and 24   The text is scanned twice, but hardly anything passes either tier.
+//! ```
+//!
+//! `cost` predicts the time for each choice of lengths, sampler and filter sizes, from the
+//! machine's caches and from how much the samples of list and corpus `overlap`. `split` keeps the
+//! cheapest set of tiers, here the two, and `trial` runs any that still look slow on the samples.
+//! Last, `strategy` shares out the memory. This verifier takes 5.2 MB, so the list stays resident.
+//!
+//! A wrong prediction costs time or memory, but never changes a result.
 
 mod caches;
 mod choose;
