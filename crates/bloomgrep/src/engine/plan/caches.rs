@@ -14,7 +14,8 @@ pub(super) struct Caches {
 impl Caches {
     /// No CPU in use has a smaller first-level cache.
     const INNERMOST: usize = 32 << 10;
-    /// A larger shared cache is spread over so many cores that it is nearly as slow as memory.
+    /// A larger shared cache is spread over so many cores that it is nearly as slow as memory. The
+    /// limit is an unmeasured choice.
     const LARGEST_USEFUL: usize = 32 << 20;
 
     /// What the system reports, or modest sizes where it reports nothing.
@@ -33,7 +34,9 @@ impl Caches {
     /// Nanoseconds for one of many independent reads from a table of this size.
     pub fn probe_cost(self, bytes: usize) -> f64 {
         // Text and the other tiers pass through the core's own cache, and other programs through
-        // the shared one, so little of either is one table's.
+        // the shared one, so little of either is one table's. The costs are estimates, not a fit.
+        // For scale, a probe on a Zen 4 with 1 MiB of L2 takes 0.6 ns up to 512 KiB, 1.2 ns at 4
+        // MiB, and 8 to 10 ns from 16 MiB up.
         let steps = [
             (Self::INNERMOST, 0.22),
             (self.private / 8, 0.38),

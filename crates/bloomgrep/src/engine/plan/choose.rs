@@ -14,7 +14,8 @@ use crate::engine::pattern::{
 };
 use crate::engine::screen::{Samples, TierPlan};
 
-/// A smaller sample is studied before another thread could start.
+/// A smaller sample is studied before another thread could start. The size is an estimate, not a
+/// measurement.
 const THREADED_SAMPLE: usize = 16 << 10;
 
 pub(crate) struct Plan {
@@ -65,7 +66,9 @@ impl Plan {
         available_memory: impl FnOnce() -> Option<u64>,
     ) -> Result<Self> {
         let corpus_bytes = corpus.bytes.unwrap_or(UNKNOWN_CORPUS_BYTES).max(1);
-        // Planning must stay a small part of the job, whose size a library caller does not say.
+        // Planning must stay a small part of the job, whose size a library caller does not say. It
+        // studies one byte in 2,048, up to 64 KiB: an unmeasured choice between better estimates
+        // and a quick start.
         let job_bytes = corpus
             .bytes
             .unwrap_or(corpus.sample.len() as u64 * 2048 + list.bytes() * 64);

@@ -1,6 +1,7 @@
 //! What a plan knows of the text.
 
-/// The length to plan for when the corpus's is unknown.
+/// The length to plan for when the corpus's is unknown. It is an unmeasured choice, large so that
+/// the plan favours a fast scan over a fast build.
 pub(crate) const UNKNOWN_CORPUS_BYTES: u64 = 1 << 30;
 
 /// What is known of the text to be searched.

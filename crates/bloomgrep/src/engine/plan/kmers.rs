@@ -3,11 +3,14 @@
 use super::caches::Caches;
 use crate::base::{Error, Result};
 
-/// Nanoseconds to hash a gram, and to look a whole k-mer up beside reading its bucket.
+/// Nanoseconds to hash a gram, and to look a whole k-mer up beside reading its bucket. Both are
+/// estimates, not measurements.
 const GRAM_COST: f64 = 0.6;
 const KMER_COST: f64 = 12.0;
-/// Genomes share grams about this many times as often as random sequences do.
+/// Genomes share grams about this many times as often as random sequences do. The factor is an
+/// estimate, not a fit to any genome.
 const REPETITION: f64 = 4.0;
+/// A bucket is one cache line.
 const BUCKET_BYTES: u64 = 64;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +37,8 @@ impl KmerPlan {
         let possible = |len: usize| 4f64.powi(len.min(32) as i32);
         let kmers = possible(job.k).min(job.positions as f64);
         let buckets_at = |load: f64| (kmers / load / job.slots_per_bucket as f64) as u64 + 1;
+        // Buckets are 70% full, or up to 90% when memory is short. Both loads are unmeasured
+        // choices between memory and look-ups that run on into the next bucket.
         let least = job.reference_bytes + buckets_at(0.9) * BUCKET_BYTES;
         let spare = (memory.unwrap_or(u64::MAX).checked_sub(least))
             .ok_or_else(|| Error::too_little_memory("the reference", least))?;
@@ -42,7 +47,9 @@ impl KmerPlan {
             let grams = possible(gram).min(job.positions as f64);
             let fill = 1.0 - (-4.0 * grams / (32.0 * words as f64)).exp();
             let shared = REPETITION * f64::from(job.strands) * grams / possible(gram);
-            // Words fill unevenly, and different grams may have the same 32-bit hash.
+            // A probe tests four bits, but words fill unevenly, so the power is a little less.
+            // It is an estimate, like the factors in the cost below. Different grams may also have
+            // the same 32-bit hash.
             let passes = (fill.powf(3.4) + shared + grams / possible(16)).min(1.0);
             let probe_cost = GRAM_COST + caches.probe_cost(words * 4);
             let stride = (job.k - gram + 1) as f64;

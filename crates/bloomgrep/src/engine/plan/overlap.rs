@@ -9,11 +9,17 @@ use crate::base::parallel;
 use crate::engine::pattern::{LONG, ListStats, Patterns, WindowHasher, is_name_byte};
 use crate::engine::screen::Counts;
 
-/// Patterns of very different lengths are often different kinds of thing.
+/// Patterns of very different lengths are often different kinds of thing. The bounds are an
+/// unmeasured choice: more classes would take longer to study.
 const CLASSES: [RangeInclusive<usize>; 5] = [1..=3, 4..=7, 8..=15, 16..=31, 32..=LONG];
+/// Each takes a pass over the samples, so the lengths between are interpolated. They are an
+/// unmeasured choice, and lie closest where overlap falls fastest.
 const MEASURED_LENGTHS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32];
+/// The most grams taken from a sampled pattern's end. The number is an unmeasured choice that keeps
+/// long patterns from taking all the time.
 const GRAMS_PER_PATTERN: usize = 24;
-/// The chance that two bytes of unknown text are equal: a little more than for English.
+/// The chance that two bytes of unknown text are equal: a little more than for English. It is a
+/// cautious guess, not a measurement.
 const TYPICAL_COLLISION: f64 = 0.1;
 
 /// A sample of `grams` pattern grams covered `share` of the corpus sample's positions.

@@ -12,11 +12,16 @@ use crate::engine::pattern::{Boundary, LONG, ListStats, Patterns};
 use crate::engine::screen::{Sampler, TierPlan};
 use crate::engine::simd::Minimizer;
 
-/// The screen travels to every machine, so it is kept to about this size.
+/// The screen travels to every machine, so it is kept to about this size. It is an unmeasured
+/// choice, with three bytes for stage 2 and as many for stage 1.
 const SCREEN_BYTES_PER_PATTERN: u64 = 6;
+/// Added to that, so that a short list still gets its fastest filters. The size is an unmeasured
+/// choice.
 const SPARE_SCREEN_BYTES: u64 = 4 << 20;
-/// With more patterns, stage 1's 32-bit hashes pass so much that stage 2 is doubled.
+/// With more patterns, stage 1's 32-bit hashes pass so much that stage 2 is doubled. This many take
+/// over 2% of all hashes; the exact limit is an unmeasured choice.
 const CROWDED_FIRST_STAGE: u64 = 100_000_000;
+/// The bytes of sample to study: the most that a plan for one machine ever does.
 const EFFORT: usize = 64 << 10;
 
 /// One tier of a shared plan.

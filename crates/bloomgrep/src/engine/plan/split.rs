@@ -8,10 +8,14 @@ use crate::engine::pattern::{Boundary, LONG};
 use crate::engine::screen::{Sampler, TierPlan};
 use crate::engine::simd::Minimizer;
 
-/// A tier may begin at the first length in use from each of these on.
+/// A tier may begin at the first length in use from each of these on. They are an unmeasured choice
+/// that keeps planning short, and lie closest where one more byte of window matters most.
 const CUTS: [usize; 17] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 17, 19, 23, 27, 32];
 /// Below this size, and for a short list, weighing all of those would take longer than the scan.
+/// The size is an estimate, not a measurement.
 const SMALL_CORPUS: f64 = 2e6;
+/// The cuts for such a job, also an unmeasured choice. They keep the shortest lengths apart, since
+/// a tiny window would crowd longer patterns into a few buckets.
 const FEW_CUTS: [usize; 6] = [1, 2, 3, 4, 7, 16];
 
 impl CostModel<'_> {
@@ -150,7 +154,8 @@ impl CostModel<'_> {
         let minimizers = widths
             .clone()
             .filter_map(move |width| Minimizer::new(width, window));
-        // With few patterns a stride's filter is small anyway, and it needs fewer probes.
+        // With few patterns a stride's filter is small anyway, and it needs fewer probes. The limit
+        // is an unmeasured choice.
         let minimizers = minimizers.filter(move |_| blank.patterns > 4096);
         let samplers = tables
             .chain(widths.map(Sampler::Stride))
@@ -166,6 +171,9 @@ impl CostModel<'_> {
     }
 }
 
+/// The longest pattern in the table for short ones. A bit for every 3 bytes takes 2 MiB, and for
+/// every 4 it would take 512 MiB.
 pub(crate) const SHORT_LEN: usize = 3;
-/// Matches for each byte above which verifying them costs more than reading the table.
+/// Matches for each byte above which verifying them costs more than reading the table. One match in
+/// 125 bytes is an estimate of that point, not a measurement.
 pub(crate) const DENSE: f64 = 0.008;

@@ -9,21 +9,33 @@ use crate::engine::pattern::{ListStats, Settings, Strategy};
 use crate::engine::screen::TierPlan;
 use crate::engine::verify::Verifier;
 
-/// A matcher this small is not worth another pass over the list.
+/// A matcher this small is not worth another pass over the list. The size is an unmeasured choice
+/// between memory and results that come at once.
 const ALWAYS_RESIDENT: u64 = 32 << 20;
-/// With more windows than this for each byte, feed-forward would hold back much of the corpus.
+/// With more windows than this for each byte, feed-forward would hold back much of the corpus. The
+/// rate is an unmeasured choice: one window in 200 bytes, or in every few lines.
 const FEED_FORWARD_WINDOW_RATE: f64 = 0.005;
-/// Holding back lines costs more than a verifier saves once they are this share of the corpus,
+/// Holding back lines costs more than a verifier saves once they pass both this share of the corpus
+/// and `MOST_HELD_BYTES`. Without such a limit, feed-forward was measured at up to 12 times the
+/// time of the resident strategy. The share itself is an estimate.
 const MOST_HELD_SHARE: f64 = 0.08;
-/// and this many bytes for each pattern.
+/// The held bytes that cost about as much as putting one pattern into a verifier. This too is an
+/// estimate.
 const MOST_HELD_BYTES: f64 = 10.0;
-/// The least that a screen needs for each pattern, when a verifier stands behind it.
+/// The least that a screen needs for each pattern, when a verifier stands behind it. It is an
+/// unmeasured choice, with room for a full stage 2 and a byte of stage 1.
 const LEAST_SCREEN_BYTES: u64 = 4;
+/// Every second filter is a multiple of this, which is 512 blocks, so that folding can halve it
+/// nine times. The size is an unmeasured choice.
 const SMALLEST_SECOND_FILTER: u64 = 16 << 10;
 
-// Nanoseconds, as in the cost model.
+// These decide whether roles are swapped. They are nanoseconds, estimated as in the cost model.
+
+/// Reading a pattern and putting it into the screen.
 const INSERT_PATTERN_COST: f64 = 22.0;
+/// Reading a pattern and testing it in the second filter.
 const SIFT_PATTERN_COST: f64 = 10.0;
+/// Hashing a window of the corpus and putting it into the second filter.
 const RECORD_WINDOW_COST: f64 = 7.0;
 
 pub(super) struct Choice {
@@ -143,6 +155,8 @@ pub(super) fn choose(
     })
 }
 
+/// Patterns set apart are resident, so they must stay a small part of the list and of the memory.
+/// The three limits are unmeasured choices.
 fn set_apart(list: &ListStats, memory: Option<u64>) -> u64 {
     (verifier_bytes(list) / 3)
         .min(16 << 20)
@@ -156,6 +170,8 @@ fn feed_forward(
     memory: Option<u64>,
 ) -> (Vec<TierPlan>, Shares) {
     let list = model.list;
+    // The percentages below are unmeasured choices. The screen, or the second filter when roles are
+    // swapped, gets most, and about a fifth or more is left for the survivors.
     let part = |percent: u64| memory.map(|memory| memory / 100 * percent);
     // A round size can be folded.
     let at_most = |wanted: u64, percent| {

@@ -4,8 +4,11 @@ use super::memory::memory_with_matcher;
 use crate::engine::pattern::ListStats;
 use crate::engine::screen::TierPlan;
 
-/// Bits for each pattern. All but the first are for when memory is short.
+/// Bits for each pattern. By `blocked_false_positive_rate`, the first passes about one wrong window
+/// in 6,000. The others, each about 0.7 of the one before, are for when memory is short.
 pub(super) const SECOND_STAGE_BITS: [u64; 6] = [24, 17, 12, 9, 7, 5];
+/// Four cache lines. The size is an unmeasured choice: a smaller filter would save nothing that
+/// matters, and pass more.
 pub(super) const SMALLEST_FILTER: usize = 256;
 
 impl TierPlan {

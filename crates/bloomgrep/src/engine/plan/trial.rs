@@ -12,8 +12,11 @@ use crate::engine::screen::{
     Sampler, Samples, ScreenScratch, Tier, TierKeyer, TierPlan, WindowVisitor,
 };
 
-/// Nanoseconds a byte above which a tier is worth a trial.
+/// Nanoseconds a byte above which a tier is worth a trial. The limit, 500 MB a second, is an
+/// unmeasured choice between planning time and missing a better tier.
 const SLOW: f64 = 2.0;
+/// The patterns in a trial. The number is an unmeasured choice: more predict better, and take
+/// longer.
 const TRIED_PATTERNS: usize = 256;
 
 pub(super) fn improve(
