@@ -89,6 +89,8 @@ def test_nulls_in_a_dictionary_and_columns_of_nulls():
     assert matcher.contains(encoded).to_pylist() == [True, None]
     assert matcher.contains(pa.nulls(2)).to_pylist() == [None, None]
     assert matcher.matches(pa.nulls(2)).num_rows == 0
+    assert matcher.contains(pl.Series([None, None])).to_pylist() == [None, None]
+    assert matcher.contains(pl.Series([])).to_pylist() == []
 
 
 @pytest.mark.parametrize(
