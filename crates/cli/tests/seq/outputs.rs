@@ -73,7 +73,7 @@ fn a_signal_leaves_no_file() {
     let reads = folder.read("1.fq").repeat(200);
     folder.write("mates", &reads);
     let before = folder.names();
-    for signal in [Signal::INT, Signal::TERM] {
+    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
         // Background jobs start with SIGINT ignored, and this test may be one.
         let args = "seq --reference ref.fa - mates -v -o a.gz -O b";
         let mut child = (std::process::Command::new("env"))
@@ -86,7 +86,13 @@ fn a_signal_leaves_no_file() {
         let mut stdin = child.stdin.take().unwrap();
         // More than a pipe holds, so this returns only once the screen is under way.
         stdin.write_all(reads.as_bytes()).unwrap();
-        assert_eq!(folder.names().len(), before.len() + 2);
+        // Where drafts must have names, a kill would leave them behind.
+        let signal = match folder.names().len() - before.len() {
+            0 => signal,
+            2 if signal == Signal::KILL => Signal::HUP,
+            2 => signal,
+            drafts => panic!("{drafts} drafts for two outputs"),
+        };
         kill_process(Pid::from_child(&child), signal).unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
         assert_eq!(folder.names(), before);
