@@ -1,8 +1,7 @@
 //! Inputs and lists that fail, change or never end.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
-use std::path::Path;
 
 use bloomgrep::{
     Detail, Error, ErrorKind, Flow, Input, Line, PatternList, Searcher, SearcherBuilder, Sink,
@@ -159,8 +158,11 @@ fn many_inputs_keep_their_order() {
 #[test]
 #[cfg(target_os = "linux")]
 fn files_that_misstate_their_size_are_read_whole() {
-    let paths = ["/proc/filesystems", "/sys/devices/system/cpu/online"].map(Path::new);
-    for path in paths.into_iter().filter(|path| File::open(path).is_ok()) {
+    let paths = ["/proc/filesystems", "/sys/devices/system/cpu/online"].map(std::path::Path::new);
+    for path in paths
+        .into_iter()
+        .filter(|path| fs::File::open(path).is_ok())
+    {
         let lines = fs::read_to_string(path).unwrap().lines().count() as u64;
         let builder = Searcher::builder().invert(true);
         assert_eq!(
