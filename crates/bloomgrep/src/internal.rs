@@ -15,6 +15,7 @@ use crate::search::Searcher;
 
 pub use crate::base::memory::{MIB, Overhead, cap_too_small};
 pub use crate::base::parallel::thread_count;
+pub use crate::base::replace::follow_links;
 pub use crate::base::{Draft, decode_hex, try_ordered};
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};

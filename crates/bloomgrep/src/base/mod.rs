@@ -6,7 +6,7 @@ mod machine;
 pub(crate) mod memory;
 mod note;
 pub(crate) mod parallel;
-mod replace;
+pub(crate) mod replace;
 
 pub use error::{Error, ErrorKind, Result};
 pub use hex::decode_hex;

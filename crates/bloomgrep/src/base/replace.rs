@@ -2,10 +2,15 @@
 
 use std::fs::{self, File, Permissions};
 use std::io;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use rustix::io::Errno;
 use tempfile::TempPath;
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// A file on its way to a path. Where the system allows, it has no name until it is complete, so
 /// that not even a kill leaves it behind.
@@ -20,9 +25,8 @@ impl Draft {
     /// An empty file, with the owner and permissions of the one that it will replace.
     pub fn new(path: &Path) -> io::Result<Self> {
         // A symbolic link stays one.
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let target = follow_links(path)?.map_or_else(|| fs::canonicalize(path), Ok)?;
         let folder = folder_of(&target);
-        fs::metadata(folder)?;
         let (file, name) = match unnamed::create(folder) {
             Some(file) => (file, None),
             None => {
@@ -79,6 +83,29 @@ impl Draft {
     }
 }
 
+/// Follows links, also to a file that is not there yet. `None` is a name for an open descriptor,
+/// such as /dev/stdout, whose file must not be replaced.
+pub fn follow_links(name: &Path) -> io::Result<Option<PathBuf>> {
+    let mut path = std::path::absolute(name)?;
+    for _ in 0..MAX_LINKS {
+        let parts = path.parent().zip(path.file_name());
+        let Some((folder, file)) = parts.filter(|_| !path.as_os_str().as_bytes().ends_with(b"/"))
+        else {
+            return Err(Errno::ISDIR.into());
+        };
+        let folder = folder.canonicalize()?;
+        if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
+            return Ok(None);
+        }
+        path = folder.join(file);
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(Errno::LOOP.into())
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
@@ -128,5 +155,26 @@ mod unnamed {
 
     pub fn link(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_link_stays_one_even_before_its_file_exists() {
+        let folder = tempfile::tempdir().unwrap();
+        let (link, real) = (folder.path().join("link"), folder.path().join("real"));
+        std::os::unix::fs::symlink("real", &link).unwrap();
+        for content in ["first", "second"] {
+            let draft = Draft::new(&link).unwrap();
+            draft.file().write_all(content.as_bytes()).unwrap();
+            draft.place_durably().unwrap();
+            assert!(link.is_symlink());
+            assert_eq!(fs::read_to_string(&real).unwrap(), content);
+        }
     }
 }

@@ -2,20 +2,16 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use bloomgrep::internal::Draft;
+use bloomgrep::internal::{Draft, follow_links};
 use rustix::fs::{Access, access};
-use rustix::io::Errno;
 
 use super::cleanup;
 use super::dash::is_dash;
 use crate::process;
 use crate::progress::Results;
-
-const MAX_LINKS: usize = 40;
 
 pub enum Target {
     Staged(Draft),
@@ -36,7 +32,7 @@ impl Target {
         if kind.is_some_and(|kind| kind.is_fifo()) {
             return Ok(Self::Pipe(Unopened(name.into())));
         }
-        match resolve(name)? {
+        match follow_links(name)? {
             Some(path) if kind.is_none_or(|kind| kind.is_file()) => {
                 if existing.is_some() {
                     // A rename would replace even a file that was made read-only to protect it.
@@ -97,27 +93,4 @@ impl Drop for Unopened {
             .custom_flags(libc::O_NONBLOCK)
             .open(&self.0);
     }
-}
-
-/// Follows links, also to a file that is not there yet. `None` is a name for an open descriptor,
-/// such as /dev/stdout, whose file must not be replaced.
-fn resolve(name: &Path) -> io::Result<Option<PathBuf>> {
-    let mut path = std::path::absolute(name)?;
-    for _ in 0..MAX_LINKS {
-        let parts = path.parent().zip(path.file_name());
-        let Some((folder, file)) = parts.filter(|_| !path.as_os_str().as_bytes().ends_with(b"/"))
-        else {
-            return Err(Errno::ISDIR.into());
-        };
-        let folder = folder.canonicalize()?;
-        if folder.starts_with("/proc") || folder.starts_with("/dev/fd") {
-            return Ok(None);
-        }
-        path = folder.join(file);
-        match fs::read_link(&path) {
-            Ok(next) => path = folder.join(next),
-            Err(_) => return Ok(Some(path)),
-        }
-    }
-    Err(Errno::LOOP.into())
 }
