@@ -10,7 +10,8 @@ SOUND = {
     "low/mod.rs": "mod one;\nmod two;\npub use one::Bottom;\n",
     "low/one.rs": '// crate::high::Top\npub struct Bottom;\nconst TEXT: &str = "crate::Top";\n'
     "#[cfg(test)]\nmod tests {\n    use crate::Top;\n}\n",
-    "low/two.rs": "use super::Bottom;\npub struct Side;\n",
+    "low/two.rs": "use super::Bottom;\npub struct Side;\n"
+    "pub(crate) mod inner {\n    use super::Side;\n}\n",
     "high.rs": "use crate::{Bottom, low::{self, one}};\npub struct Top;\n",
 }
 
@@ -32,6 +33,7 @@ def test_imports_that_run_one_way_pass(tmp_path):
         ("low/one.rs", "use super::two::Side;"),
         ("low/one.rs", "use crate::{Top as Other};"),
         ("low/one.rs", "fn make() { crate::high::Top::new(); }"),
+        ("low/one.rs", "pub mod inner {\n    use super::super::two::Side;\n}"),
         # No file leads back to this one, but its folder does.
         ("low/two.rs", "use crate::high::Top;"),
     ],
