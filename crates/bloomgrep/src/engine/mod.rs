@@ -7,7 +7,7 @@
 //! plan     Know each pattern by a window of 6 bytes: "needle" and "aystac".
 //! screen   The filters rule out every place in the text but 3, which may hold a window.
 //! verify   "aystac" lies 1 byte into "haystack", so compare that with bytes 2..10.
-//! matcher  They are equal: report pattern 1 at 2..10.
+//! matcher  They are equal: report "haystack" at 2..10.
 //! ```
 //!
 //! A filter may pass a place wrongly, but never rejects a true one, and everything that passes is

@@ -1,8 +1,8 @@
 //! The matcher: a screen and a verifier, immutable and shared.
 //!
 //! Each tier scans the text in turn, and the windows that pass are verified at once. Matches
-//! therefore come out of order, and each kind of search has a visitor that makes of them what its
-//! caller wants. Say that `he` is in one tier, `hers` and `she` are in another, and the text is
+//! therefore come out of order, and each kind of search has a visitor that collects them in its
+//! own way. Say that `he` is in one tier, `hers` and `she` are in another, and the text is
 //! `ushers`:
 //!
 //! ```text
@@ -13,9 +13,9 @@
 //! is_match                true        known after the first tier
 //! ```
 //!
-//! A visitor has a horizon, before which it wants nothing more. That is how a search for lines
-//! skips the rest of a line that has matched. Iterators work through one segment of the text at a
-//! time, so that memory stays small.
+//! A visitor's horizon is an offset in the text, up to which the scan may skip. A search for lines
+//! moves it to the end of each line that matches. Iterators work through one segment of the text at
+//! a time, so that memory stays small.
 //!
 //! Threads share a `Matcher`. Each has its own `Scratch`, and each text that arrives in pieces has
 //! its own `Stream`.

@@ -2,8 +2,8 @@
 //!
 //! A list may be too large to hold, so it reaches the engine in batches, from a `PatternSource`
 //! that can be read many times. A `Batch` is one run of bytes with a `Span` for each pattern. Ids
-//! count from 1, while `Match::pattern` counts from 0. `Case` and `Boundary` then say which
-//! occurrences count:
+//! count from 1, like lines, while `Match::pattern` counts from 0, like the index of a slice. `Case`
+//! and `Boundary` then say which occurrences count:
 //!
 //! ```text
 //! list    "cat", "horse"

@@ -12,9 +12,10 @@
 //! ```
 //!
 //! `cost` predicts the time for each choice of lengths, sampler and filter sizes, from the
-//! machine's caches and from how much the samples of list and corpus `overlap`. `split` keeps the
-//! cheapest set of tiers, here the two, and `trial` runs any that still look slow on the samples.
-//! Last, `strategy` shares out the memory. This verifier takes 5.2 MB, so the list stays resident.
+//! machine's caches and from what the samples of list and corpus share, which `overlap` measures.
+//! `split` keeps the cheapest set of tiers, here the two, and `trial` runs any that still look slow
+//! on the samples. Last, `strategy` shares out the memory. This list takes 5 MiB in the verifier,
+//! and up to 32 MiB a list always stays resident.
 //!
 //! A wrong prediction costs time or memory, but never changes a result.
 
