@@ -22,6 +22,19 @@ static SET_BITS: [[u8; 8]; 256] = {
     table
 };
 
+/// For each stride up to 4, the shuffle that spreads 16 bytes over four grams' words. Computed in
+/// a kernel, it would be put together again for every vector.
+static SPREADS: [[u8; 32]; 5] = {
+    let mut table = [[0; 32]; 5];
+    let mut index = 0;
+    while index < 5 * 32 {
+        let (stride, at) = (index / 32, index % 32);
+        table[stride][at] = (at / 4 % 4 * stride + at % 4) as u8;
+        index += 1;
+    }
+    table
+};
+
 #[inline(always)]
 fn half_at(bytes: &[u8], at: usize) -> [u8; 16] {
     *bytes[at..].first_chunk().expect("blocks are padded")
@@ -64,11 +77,11 @@ fn strided<const WORDS: usize>(
     gram: Gram,
     hashes: &mut [[u32; 8]],
 ) {
-    let spread: [u8; 32] = std::array::from_fn(|at| (at / 4 % 4 * stride + at % 4) as u8);
     assert!(stride <= 16);
-    for (index, hashes) in hashes.iter_mut().enumerate() {
-        let bytes = &block[index * 8 * stride..][..128];
-        *hashes = if stride <= 4 {
+    let groups = (hashes.iter_mut().enumerate())
+        .map(|(index, hashes)| (hashes, &block[index * 8 * stride..][..128]));
+    if let Some(&spread) = SPREADS.get(stride) {
+        for (hashes, bytes) in groups {
             // One word of four neighbouring grams lies within 16 bytes.
             let mut words = [cpu.splat_word(0); WORDS];
             for (index, word) in words.iter_mut().enumerate() {
@@ -76,10 +89,12 @@ fn strided<const WORDS: usize>(
                 let halves = cpu.join(half_at(bytes, low), half_at(bytes, high));
                 *word = cpu.shuffle(halves, cast(spread));
             }
-            cast(hash_words(cpu, gram, &words))
-        } else {
-            hash_scattered::<WORDS>(cpu, gram, |lane| half_at(bytes, lane * stride))
-        };
+            *hashes = cast(hash_words(cpu, gram, &words));
+        }
+    } else {
+        for (hashes, bytes) in groups {
+            *hashes = hash_scattered::<WORDS>(cpu, gram, |lane| half_at(bytes, lane * stride));
+        }
     }
 }
 
