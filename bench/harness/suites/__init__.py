@@ -7,6 +7,7 @@ from ..context import Context
 from ..report import Report
 from . import (
     boundaries,
+    calls,
     filters,
     frames,
     general,
@@ -16,6 +17,7 @@ from . import (
     main,
     memory,
     net,
+    real,
     rtl,
     scaling,
     seq,
@@ -33,6 +35,8 @@ class Suite(Protocol):
 
 SUITES: dict[str, Suite] = {
     "main": main,
+    "real": real,
+    "calls": calls,
     "general": general,
     "sweeps": sweeps,
     "hostile": hostile,
