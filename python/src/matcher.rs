@@ -24,6 +24,8 @@ use crate::wait::{cores, interruptibly};
 
 /// A shorter text is searched sooner than anyone could interrupt it, so it needs no thread.
 const LONG_TEXT: usize = 256 << 10;
+/// A shorter text is searched in less time than it takes to hand the GIL to another thread.
+const SHORT_TEXT: usize = 1 << 10;
 
 /// Finds any of many fixed strings, exactly.
 ///
@@ -88,7 +90,9 @@ impl Matcher {
     ) -> PyResult<T> {
         let (py, current) = (text.py(), self.current());
         let text = Text::read(text, || "text".into())?;
-        if text.bytes().len() < LONG_TEXT {
+        if text.bytes().len() < SHORT_TEXT {
+            return Ok(search(current.matcher(), &text, &AtomicBool::new(false)));
+        } else if text.bytes().len() < LONG_TEXT {
             return Ok(py.detach(|| search(current.matcher(), &text, &AtomicBool::new(false))));
         }
         interruptibly(py, move |stop| Ok(search(current.matcher(), &text, stop)))
@@ -202,8 +206,9 @@ impl Matcher {
             });
             placed.collect::<Vec<_>>()
         })?;
-        let list = PyList::empty(text.py());
-        for part in found.chunks(1 << 16) {
+        let mut parts = found.chunks(1 << 16);
+        let list = PyList::new(text.py(), parts.next().unwrap_or_default())?;
+        for part in parts {
             text.py().check_signals()?;
             part.iter().try_for_each(|found| list.append(found))?;
         }

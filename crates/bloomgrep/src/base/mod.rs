@@ -7,6 +7,7 @@ pub(crate) mod memory;
 mod note;
 pub(crate) mod parallel;
 pub(crate) mod replace;
+mod spare;
 
 pub use error::{Error, ErrorKind, Result};
 pub use hex::decode_hex;
@@ -16,3 +17,4 @@ pub(crate) use note::{NoteHandler, Notifier};
 pub use parallel::try_ordered;
 pub(crate) use parallel::{OnPanic, lock};
 pub use replace::Draft;
+pub(crate) use spare::{Kept, Spare, keep};

@@ -56,7 +56,7 @@ struct State {
 impl State {
     fn read(path: &Path) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
-        let matcher = Matcher::mapped(snapshot.clone(), &snapshot.settings(), None)
+        let matcher = Matcher::mapped(snapshot.clone(), &snapshot.settings())
             .map_err(|error| error.at(path))?;
         Ok(Self { snapshot, matcher })
     }

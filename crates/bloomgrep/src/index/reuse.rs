@@ -23,11 +23,7 @@ impl SavedList {
     }
 
     /// The mapped matcher, if it serves `settings`. If not, a note says why.
-    pub fn matcher(
-        &self,
-        settings: &Settings,
-        corpus_bytes: Option<u64>,
-    ) -> Result<Option<Matcher>> {
+    pub fn matcher(&self, settings: &Settings) -> Result<Option<Matcher>> {
         let (built, notes) = (&self.snapshot.directory, &self.index.notes);
         if built.boundary == Boundary::Line
             && settings.boundary == Boundary::None
@@ -49,7 +45,7 @@ impl SavedList {
                 "built to ignore case or with a boundary, which this search does not ask for";
             notes.send(NoteKind::IndexOptions, remark);
         }
-        Matcher::mapped(self.snapshot.clone(), settings, corpus_bytes).map(Some)
+        Matcher::mapped(self.snapshot.clone(), settings).map(Some)
     }
 
     /// Describes a search with the mapped matcher.
@@ -73,7 +69,7 @@ impl SavedList {
             }
             seen = now.clone();
             Some(match obstacle(&now, settings) {
-                None => Matcher::mapped(now, settings, None),
+                None => Matcher::mapped(now, settings),
                 Some(obstacle) => {
                     Err(Error::changed(format!("after a change, {obstacle}")).at(&now.path))
                 }

@@ -18,7 +18,7 @@ impl MatcherBuilder {
     #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn open_list(&self, list: &PatternList) -> Result<Matcher> {
         let settings = self.settings(self.memory);
-        let saved = list.saved().map(|saved| saved.matcher(&settings, None));
+        let saved = list.saved().map(|saved| saved.matcher(&settings));
         saved
             .transpose()?
             .flatten()

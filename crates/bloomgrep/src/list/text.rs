@@ -78,8 +78,11 @@ pub(super) fn for_each_line(
 /// `bytes` without white space at either end. They need not be UTF-8.
 pub(super) fn trimmed(bytes: &[u8]) -> Range<usize> {
     let is_space = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-    if is_plain(bytes.first()) && is_plain(bytes.last()) {
+    // The first bytes of all characters but those few that may begin a space.
+    let is_plain = |lead: Option<&u8>| {
+        lead.is_none_or(|lead| matches!(lead, b'!'..=b'~' | 0xc3..=0xe0 | 0xe4..=0xee | 0xf0..))
+    };
+    if is_plain(bytes.first()) && is_plain(bytes.iter().rfind(|&byte| byte & 0xc0 != 0x80)) {
         return 0..bytes.len();
     }
     let first = bytes.utf8_chunks().next().map_or("", |part| part.valid());

@@ -212,7 +212,7 @@ impl Searcher {
     fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
         if let Some(saved) = self.list.saved() {
             let options = budget::fit(&self.options, survey);
-            if let Some(matcher) = saved.matcher(&options.settings, survey.bytes)? {
+            if let Some(matcher) = saved.matcher(&options.settings)? {
                 return Ok((Method::Saved(saved, matcher), options));
             }
         }

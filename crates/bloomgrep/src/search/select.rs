@@ -100,6 +100,8 @@ pub(super) struct Selector<'a> {
     reports: Recycler<Picks>,
     scratch: Scratch,
     matching: Vec<Range<usize>>,
+    /// Those in the matching lines, if they will be shown.
+    matches: Vec<Match>,
 }
 
 impl<'a> Selector<'a> {
@@ -123,6 +125,7 @@ impl<'a> Selector<'a> {
             reports: Recycler::default(),
             scratch: Scratch::default(),
             matching: Vec::new(),
+            matches: Vec::new(),
         }
     }
 
@@ -157,12 +160,19 @@ impl<'a> Selector<'a> {
     }
 
     fn find(&mut self, text: &[u8]) {
-        let is_report = matches!(self.options.detail, Detail::Report(_));
-        match &self.matcher {
-            Some(matcher) if !text.is_empty() && !is_report => {
-                matcher.matching_lines(text, &mut self.scratch, &mut self.matching);
+        let (options, scratch) = (self.options, &mut self.scratch);
+        self.matching.clear();
+        self.matches.clear();
+        let Some(matcher) = self.matcher.as_ref().filter(|_| !text.is_empty()) else {
+            return;
+        };
+        match options.detail {
+            Detail::Report(_) => {}
+            Detail::Matches if !options.invert || options.context.is_wanted() => {
+                let found = (&mut self.matching, &mut self.matches);
+                matcher.lines_and_matches(text, self.choice, scratch, found);
             }
-            _ => self.matching.clear(),
+            _ => matcher.matching_lines(text, scratch, &mut self.matching),
         }
     }
 
@@ -224,7 +234,7 @@ impl<'a> Selector<'a> {
         let options = self.options;
         let mut report = self.reports.lease();
         report.lines.clear();
-        report.matches.clear();
+        std::mem::swap(&mut report.matches, &mut self.matches);
 
         let mut rest = origins.iter().peekable();
         // The last place whose offset and line are known.
@@ -280,15 +290,6 @@ impl<'a> Selector<'a> {
 
         // With many lines, one test here costs less than one for each in the ordered stage.
         report.ascii = options.utf8 && report.lines.len() > text.len() / 512 && text.is_ascii();
-
-        let shows_matching = !self.matching.is_empty() && (!options.invert || context.is_wanted());
-        if let (Detail::Matches, Some(matcher), true) =
-            (options.detail, &self.matcher, shows_matching)
-        {
-            matcher.matches_in_lines(text, self.choice, &mut self.scratch, &mut report.matches);
-            // This second look at the text would count its probes twice.
-            self.scratch.take_counters();
-        }
         report
     }
 }

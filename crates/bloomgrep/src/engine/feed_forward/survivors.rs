@@ -238,7 +238,8 @@ impl Round {
     pub fn note(&self, text: &[u8], scratch: &mut Scratch) -> Vec<u8> {
         let mut notes = Vec::new();
         if self.every_match {
-            let occurrences = self.matcher.occurrences(text, scratch);
+            let mut occurrences = self.matcher.occurrences(text, scratch);
+            occurrences.merge();
             for (entry, _) in occurrences.entries(&self.matcher) {
                 encode(entry, &mut notes);
             }

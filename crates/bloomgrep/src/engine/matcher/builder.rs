@@ -1,9 +1,11 @@
 //! Building a matcher.
 
+use std::slice;
 use std::sync::{Arc, OnceLock};
 
 use super::core::{Core, Matcher};
-use super::short::ShortTable;
+use super::favourites::Favourites;
+use super::gating::Gating;
 use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
@@ -100,6 +102,8 @@ impl MatcherBuilder {
             },
             &settings,
         )
+        // A program's first calls should be as quick as its later ones.
+        .inspect(|Matcher { core }| _ = core.gating.build(&core.tiers, &core.verifiers))
         .map_err(|error| match error.wanted_memory() {
             Some((_, bytes)) => cap_too_small("these patterns need", bytes + reserve),
             None => error,
@@ -150,6 +154,7 @@ impl Matcher {
             edges: Edges::new(&Settings::default()),
             first_bytes: OnceLock::new(),
             tiers: Vec::new(),
+            gating: Gating::default(),
             len: tier.distinct(),
             kmers: Some(tier),
             fallback: Fallback::new(0, None),
@@ -158,7 +163,7 @@ impl Matcher {
             empty_id: None,
             longest: k,
             spans_lines: OnceLock::from(false),
-            short: None,
+            favourites: Favourites::new(&[], Edges::new(&Settings::default()), 0),
         };
         Self {
             core: Arc::new(core),
@@ -189,6 +194,8 @@ impl Matcher {
             case: settings.case,
             edges: Edges::new(settings),
             first_bytes: OnceLock::new(),
+            favourites: Favourites::new(&tiers, Edges::new(settings), verifier.len()),
+            gating: Gating::new(&tiers, slice::from_ref(&verifier), plan.shares.automaton),
             tiers,
             kmers: None,
             fallback: Fallback::new(
@@ -201,7 +208,6 @@ impl Matcher {
             len: plan.patterns() as usize,
             longest: plan.list.longest,
             spans_lines: OnceLock::new(),
-            short: ShortTable::is_worthwhile(plan).then(OnceLock::new),
         };
         Ok(Self {
             core: Arc::new(core),

@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::short;
+use super::favourites::Favourites;
+use super::gating::Gating;
 use crate::engine::kmers::KmerTier;
 use crate::engine::pattern::{Boundary, Case, Edges, Entry, Link, Match};
 use crate::engine::screen::Tier;
@@ -34,6 +35,7 @@ pub(super) struct Core {
     pub(super) edges: Edges,
     /// Shortest patterns first, as they match most often.
     pub(super) tiers: Vec<Tier>,
+    pub(super) gating: Gating,
     /// The only tier of a matcher for the k-mers of a reference.
     pub(super) kmers: Option<KmerTier>,
     /// One for each segment. A matcher that was built in memory has one segment.
@@ -45,8 +47,7 @@ pub(super) struct Core {
     pub(super) longest: usize,
     pub(super) spans_lines: OnceLock<bool>,
     pub(super) first_bytes: OnceLock<[bool; 256]>,
-    /// Stands in for the short tiers when lines are searched.
-    pub(super) short: Option<OnceLock<short::ShortTable>>,
+    pub(super) favourites: Favourites,
 }
 
 impl Matcher {

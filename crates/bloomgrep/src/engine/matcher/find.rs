@@ -1,23 +1,25 @@
 //! The searches of one text.
 
-use super::core::Matcher;
+use super::check::Check;
+use super::core::{Core, Matcher};
 use super::iter::Matches;
 use super::scratch::with_scratch;
-use crate::engine::pattern::{Folded, Match, MatchVisitor};
+use crate::engine::pattern::{Case, Folded, Match, MatchVisitor};
+
+/// A search for any match takes stretches of text that grow from this length by this factor, so
+/// that an early match ends it early, and a text with none pays for few starts.
+const FIRST_STRETCH: usize = 112;
+const GROWTH: usize = 16;
 
 impl Matcher {
     /// Whether any pattern occurs in `text`.
     pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
-        let core = &*self.core;
-        let text = &*Folded::new(text.as_ref(), core.case).text;
-        let mut any = Any(core.empty_matches(text, 0..text.len() + 1).next().is_some());
-        with_scratch(|scratch| core.scan(text, 0..text.len(), scratch, &mut any));
-        any.0
+        self.core.is_match(text.as_ref())
     }
 
     /// The leftmost match; of those that start there, the longest.
     pub fn find(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Option<Match> {
-        self.find_iter(text).next()
+        self.find_iter(text).only_first().next()
     }
 
     /// Leftmost-longest matches that do not overlap, in order. The empty pattern matches
@@ -35,10 +37,65 @@ impl Matcher {
     }
 }
 
+impl Core {
+    /// Whether the gate sees every pattern, and a text can go to it as it is.
+    #[inline]
+    fn is_plain(&self) -> bool {
+        self.empty_id.is_none() && self.case != Case::IgnoreUnicode && self.verifiers.len() == 1
+    }
+
+    fn is_match(&self, text: &[u8]) -> bool {
+        if self.case != Case::IgnoreUnicode && self.favourites.settle(text) {
+            return true;
+        }
+        let Some(built) = self
+            .gating
+            .for_short(text.len())
+            .filter(|_| self.is_plain())
+        else {
+            return self.is_match_in_stretches(text);
+        };
+        let Some(begun) = built.gate.begin(text, 0..text.len()) else {
+            return false;
+        };
+        let (mut any, mut windows) = (Any(false), 0..text.len());
+        let automaton = with_scratch(|scratch| {
+            Check::resume_gate(self, text, (built, begun), &mut windows, scratch, &mut any)
+        });
+        any.0 || (automaton.is_some() || !windows.is_empty()) && self.is_match_in_stretches(text)
+    }
+
+    #[inline(never)]
+    fn is_match_in_stretches(&self, text: &[u8]) -> bool {
+        let text = &*Folded::new(text, self.case).text;
+        if self.case == Case::IgnoreUnicode && self.favourites.settle(text)
+            || self.empty_id.is_some()
+                && self.empty_matches(text, 0..text.len() + 1).next().is_some()
+        {
+            return true;
+        }
+        with_scratch(|scratch| {
+            let (mut any, mut windows) = (Any(false), 0..FIRST_STRETCH.min(text.len()));
+            while self.kmers.is_none()
+                && (self.scan_windows(text, windows.clone(), scratch, &mut any)).is_none()
+            {
+                if any.0 || windows.end == text.len() {
+                    return any.0;
+                }
+                windows = windows.end..windows.end.saturating_mul(GROWTH).min(text.len());
+            }
+            self.scan(text, 0..text.len(), scratch, &mut any);
+            any.0
+        })
+    }
+}
+
 /// Stops at the first match.
 struct Any(bool);
 
 impl MatchVisitor for Any {
+    const SKIPS: bool = true;
+
     fn horizon(&self) -> usize {
         if self.0 { usize::MAX } else { 0 }
     }

@@ -1,25 +1,29 @@
 //! Matches in order, found one segment of the text at a time so that memory stays small.
 
+use std::hint::select_unpredictable;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::core::Core;
 use super::scratch::{Scratch, with_scratch};
+use crate::base::Spare;
 use crate::engine::pattern::{Edges, Folded, Match, MatchVisitor, line_around};
 use crate::engine::verify::Automaton;
 
-/// Segments start short, for callers who want only the first match, and then grow. The length is an
-/// unmeasured choice between scanning past that match and starting more scans.
-const FIRST_SEGMENT: usize = 2 << 10;
+/// Segments start short, for callers who want only the first few matches, and then grow. This one
+/// still takes a typical line or URL whole.
+const FIRST_SEGMENT: usize = 256;
+/// For a caller who wants only the first match.
+const FIRST_LOOK: usize = 16;
 /// The same as a chunk of input, so that the text stays in cache from one tier to the next. The
 /// length is an unmeasured choice.
 const LONGEST_SEGMENT: usize = 128 << 10;
-/// Segments stop growing, and shrink again, around this many matches. They take 6 MiB, an
-/// unmeasured choice between memory and starting more scans.
-const MATCHES_PER_SEGMENT: usize = 1 << 18;
+/// Segments stop growing, and shrink again, around this many matches. They take 96 KiB, and so
+/// stay in the core's own cache until they are used.
+const MATCHES_PER_SEGMENT: usize = 1 << 12;
 /// Overlapping matches have no bound for each byte, so a segment with more is given up and cut.
 /// They take 768 KiB, an unmeasured choice between memory and scanning again.
-const MOST_OVERLAPPING: usize = 1 << 15;
+pub(super) const MOST_OVERLAPPING: usize = 1 << 15;
 
 /// Which matches to give.
 #[derive(Clone, Copy)]
@@ -73,6 +77,38 @@ impl Collector<'_> {
 
 fn leftmost_longest(found: &Match) -> (usize, u32, u32, usize) {
     (found.start, !found.len, found.id, found.link)
+}
+
+/// Orders by start and then by end, and keeps the first of equal patterns.
+pub(super) fn order_overlapping(matches: &mut Vec<Match>) {
+    put_in_order(matches, |found| (found.start, found.len));
+    matches.dedup_by_key(|found| (found.start, found.len));
+}
+
+/// Sorts by `place`, and then by pattern. The gate gives matches nearly in order, which suits an
+/// insertion sort. Tiers give a run each, and that is left to a merge.
+#[inline]
+fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) {
+    let key = |found: &Match| {
+        let (start, len) = place(found);
+        (
+            (start as u128) << 64 | u128::from(len) << 32 | u128::from(found.id),
+            found.link,
+        )
+    };
+    let mut moves = 64;
+    for next in 1..matches.len() {
+        let (found, mut at) = (matches[next], next);
+        while at > 0 && key(&matches[at - 1]) > key(&found) {
+            matches[at] = matches[at - 1];
+            at -= 1;
+        }
+        matches[at] = found;
+        match usize::checked_sub(moves + 4, next - at) {
+            Some(left) => moves = left.min(1024),
+            None => return matches.sort_by_key(key),
+        }
+    }
 }
 
 impl MatchVisitor for Collector<'_> {
@@ -149,7 +185,7 @@ impl Cursor {
             false => usize::MAX,
         };
         self.next = starts.end;
-        if !wanted.within_lines {
+        if !wanted.within_lines && core.empty_id.is_some() {
             matches.extend(core.empty_matches(text, starts.clone()));
         }
         let mut collector = Collector {
@@ -175,27 +211,34 @@ impl Cursor {
         }
         self.segment = if matches.len() > MATCHES_PER_SEGMENT {
             self.segment / 2
+        } else if matches.len() > MATCHES_PER_SEGMENT / 4 {
+            self.segment
         } else {
-            (self.segment * 2).clamp(FIRST_SEGMENT, LONGEST_SEGMENT)
+            (self.segment * 4).clamp(FIRST_LOOK, LONGEST_SEGMENT)
         };
         if wanted.overlapping {
-            matches.sort_by_key(|found| (found.start, found.len, found.id, found.link));
-            matches.dedup_by_key(|found| (found.start, found.len));
+            order_overlapping(matches);
         } else {
-            matches.sort_by_key(leftmost_longest);
-            matches.retain(|found| self.accept(found));
+            put_in_order(matches, |found| (found.start, !found.len));
+            self.keep_clear(matches);
             self.next = self.next.max(self.previous_end.unwrap_or(0));
         }
         true
     }
 
-    fn accept(&mut self, found: &Match) -> bool {
-        let is_clear = |end| found.start > end || found.start == end && found.len > 0;
-        let accept = self.previous_end.is_none_or(is_clear);
-        if accept {
-            self.previous_end = Some(found.end());
+    /// Drops each match that overlaps one before it, and an empty one directly after another.
+    fn keep_clear(&mut self, matches: &mut Vec<Match>) {
+        // With twice the offset, and one more for a match that is not empty, it is one comparison.
+        let (mut least, mut kept) = (self.previous_end.map_or(0, |end| 2 * end + 1), 0);
+        for index in 0..matches.len() {
+            let found = matches[index];
+            let is_clear = 2 * found.start + usize::from(found.len > 0) >= least;
+            matches[kept] = found;
+            kept += usize::from(is_clear);
+            least = select_unpredictable(is_clear, 2 * found.end() + 1, least);
         }
-        accept
+        matches.truncate(kept);
+        self.previous_end = matches.last().map(Match::end).or(self.previous_end);
     }
 }
 
@@ -206,7 +249,7 @@ pub struct Matches<'a> {
     folded: Folded<'a>,
     wanted: Wanted,
     cursor: Cursor,
-    segment: Vec<Match>,
+    segment: Spare<Match>,
     taken: usize,
 }
 
@@ -221,7 +264,7 @@ impl<'a> Matches<'a> {
             folded: Folded::new(text, core.case),
             wanted,
             cursor: Cursor::new(0, FIRST_SEGMENT),
-            segment: Vec::new(),
+            segment: Spare::default(),
             taken: 0,
         }
     }
@@ -230,27 +273,35 @@ impl<'a> Matches<'a> {
         self.cursor = Cursor::new(self.folded.folded_offset(start), FIRST_SEGMENT);
         self
     }
+
+    pub(super) fn only_first(mut self) -> Self {
+        self.cursor.segment = FIRST_LOOK;
+        self
+    }
+
+    /// Finds the matches of the next segment that has any. False if there is none.
+    fn refill(&mut self) -> bool {
+        let (text, matches) = (&*self.folded.text, &mut *self.segment);
+        self.taken = 0;
+        matches.clear();
+        with_scratch(|scratch| {
+            while matches.is_empty() && self.cursor.next <= text.len() {
+                (self.cursor).advance(self.core, text, self.wanted, scratch, matches);
+            }
+        });
+        !matches.is_empty()
+    }
 }
 
 impl Iterator for Matches<'_> {
     type Item = Match;
 
+    #[inline]
     fn next(&mut self) -> Option<Match> {
-        while self.taken == self.segment.len() {
-            self.taken = 0;
-            let Self {
-                core,
-                folded,
-                wanted,
-                cursor,
-                segment,
-                ..
-            } = self;
-            if !with_scratch(|scratch| {
-                cursor.advance(core, &folded.text, *wanted, scratch, segment)
-            }) {
-                return None;
-            }
+        if self.taken == self.segment.len()
+            && (self.cursor.next > self.folded.text.len() || !self.refill())
+        {
+            return None;
         }
         self.taken += 1;
         Some(self.folded.original_match(self.segment[self.taken - 1]))

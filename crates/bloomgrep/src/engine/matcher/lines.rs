@@ -6,9 +6,8 @@ use super::check::Check;
 use super::core::{Core, Matcher};
 use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
-use super::short::ShortTable;
+use crate::base::Spare;
 use crate::engine::pattern::{Folded, Match, MatchVisitor, is_settled, line_around, merge_lines};
-use crate::engine::plan::SHORT_LEN;
 use crate::engine::screen::Tier;
 
 /// Which of a line's matches to give.
@@ -49,6 +48,8 @@ impl LineVisitor<'_> {
 }
 
 impl MatchVisitor for LineVisitor<'_> {
+    const SKIPS: bool = true;
+
     #[inline]
     fn horizon(&self) -> usize {
         self.horizon
@@ -109,9 +110,32 @@ impl Core {
             };
             return tier.scan(text, 0..text.len(), &mut scratch.kmers, &mut visitor);
         }
-        let mut automaton = None;
+        let (mut undone, mut automaton) = (0..text.len(), None);
+        let is_mostly_settled =
+            |lines: &[Range<usize>]| lines.iter().map(Range::len).sum::<usize>() > text.len() / 3;
+        // The gate cannot leave a tier out.
+        if tiers.len() == self.tiers.len() && !is_mostly_settled(lines) {
+            let mut visitor = LineVisitor {
+                text,
+                terminator,
+                settled: lines,
+                fresh: &mut fresh,
+                witnesses,
+                horizon: 0,
+            };
+            automaton = Check::run_gate(self, text, &mut undone, scratch, &mut visitor);
+            merge_lines(lines, &mut fresh);
+        }
         for (index, tier) in tiers.iter().enumerate() {
-            if lines.iter().map(Range::len).sum::<usize>() > text.len() / 3 {
+            let windows = if tier.is_gated() {
+                undone.clone()
+            } else {
+                0..text.len()
+            };
+            if windows.is_empty() {
+                continue;
+            }
+            if undone.start == 0 && is_mostly_settled(lines) {
                 self.select_among_rest(&tiers[index..], text, scratch, lines, witnesses);
                 break;
             }
@@ -123,15 +147,7 @@ impl Core {
                 witnesses,
                 horizon: 0,
             };
-            automaton = Check::run(
-                self,
-                tier,
-                text,
-                0..text.len(),
-                automaton,
-                scratch,
-                &mut visitor,
-            );
+            automaton = Check::run(self, tier, text, windows, automaton, scratch, &mut visitor);
             merge_lines(lines, &mut fresh);
         }
         if let Some(automaton) = automaton {
@@ -198,24 +214,33 @@ impl Matcher {
         let folded = Folded::new(text, self.core.case);
         let text = &*folded.text;
         lines.clear();
-        if self.core.empty_id.is_some() {
-            self.core.lines_with_empty_match(text, lines);
+        match self.core.empty_id {
+            Some(_) => self.core.lines_with_empty_match(text, lines),
+            None => self.core.favourites.settle_lines(text, lines),
         }
-        let mut tiers = &self.core.tiers[..];
-        if let Some(short) = &self.core.short {
-            let mut found = Vec::with_capacity(lines.capacity());
-            let patterns = self.core.records().map(|record| record.pattern);
-            short
-                .get_or_init(|| {
-                    ShortTable::new(patterns, self.core.case, self.core.edges.terminator)
-                })
-                .select_lines(text, &mut found);
-            merge_lines(lines, &mut found);
-            tiers = &tiers[tiers.partition_point(|tier| tier.window() <= SHORT_LEN)..];
-        }
-        self.core
-            .select_lines(tiers, text, scratch, lines, &mut None);
+        (self.core).select_lines(&self.core.tiers, text, scratch, lines, &mut None);
         folded.restore(lines);
+    }
+
+    /// [`matching_lines`](Self::matching_lines) and [`matches_in_lines`](Self::matches_in_lines)
+    /// together, in one scan.
+    pub(crate) fn lines_and_matches(
+        &self,
+        text: &[u8],
+        choice: MatchChoice,
+        scratch: &mut Scratch,
+        (lines, matches): (&mut Vec<Range<usize>>, &mut Vec<Match>),
+    ) {
+        self.matches_in_lines(text, choice, scratch, matches);
+        if self.has_empty_pattern() {
+            return self.matching_lines(text, scratch, lines);
+        }
+        lines.clear();
+        for found in matches {
+            if lines.last().is_none_or(|line| line.end <= found.start) {
+                lines.push(line_around(text, found.start, self.core.edges.terminator));
+            }
+        }
     }
 
     /// One match for each line that has a non-empty one. Only their patterns have a meaning.
@@ -247,11 +272,15 @@ impl Matcher {
         };
         let (mut cursor, mut segment) = (
             Cursor::new(0, if overlapping { 0 } else { text.len() }),
-            Vec::new(),
+            Spare::default(),
         );
         let (core, folded) = (&*self.core, Folded::new(text, self.core.case));
         while cursor.advance(core, &folded.text, wanted, scratch, &mut segment) {
-            for &found in &segment {
+            if choice != MatchChoice::JoinedWords && folded.keeps_offsets() {
+                matches.extend_from_slice(&segment);
+                continue;
+            }
+            for &found in &*segment {
                 let (mut next, mut end) = (Some(found), 0);
                 while let Some(found) = next {
                     matches.push(folded.original_match(found));

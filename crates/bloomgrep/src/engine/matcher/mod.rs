@@ -23,13 +23,14 @@
 mod builder;
 mod check;
 mod core;
+mod favourites;
 mod find;
+mod gating;
 mod iter;
 mod lines;
 mod occurrences;
 mod saved;
 mod scratch;
-mod short;
 mod stream;
 
 pub use builder::MatcherBuilder;

@@ -1,25 +1,60 @@
 //! Counts of every occurrence, by pattern, without keeping the matches.
 
+use std::hint::select_unpredictable;
+use std::sync::Arc;
+
 use super::core::Matcher;
 use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
+use crate::base::Spare;
 use crate::engine::pattern::{Entry, Folded, Link, Match};
 
 /// What a link of 40 bits leaves of a word. A larger count takes several words.
 const COUNT_BITS: u32 = 24;
 const MOST: u64 = (1 << COUNT_BITS) - 1;
+/// Places in the table of recent patterns. They fit the innermost cache.
+const RECENT: usize = 2048;
+/// 2⁶⁴ over the golden ratio.
+const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// How often the patterns of one matcher occur in one text.
 #[derive(Default)]
 pub(crate) struct Occurrences {
-    /// In order of link. Most texts have few matches, so sorting beats hashing.
+    /// A link and a count in each.
     words: Vec<u64>,
     /// The number of lines that the empty pattern matches.
     empty: u64,
 }
 
 impl Occurrences {
-    fn merge(&mut self) {
+    /// Where matches are dense, a few patterns make most of them. Those are summed in a small
+    /// table, which each pattern holds until another needs its place.
+    fn add(&mut self, matches: &[Match]) {
+        let word = |found: &Match| (found.link as u64) << COUNT_BITS | 1;
+        if matches.len() < RECENT / 8 {
+            return self.words.extend(matches.iter().map(word));
+        }
+        for matches in matches.chunks(MOST as usize) {
+            let (mut recent, mut len) = ([0; RECENT], self.words.len());
+            self.words.resize(len + matches.len() + 1, 0);
+            for word in matches.iter().map(word) {
+                let held =
+                    &mut recent[(word.wrapping_mul(MIXER) >> (64 - RECENT.ilog2())) as usize];
+                let is_own = (*held ^ word) <= MOST;
+                self.words[len] = *held;
+                len += usize::from(!is_own & (*held != 0));
+                *held = select_unpredictable(is_own, *held + 1, word);
+            }
+            for held in recent {
+                self.words[len] = held;
+                len += usize::from(held != 0);
+            }
+            self.words.truncate(len);
+        }
+    }
+
+    /// Leaves few patterns that come twice.
+    pub(crate) fn merge(&mut self) {
         self.words.sort_unstable();
         self.words.dedup_by(|word, kept| {
             let joins = (*word ^ *kept) <= MOST && (*word & MOST) + (*kept & MOST) <= MOST;
@@ -32,7 +67,7 @@ impl Occurrences {
         self.empty + self.words.iter().map(|word| word & MOST).sum::<u64>()
     }
 
-    /// The patterns that occur and are not empty, with their counts. A few may come twice.
+    /// The patterns that occur and are not empty, with their counts. Some may come twice.
     pub(crate) fn entries<'a>(
         &'a self,
         matcher: &'a Matcher,
@@ -43,17 +78,27 @@ impl Occurrences {
         })
     }
 
-    /// Like [`entries`](Self::entries), with the empty pattern.
-    pub(crate) fn patterns<'a>(
-        &'a self,
-        matcher: &'a Matcher,
-    ) -> impl Iterator<Item = (&'a [u8], u64)> {
-        let others = (self.entries(matcher)).map(|(entry, count)| (entry.pattern, count));
-        others.chain((self.empty > 0).then_some((&[][..], self.empty)))
+    /// Each pattern's link, with its count. That of the empty pattern is 0. Some may come twice.
+    pub(crate) fn links(&self) -> impl Iterator<Item = (Link, u64)> {
+        let others = (self.words.iter()).map(|word| ((word >> COUNT_BITS) as Link, word & MOST));
+        others.chain((self.empty > 0).then_some((0, self.empty)))
     }
 }
 
 impl Matcher {
+    /// The bytes of the pattern at `link`, as it is held.
+    pub(crate) fn pattern_at(&self, link: Link) -> Option<&[u8]> {
+        match link {
+            0 => Some(&[]),
+            _ => Some(self.core.record(link)?.pattern),
+        }
+    }
+
+    /// Whether both have the same patterns at the same links, as clones do.
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.core, &other.core)
+    }
+
     /// Counts the occurrences that lie within a line, overlapping ones too.
     pub(crate) fn occurrences(&self, text: &[u8], scratch: &mut Scratch) -> Occurrences {
         let wanted = Wanted {
@@ -61,17 +106,15 @@ impl Matcher {
             within_lines: true,
         };
         let (core, folded) = (&*self.core, Folded::new(text, self.core.case));
-        let (mut cursor, mut segment) = (Cursor::new(0, text.len()), Vec::new());
+        let (mut cursor, mut segment) = (Cursor::new(0, text.len()), Spare::default());
         let (mut counts, mut merge_at) = (Occurrences::default(), 1 << 15);
         while cursor.advance(core, &folded.text, wanted, scratch, &mut segment) {
-            let word = |found: &Match| (found.link as u64) << COUNT_BITS | 1;
-            counts.words.extend(segment.iter().map(word));
+            counts.add(&segment);
             if counts.words.len() >= merge_at {
                 counts.merge();
                 merge_at = merge_at.max(2 * counts.words.len());
             }
         }
-        counts.merge();
         counts.words.shrink_to_fit();
         if core.empty_id.is_some() {
             let mut lines = Vec::new();

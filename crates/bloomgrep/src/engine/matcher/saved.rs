@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::core::{Core, Matcher};
+use super::favourites::Favourites;
+use super::gating::Gating;
 use crate::base::Result;
-use crate::engine::pattern::{Boundary, Edges, Entry, Patterns, Settings};
-use crate::engine::plan::SHORT_LEN;
+use crate::engine::pattern::{Edges, Entry, Patterns, Settings};
 use crate::engine::screen::Tier;
 use crate::engine::store::{Directory, Snapshot, Writer, bad_directory};
 use crate::engine::verify::{Fallback, Record, Verifier};
@@ -38,7 +39,6 @@ impl Matcher {
             && verifier.view().bytes() > 0
         {
             let (mut segment, highest_id) = verifier.write(writer)?;
-            segment.suits_short_table = core.short.is_some();
             for tier in &core.tiers {
                 segment.tiers.push(tier.write(writer)?);
             }
@@ -50,11 +50,7 @@ impl Matcher {
     }
 
     /// The index's screen must serve `settings`.
-    pub(crate) fn mapped(
-        snapshot: Arc<Snapshot>,
-        settings: &Settings,
-        corpus_bytes: Option<u64>,
-    ) -> Result<Self> {
+    pub(crate) fn mapped(snapshot: Arc<Snapshot>, settings: &Settings) -> Result<Self> {
         let Snapshot {
             map,
             directory,
@@ -80,16 +76,6 @@ impl Matcher {
         let spare = settings
             .memory
             .map(|memory| memory.saturating_sub(snapshot.bytes_in_use()));
-        let mut short = tiers
-            .iter()
-            .filter(|tier| tier.window() <= SHORT_LEN)
-            .peekable();
-        let uses_short_table = short.peek().is_some()
-            && short.all(|tier| directory.segments[tier.segment].suits_short_table)
-            && settings.boundary == Boundary::None
-            && settings.case == directory.case
-            && spare.is_none_or(|spare| spare > 8 << 20)
-            && corpus_bytes.is_none_or(|bytes| bytes > 1 << 20);
         let longest = directory
             .segments
             .iter()
@@ -98,6 +84,12 @@ impl Matcher {
         let core = Core {
             case: settings.case,
             edges: Edges::new(settings),
+            favourites: Favourites::new(
+                &tiers,
+                Edges::new(settings),
+                directory.patterns() as usize,
+            ),
+            gating: Gating::new(&tiers, &verifiers, spare),
             tiers,
             kmers: None,
             fallback: Fallback::new(base, spare.map(|spare| spare / 2)),
@@ -108,7 +100,6 @@ impl Matcher {
             // These two only save work, and finding them out would read every record.
             spans_lines: OnceLock::from(true),
             first_bytes: OnceLock::from([true; 256]),
-            short: uses_short_table.then(OnceLock::new),
             origin: Some(snapshot.clone()),
         };
         Ok(Self {

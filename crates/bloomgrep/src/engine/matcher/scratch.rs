@@ -1,6 +1,6 @@
 //! One thread's working memory.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use crate::engine::kmers::KmerBuffers;
 use crate::engine::screen::{Counters, ScreenScratch};
@@ -18,14 +18,10 @@ impl Scratch {
 }
 
 /// Lends this thread's scratch, so that callers need not carry one.
-pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-    thread_local!(static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) });
-    let mut scratch = SPARE
-        .try_with(Cell::take)
-        .ok()
-        .flatten()
-        .unwrap_or_default();
-    let result = work(&mut scratch);
-    let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
-    result
+#[inline]
+pub(super) fn with_scratch<T>(mut work: impl FnMut(&mut Scratch) -> T) -> T {
+    thread_local!(static OWN: RefCell<Scratch> = RefCell::default());
+    let done = OWN.try_with(|own| own.try_borrow_mut().ok().map(|mut own| work(&mut own)));
+    // The thread may be ending, or a caller's code may be searching from within a search.
+    (done.ok().flatten()).unwrap_or_else(|| work(&mut Scratch::default()))
 }

@@ -19,7 +19,7 @@ pub(crate) struct Edges {
     /// A match may not start inside a character, which folding may have rewritten.
     whole_chars: bool,
     /// Every occurrence passes.
-    is_open: bool,
+    pub is_open: bool,
 }
 
 fn is_word_byte(byte: u8) -> bool {
@@ -125,12 +125,13 @@ impl Edges {
         }
     }
 
-    #[inline]
-    pub fn allow(self, text: &[u8], start: usize, end: usize) -> bool {
-        self.is_open
-            || self.may_end(text, end)
-                && self.may_start(text, start)
-                && self.may_span(text, start, end)
+    #[inline(always)]
+    pub fn allow(&self, text: &[u8], start: usize, end: usize) -> bool {
+        self.is_open || self.test(text, start, end)
+    }
+
+    fn test(self, text: &[u8], start: usize, end: usize) -> bool {
+        self.may_end(text, end) && self.may_start(text, start) && self.may_span(text, start, end)
     }
 
     /// Whether a match is one whole field of a line. With no delimiter, the line is its only field.

@@ -3,32 +3,80 @@
 //! Patterns and text are both folded, and then searched as if case were ignored for ASCII alone. So
 //! text that is all ASCII is never copied.
 
-use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Deref, Range};
+use std::sync::LazyLock;
+
+use bloomgrep_filters::Kernel;
 
 use super::batch::{Batch, BatchBuffer, Entry};
 use super::found::Match;
 use super::rules::Case;
 use super::source::PatternSource;
-use super::unicode::{CHAR_LEN, first_char, upper};
-use crate::base::Result;
+use super::unicode::{CHAR_LEN, first_char, may_have_case, upper};
+use crate::base::{Result, Spare};
+use crate::engine::simd::{self, BLOCK, ByteTables, PADDING, for_each_bit};
 
-/// The first byte from `at` on that is not ASCII.
-#[inline]
-fn next_wide(text: &[u8], mut at: usize) -> Option<usize> {
-    if text.get(at)?.is_ascii() {
-        let is_ascii = |chunk: &&[u8; 64]| chunk.iter().fold(0, |all, byte| all | byte) < 0x80;
-        at += 64 * text[at..].as_chunks().0.iter().take_while(is_ascii).count();
+/// What becomes of the first two bytes of each character outside ASCII.
+struct Pairs {
+    kernel: Kernel,
+    /// The first bytes of the characters that may change.
+    leads: ByteTables,
+    /// By [`Pairs::index`]. Zeros where the whole character must be looked at.
+    folded: Box<[[u8; 2]; 1 << 14]>,
+}
+
+impl Pairs {
+    #[inline]
+    fn index(pair: [u8; 2]) -> usize {
+        usize::from(u16::from_be_bytes(pair) & 0x3fff)
     }
-    text[at..]
-        .iter()
-        .position(|byte| !byte.is_ascii())
-        .map(|more| at + more)
+
+    fn new() -> Self {
+        let mut leads = ByteTables::new(1, 1, 0);
+        let mut folded = Box::new([[0; 2]; _]);
+        for lead in
+            (0xc2..=0xf4).filter(|&lead| (0x80..0xc0).any(|next| may_have_case([lead, next])))
+        {
+            leads.insert(lead.into());
+            for pair in (0..=255).map(|next| [lead, next]) {
+                let mut own = [0; CHAR_LEN];
+                folded[Self::index(pair)] = match first_char(&pair).map(upper) {
+                    Some(upper) if upper.encode_utf8(&mut own).len() == 2 => [own[0], own[1]],
+                    _ if may_have_case(pair) => [0; 2],
+                    _ => pair,
+                };
+            }
+        }
+        let kernel = Kernel::best();
+        Self {
+            kernel,
+            leads,
+            folded,
+        }
+    }
+}
+
+/// The original text, or a folded copy.
+pub(crate) enum Text<'a> {
+    Original(&'a [u8]),
+    Copy(Spare<u8>),
+}
+
+impl Deref for Text<'_> {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Original(text) => text,
+            Self::Copy(text) => text,
+        }
+    }
 }
 
 /// A text as the tiers must see it, and the way back to its original offsets.
 pub(crate) struct Folded<'a> {
-    pub text: Cow<'a, [u8]>,
+    pub text: Text<'a>,
     /// The folded and original offsets after each letter whose length changed.
     shifts: Vec<(usize, usize)>,
 }
@@ -37,35 +85,68 @@ impl<'a> Folded<'a> {
     #[inline]
     pub fn new(text: &'a [u8], case: Case) -> Self {
         let mut folded = Self {
-            text: Cow::Borrowed(text),
+            text: Text::Original(text),
             shifts: Vec::new(),
         };
-        if case == Case::IgnoreUnicode {
+        if case == Case::IgnoreUnicode && !text.is_ascii() {
             folded.fold(text);
         }
         folded
     }
 
+    /// Changes the letters of a copy in place. The few whose length changes are put in afterwards.
     fn fold(&mut self, original: &[u8]) {
-        let (mut folded, mut copied, mut from) = (Vec::new(), 0, 0);
-        while let Some(at) = next_wide(original, from) {
-            let letter = first_char(&original[at..]);
-            from = at + letter.map_or(1, char::len_utf8);
-            let Some(upper) = letter.map(upper).filter(|&upper| Some(upper) != letter) else {
-                continue;
-            };
-            folded.reserve(original.len() - copied);
-            folded.extend_from_slice(&original[copied..at]);
-            folded.extend(upper.encode_utf8(&mut [0; CHAR_LEN]).bytes());
-            copied = from;
-            if upper.len_utf8() != from - at {
-                self.shifts.push((folded.len(), from));
-            }
+        static PAIRS: LazyLock<Pairs> = LazyLock::new(Pairs::new);
+        let Pairs {
+            kernel,
+            leads,
+            folded: pairs,
+        } = &*PAIRS;
+        let (mut copy, mut resized) = (Spare::default(), Vec::new());
+        copy.reserve(original.len() + PADDING);
+        copy.extend_from_slice(original);
+        copy.resize(original.len() + PADDING, 0);
+        let (bytes, mut marks) = (&mut copy[..], [0; BLOCK / 64]);
+        for base in (0..original.len()).step_by(BLOCK) {
+            let len = BLOCK.min(original.len() - base);
+            simd::match_bytes(*kernel, &bytes[base..], len, leads, &mut marks);
+            for_each_bit(&marks[..len.div_ceil(64)], |at| {
+                let at = base + at;
+                let Some(&pair) = original[at..].first_chunk() else {
+                    return;
+                };
+                match pairs[Pairs::index(pair)] {
+                    [0, 0] => fold_letter(&original[at..], &mut bytes[at..], |letter| {
+                        resized.push((at, letter));
+                    }),
+                    pair => bytes[at..at + 2].copy_from_slice(&pair),
+                }
+            });
         }
-        if copied > 0 {
-            folded.extend_from_slice(&original[copied..]);
-            self.text = Cow::Owned(folded);
+        copy.truncate(original.len());
+        if !resized.is_empty() {
+            *copy = self.resize(&copy, &resized);
         }
+        self.text = Text::Copy(copy);
+    }
+
+    /// `text` with the upper case of each of these letters.
+    fn resize(&mut self, text: &[u8], letters: &[(usize, char)]) -> Vec<u8> {
+        let (mut folded, mut copied) = (Vec::with_capacity(text.len()), 0);
+        for &(at, letter) in letters {
+            folded.extend_from_slice(&text[copied..at]);
+            folded.extend(upper(letter).encode_utf8(&mut [0; CHAR_LEN]).bytes());
+            copied = at + letter.len_utf8();
+            self.shifts.push((folded.len(), copied));
+        }
+        folded.extend_from_slice(&text[copied..]);
+        folded
+    }
+
+    /// Whether offsets are the same in both texts.
+    #[inline]
+    pub fn keeps_offsets(&self) -> bool {
+        self.shifts.is_empty()
     }
 
     fn original_offset(&self, at: usize) -> usize {
@@ -99,6 +180,16 @@ impl<'a> Folded<'a> {
     }
 }
 
+/// Writes the upper case of the letter that `original` begins with, unless its length differs.
+#[inline(never)]
+fn fold_letter(original: &[u8], copy: &mut [u8], resize: impl FnOnce(char)) {
+    match first_char(original).map(|letter| (letter, upper(letter))) {
+        Some((letter, upper)) if letter.len_utf8() != upper.len_utf8() => resize(letter),
+        Some((_, upper)) => _ = upper.encode_utf8(copy),
+        None => {}
+    }
+}
+
 impl Case {
     /// Bytes that two patterns share exactly if they are equal, or equal but for an ignored case.
     #[inline]
@@ -124,14 +215,16 @@ impl<S: PatternSource> PatternSource for FoldedList<'_, S> {
         in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
         let fold = |batch: Batch<'_>| {
-            if self.1 != Case::IgnoreUnicode || next_wide(batch.bytes, 0).is_none() {
+            if self.1 != Case::IgnoreUnicode
+                || *Folded::new(batch.bytes, self.1).text == *batch.bytes
+            {
                 return map(batch);
             }
             let mut folded = BatchBuffer::default();
             for entry in batch.entries() {
                 match Folded::new(entry.pattern, self.1).text {
-                    Cow::Borrowed(_) => folded.push(entry),
-                    Cow::Owned(pattern) => folded.push(Entry {
+                    pattern if *pattern == *entry.pattern => folded.push(entry),
+                    pattern => folded.push(Entry {
                         pattern: &pattern,
                         spelling: entry.listed(),
                         ..entry
@@ -141,5 +234,48 @@ impl<S: PatternSource> PatternSource for FoldedList<'_, S> {
             map(folded.batch())
         };
         self.0.for_each_batch(threads, fold, in_order)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn naive(text: &[u8]) -> Vec<u8> {
+        let fold = |letter: char| {
+            if letter.is_ascii() {
+                letter
+            } else {
+                upper(letter)
+            }
+        };
+        let piece = |chunk: std::str::Utf8Chunk<'_>| {
+            let valid: String = chunk.valid().chars().map(fold).collect();
+            [valid.as_bytes(), chunk.invalid()].concat()
+        };
+        text.utf8_chunks().flat_map(piece).collect()
+    }
+
+    #[test]
+    fn every_character_folds_as_by_itself() {
+        let all: String = ('\0'..=char::MAX).collect();
+        assert!(*Folded::new(all.as_bytes(), Case::IgnoreUnicode).text == naive(all.as_bytes()));
+    }
+
+    #[test]
+    fn broken_characters_stay_as_they_are() {
+        let (mut rng, letters) = (fastrand::Rng::with_seed(0), "aяЯıſɐςⓐａ中𐐨…".as_bytes());
+        for len in (0..300).chain(BLOCK - 4..BLOCK + 4) {
+            let mut text = Vec::new();
+            while text.len() < len {
+                text.extend(
+                    letters[rng.usize(..letters.len())..]
+                        .iter()
+                        .take(rng.usize(1..8)),
+                );
+            }
+            text.truncate(len);
+            assert_eq!(*Folded::new(&text, Case::IgnoreUnicode).text, naive(&text));
+        }
     }
 }

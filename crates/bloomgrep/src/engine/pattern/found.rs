@@ -13,6 +13,8 @@ pub struct Match {
     pub(crate) link: Link,
 }
 
+crate::base::keep!(Match);
+
 impl PartialEq for Match {
     fn eq(&self, other: &Self) -> bool {
         (self.start, self.len, self.id) == (other.start, other.len, other.id)
@@ -56,21 +58,25 @@ impl Match {
     }
 
     /// The pattern's place in the list, from 0. Of equal patterns, only the first is reported.
+    #[inline]
     pub fn pattern(&self) -> usize {
         self.id as usize - 1
     }
 
     /// The offset of the first byte.
+    #[inline]
     pub fn start(&self) -> usize {
         self.start
     }
 
     /// The offset after the last byte.
+    #[inline]
     pub fn end(&self) -> usize {
         self.start + self.len as usize
     }
 
     /// The offsets of the matched bytes.
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         self.start..self.end()
     }
@@ -78,6 +84,9 @@ impl Match {
 
 /// Receives verified matches.
 pub(crate) trait MatchVisitor {
+    /// Whether one match settles a stretch of text, so that it moves its horizon on.
+    const SKIPS: bool = false;
+
     /// Windows that start before this are of no more interest.
     fn horizon(&self) -> usize {
         0
@@ -89,6 +98,9 @@ pub(crate) trait MatchVisitor {
     }
 
     fn found(&mut self, found: Match);
+
+    /// A pattern may start at `start`, but that is not known until the text has `len` bytes.
+    fn undecided(&mut self, _start: usize, _len: usize) {}
 
     /// A match from the automaton, which gives the last start first. Returns the position below
     /// which starts are still wanted.

@@ -32,8 +32,6 @@ pub(crate) struct ListStats {
     samples: [Patterns; LONG + 1],
     pub longest: usize,
     pub empty_id: Option<u32>,
-    /// No pattern of up to three bytes could match part of a character.
-    pub short_ones_are_utf8: bool,
 }
 
 impl ListStats {
@@ -43,7 +41,6 @@ impl ListStats {
             samples: std::array::from_fn(|_| Patterns::default()),
             longest: 0,
             empty_id: None,
-            short_ones_are_utf8: true,
         }
     }
 
@@ -103,11 +100,6 @@ impl ListStats {
         for (span, extra) in batch.spans.iter().zip(batch.extras) {
             stats.totals[(span.len as usize).min(LONG)].extra += extra.size();
         }
-        if stats.patterns_of(1..=3) > 0 {
-            let mut short = batch.spans.iter().filter(|span| span.len <= 3);
-            stats.short_ones_are_utf8 =
-                short.all(|span| str::from_utf8(&batch.bytes[span.range()]).is_ok());
-        }
         if stats.totals[0].patterns > 0 {
             stats.empty_id = batch
                 .spans
@@ -138,7 +130,6 @@ impl ListStats {
 
     fn add(&mut self, batch: &Self, id_base: u32) {
         self.longest = self.longest.max(batch.longest);
-        self.short_ones_are_utf8 &= batch.short_ones_are_utf8;
         self.empty_id = self
             .empty_id
             .into_iter()

@@ -1,6 +1,6 @@
 //! Letter case and word characters in UTF-8, as GNU grep has them in a UTF-8 locale.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
@@ -13,11 +13,22 @@ pub(super) fn first_char(bytes: &[u8]) -> Option<char> {
     if let [lead @ 0xc2..=0xdf, next @ 0x80..=0xbf, ..] = *bytes {
         return char::from_u32(u32::from(lead & 0x1f) << 6 | u32::from(next & 0x3f));
     }
+    if let [
+        lead @ 0xe1..=0xef,
+        second @ 0x80..=0xbf,
+        third @ 0x80..=0xbf,
+        ..,
+    ] = *bytes
+    {
+        let high = u32::from(lead & 0x0f) << 12 | u32::from(second & 0x3f) << 6;
+        return char::from_u32(high | u32::from(third & 0x3f));
+    }
     let len = (bytes.first()?.leading_ones() as usize).clamp(1, CHAR_LEN);
     str::from_utf8(bytes.get(..len)?).ok()?.chars().next()
 }
 
 /// The valid character that holds `text[at]`, and where it starts.
+#[inline]
 pub(super) fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
     let is_start = |&start: &usize| text[start] & 0xc0 != 0x80;
     let start = (at.saturating_sub(CHAR_LEN - 1)..=at)
@@ -27,9 +38,34 @@ pub(super) fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
     (start + found.len_utf8() > at).then_some((start, found))
 }
 
+#[inline]
 pub(super) fn is_word_char(letter: char) -> bool {
+    // Rust's tables take a search. A text uses few runs of 64 characters, so those are noted.
+    static RUNS: [OnceLock<u64>; 1 << 10] = [const { OnceLock::new() }; _];
+    let code = u32::from(letter);
+    let Some(run) = RUNS.get(code as usize / 64) else {
+        return look_up_word_char(letter);
+    };
+    let is_word = |at: u32| char::from_u32(code & !63 | at).is_some_and(look_up_word_char);
+    let bits = run.get_or_init(|| (0..64).rfold(0, |bits, at| bits << 1 | u64::from(is_word(at))));
+    bits >> (code % 64) & 1 == 1
+}
+
+fn look_up_word_char(letter: char) -> bool {
     letter.is_alphabetic()
         || letter.is_numeric() && letter.general_category() == GeneralCategory::DecimalNumber
+}
+
+/// Whether a character that begins with these bytes may have another upper case. It is false for
+/// scripts without case, for emoji and for common punctuation.
+pub(super) fn may_have_case(pair: [u8; 2]) -> bool {
+    matches!(
+        pair,
+        [0xc2..=0xd7 | 0xe1 | 0xea, 0x80..=0xbf]
+            | [0xe2, 0x84..=0xbf]
+            | [0xef, 0xbd]
+            | [0xf0, 0x90..=0x9e]
+    )
 }
 
 /// The simple upper case. Letters are equal but for case when theirs are.

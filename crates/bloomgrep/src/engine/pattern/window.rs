@@ -1,5 +1,6 @@
 //! A window is the part of a pattern by which stage 2 and the verifier know it.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::engine::simd::padded;
@@ -68,6 +69,28 @@ impl WindowHasher {
             _ => pair(&bytes[..len], 8, &SEEDS) ^ pair(&bytes[len - 16..len], 8, &SEEDS[2..]),
         };
         mix(content ^ len as u64, SEEDS[3])
+    }
+
+    /// [`hash`](Self::hash), where the length changes from call to call and a branch on it would
+    /// be mispredicted.
+    #[inline(always)]
+    pub fn hash_among_others(self, bytes: &[u8]) -> u64 {
+        let (len, Some(bytes)) = (
+            self.len,
+            bytes.first_chunk::<16>().filter(|_| self.len <= 16),
+        ) else {
+            return self.hash(bytes);
+        };
+        let word = |at: usize| u64::from_le_bytes(padded(&bytes[at.min(8)..])) | self.fold;
+        let short = word(0)
+            .wrapping_shl(64_usize.wrapping_sub(8 * len) as u32)
+            .swap_bytes();
+        let first = select_unpredictable(len <= 8, short, word(0));
+        let second = select_unpredictable(len <= 8, 0, word(len.wrapping_sub(8)));
+        mix(
+            mix(first ^ SEEDS[0], second ^ SEEDS[1]) ^ len as u64,
+            SEEDS[3],
+        )
     }
 
     /// Hashes a whole field, of any length. `has_no_lf` spares a search for one.

@@ -275,23 +275,6 @@ mod tests {
     }
 
     #[test]
-    fn dense_short_patterns_share_no_tier_with_longer_ones() {
-        let mut rng = fastrand::Rng::with_seed(2);
-        let sample: Vec<_> = (0..64 << 10).map(|_| rng.u8(..)).collect();
-        let corpus = Corpus {
-            sample: &sample,
-            ..Corpus::default()
-        };
-        let plan = plan(
-            &[(1, 30), (3, 100), (4, 100), (9, 1000)],
-            corpus,
-            1 << 20,
-            8 << 30,
-        );
-        assert!(plan.tiers.iter().any(|tier| tier.window == 4), "{plan}");
-    }
-
-    #[test]
     fn runs_are_screened_by_their_one_rare_byte() {
         let mut list = Patterns::default();
         (1..=1000).for_each(|len| list.push(&[vec![b'b'], vec![b'a'; len]].concat(), 1));

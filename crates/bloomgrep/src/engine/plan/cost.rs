@@ -75,7 +75,7 @@ const INSERT_KEY_COST: f64 = 2.5;
 const TIER_COST: f64 = 50_000.0;
 
 /// What a kernel spends on a byte or a probe, beside reading the filter.
-struct KernelCosts {
+pub(super) struct KernelCosts {
     lane_per_byte: f64,
     select_per_byte: f64,
     dense_probe: f64,
@@ -83,7 +83,7 @@ struct KernelCosts {
 }
 
 impl KernelCosts {
-    fn of(set: InstructionSet) -> Self {
+    pub fn of(set: InstructionSet) -> Self {
         let (lane_per_byte, select_per_byte, dense_probe, sparse_probe) = match set {
             InstructionSet::Avx512 => (0.008, 0.09, 0.14, 0.3),
             InstructionSet::Avx2 => (0.016, 0.2, 0.35, 0.55),
@@ -96,6 +96,25 @@ impl KernelCosts {
             select_per_byte,
             dense_probe,
             sparse_probe,
+        }
+    }
+
+    /// For each byte of text, if reading the filter costs `probe`.
+    pub fn first_stage(&self, sampler: Sampler, probe: f64) -> f64 {
+        match sampler {
+            Sampler::Bytes(lanes) => self.lane_per_byte * (lanes + 1) as f64,
+            Sampler::Stride(..=LONGEST_DENSE_STRIDE) => {
+                sampler.density() * (self.dense_probe + probe)
+            }
+            Sampler::Stride(_) => sampler.density() * (self.sparse_probe + probe),
+            Sampler::Fields => FIELD_BYTE_COST + sampler.density() * (FIELD_COST + probe),
+            Sampler::NameStarts => {
+                self.lane_per_byte * NAME_START_LANES
+                    + sampler.density() * (self.sparse_probe + probe)
+            }
+            Sampler::Minimizer(_) => {
+                self.select_per_byte + sampler.density() * (self.sparse_probe + probe)
+            }
         }
     }
 }
@@ -222,21 +241,7 @@ impl CostModel<'_> {
             OUTER_COST + self.caches.probe_cost(bytes) / PREFETCH_GAIN
         });
         let probe = fetch + inner.1 * outer_fetch;
-        let first_stage = match sampler {
-            Sampler::Bytes(lanes) => kernel.lane_per_byte * (lanes + 1) as f64,
-            Sampler::Stride(..=LONGEST_DENSE_STRIDE) => {
-                sampler.density() * (kernel.dense_probe + probe)
-            }
-            Sampler::Stride(_) => sampler.density() * (kernel.sparse_probe + probe),
-            Sampler::Fields => FIELD_BYTE_COST + sampler.density() * (FIELD_COST + probe),
-            Sampler::NameStarts => {
-                kernel.lane_per_byte * NAME_START_LANES
-                    + sampler.density() * (kernel.sparse_probe + probe)
-            }
-            Sampler::Minimizer(_) => {
-                kernel.select_per_byte + sampler.density() * (kernel.sparse_probe + probe)
-            }
-        };
+        let first_stage = kernel.first_stage(sampler, probe);
         let hits = sampler.density() * pass_rate;
         let windows = (hits * sampler.width() as f64).min(1.0);
         let mut wrongly_passed = 0.0;

@@ -92,21 +92,12 @@ impl CostModel<'_> {
             .collect();
         cuts.dedup();
         cuts.push(LONG + 1);
-        // The table for short patterns can stand in only for tiers that hold no longer ones.
-        let has_table = self.boundary == Boundary::None
-            && (1..=SHORT_LEN)
-                .map(|len| self.overlap.rate(self.list, len..=len, 1, len))
-                .sum::<f64>()
-                > DENSE;
-        let first_long = first_in_use(SHORT_LEN + 1).filter(|_| has_table);
-        let mixes = |start, end| first_long.is_some_and(|long| start < long && long < end);
         // The cheapest tiers for the lengths below each cut.
         let mut best: Vec<(f64, Vec<TierPlan>)> = vec![(0.0, Vec::new())];
         for &end in &cuts[1..] {
             let options = best
                 .iter()
                 .zip(&cuts)
-                .filter(|&(_, &start)| !mixes(start, end))
                 .filter_map(|((cost, tiers), &start)| {
                     let tier = cheapest(self.options(start..=end - 1))?;
                     Some((cost + tier.cost, tiers, tier))
@@ -170,10 +161,3 @@ impl CostModel<'_> {
         anywhere.chain(at_starts)
     }
 }
-
-/// The longest pattern in the table for short ones. A bit for every 3 bytes takes 2 MiB, and for
-/// every 4 it would take 512 MiB.
-pub(crate) const SHORT_LEN: usize = 3;
-/// Matches for each byte above which verifying them costs more than reading the table. One match in
-/// 125 bytes is an estimate of that point, not a measurement.
-pub(crate) const DENSE: f64 = 0.008;

@@ -126,6 +126,10 @@ pub(super) fn choose(
     };
     let (tiers, shares) = if strategy == Strategy::Resident {
         let room = memory.map(|memory| memory - verifier);
+        let tiers = match settings.memory {
+            None => model.split_for_gate(tiers),
+            Some(_) => tiers,
+        };
         let tiers = model.shrink(
             tiers,
             room.map(|room| (room / 2).max(least_resident - verifier)),

@@ -23,6 +23,7 @@
 mod bits;
 mod counts;
 mod fields;
+mod gate;
 mod keys;
 mod sampler;
 mod saved;
@@ -31,6 +32,7 @@ mod shape;
 mod tier;
 
 pub(crate) use counts::Counts;
+pub(crate) use gate::{Begun, Gate, GateVisitor};
 pub(crate) use keys::{Keyer, Keys, Samples, TierKeyer, WindowOffsets};
 pub(crate) use sampler::Sampler;
 pub(crate) use scan::{Counters, ScreenScratch, WindowVisitor};

@@ -29,13 +29,13 @@ impl AddAssign for Counters {
 }
 
 #[repr(C, align(64))]
-struct BlockBuffers {
+pub(super) struct BlockBuffers {
     hashes: Probes,
-    positions: Probes,
+    pub positions: Probes,
     hit_probes: Probes,
     hits: [u64; BLOCK / 64 + 3],
-    /// A padded copy of a block that ends too near the end of its text.
-    edge: [u8; BLOCK + PADDING],
+    /// A padded copy of a block that ends too near the end of its text, or the gate's verdicts.
+    pub edge: [u8; BLOCK + PADDING],
 }
 
 #[derive(Default)]
@@ -54,7 +54,7 @@ pub(super) struct Pending {
 
 /// One thread's working memory.
 pub struct ScreenScratch {
-    block: Box<BlockBuffers>,
+    pub(super) block: Box<BlockBuffers>,
     pub(super) pending: Pending,
     pub(super) counters: Counters,
 }
@@ -77,6 +77,11 @@ impl Default for ScreenScratch {
 }
 
 impl ScreenScratch {
+    #[inline]
+    pub fn count_probes(&mut self, probes: usize) {
+        self.counters.probes += probes as u64;
+    }
+
     pub fn take_counters(&mut self) -> Counters {
         std::mem::take(&mut self.counters)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use bloomgrep_filters::{Block, BlockedFilter, Kernel, WordFilter};
+use bloomgrep_filters::{Block, BlockedFilter, InstructionSet, Kernel, WordFilter};
 
 use super::keys::{Keys, Samples};
 use super::sampler::Sampler;
@@ -74,6 +74,28 @@ impl Tier {
 
     pub fn window(&self) -> usize {
         self.window
+    }
+
+    /// Whether a matcher's gate stands in for this tier. The later segments of an index are small.
+    #[inline]
+    pub fn is_gated(&self) -> bool {
+        self.segment == 0
+    }
+
+    pub fn sampler(&self) -> Sampler {
+        self.sampler
+    }
+
+    pub fn instructions(&self) -> InstructionSet {
+        self.kernel.instruction_set()
+    }
+
+    /// The size of the part of stage 1 that every probe reads.
+    pub fn first_stage_bytes(&self) -> usize {
+        match &self.first {
+            FirstStage::Bytes(_) => 0,
+            FirstStage::Grams(filter) => size_of_val(filter.words()),
+        }
     }
 
     pub fn insert(&mut self, keys: &Keys) {

@@ -103,6 +103,17 @@ impl Halves for Avx2 {
             let empty = _mm256_cmpeq_epi64(cast(numbers), _mm256_setzero_si256());
             (_mm256_movemask_pd(_mm256_castsi256_pd(empty)) ^ 15) as u64
         }
+        fn stagger(numbers: [u64; 8]) -> [u64; 2] {
+            let mut all = _mm_cvtsi64_si128(numbers[0] as i64);
+            macro_rules! add {
+                ($($at:literal)*) => {$(
+                    let number = _mm_cvtsi64_si128(numbers[$at] as i64);
+                    all = _mm_or_si128(all, _mm_slli_si128::<$at>(number));
+                )*};
+            }
+            add!(1 2 3 4 5 6 7);
+            cast(all)
+        }
     }
 }
 

@@ -6,10 +6,11 @@ use bloomgrep_filters::Kernel;
 
 use super::block::{BLOCK, PADDING, Probes, for_each_bit};
 use super::shapes::{ByteTables, Gram, Minimizer};
+use super::sweep::{GramTables, Sweep};
 use super::vectors::Vectors;
 
 /// Calls the twin of a kernel that `$kernel` runs. The module says where the vector twins are:
-/// all in `shared`, all in `halves`, or that for AVX-512 in `avx512` and the others in `halves`.
+/// all in `shared`, `halves` or `sweep`, or that for AVX-512 in `avx512` and the others in `halves`.
 macro_rules! dispatch {
     ($kernel:expr, shared::$name:ident $arguments:tt) => {'done: {
         #[cfg(target_arch = "x86_64")]
@@ -18,6 +19,9 @@ macro_rules! dispatch {
     }};
     ($kernel:expr, halves::$name:ident $arguments:tt) => {
         dispatch!(@rest $kernel, halves::$name $arguments)
+    };
+    ($kernel:expr, sweep::$name:ident $arguments:tt) => {
+        dispatch!(@rest $kernel, sweep::$name $arguments)
     };
     ($kernel:expr, avx512::$name:ident $arguments:tt) => {'done: {
         #[cfg(target_arch = "x86_64")]
@@ -194,4 +198,35 @@ pub(crate) fn find_newlines<'a>(
 ) -> &'a [u32] {
     let count = dispatch!(kernel, shared::find_newlines(block, positions));
     &positions[..count]
+}
+
+/// Takes steps that start before `end`, until a group passes. Returns that step's verdicts, a byte
+/// for each position, or 0. Needs no padding.
+#[inline]
+pub(crate) fn sweep_to_hit(
+    kernel: Kernel,
+    tables: &GramTables,
+    text: &[u8],
+    end: usize,
+    sweep: &mut Sweep,
+) -> u64 {
+    dispatch!(kernel, sweep::sweep_to_hit(tables, text, end, sweep))
+}
+
+/// Takes the steps that start within `len` positions, which must lie in the text. Writes their
+/// verdicts, and lists the places of those that are not zero. Returns their number.
+pub(crate) fn sweep_block(
+    kernel: Kernel,
+    tables: &GramTables,
+    text: &[u8],
+    len: usize,
+    sweep: &mut Sweep,
+    (verdicts, positions): (&mut [u8], &mut Probes),
+) -> usize {
+    let verdicts = &mut verdicts[..len.next_multiple_of(32)];
+    verdicts[len..].fill(0);
+    dispatch!(
+        kernel,
+        sweep::sweep_block(tables, text, len, sweep, verdicts, positions)
+    )
 }

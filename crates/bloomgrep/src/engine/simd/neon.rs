@@ -71,6 +71,12 @@ impl Halves for Neon {
         [cast(low), cast(high)]
     }
 
+    /// ARM shifts an operand for free, so plain code is as good.
+    #[inline(always)]
+    fn stagger(self, numbers: [u64; 8]) -> [u64; 2] {
+        super::portable::stagger(numbers)
+    }
+
     intrinsics! {
         fn shuffle(bytes: Pair, places: Pair) -> Pair { each!(vqtbl1q_u8, bytes, places) }
         fn transpose(rows: [Pair; 4]) -> [Pair; 4] {

@@ -3,6 +3,7 @@
 pub(super) use super::bases::{hash_bases, pack_bases, short_words};
 use super::block::{BLOCK, Probes, for_each_bit};
 use super::shapes::{ByteTables, Gram, Minimizer, minimizer_rank};
+use super::sweep::{self, GramTables, Sweep};
 
 pub(super) fn hash_strided(
     block: &[u8],
@@ -159,5 +160,35 @@ pub(super) fn hash_marked(
 ) -> usize {
     let count = list_set_bits(marks, positions);
     hash_grams(block, &positions[..count], gram, hashes);
+    count
+}
+
+#[inline(always)]
+pub(super) fn stagger(numbers: [u64; 8]) -> [u64; 2] {
+    let low = numbers.iter().rfold(0, |low, number| low << 8 | number);
+    let high = numbers[1..]
+        .iter()
+        .fold(0, |high, number| (high | number) >> 8);
+    [low, high]
+}
+
+pub(super) fn sweep_to_hit(tables: &GramTables, text: &[u8], end: usize, at: &mut Sweep) -> u64 {
+    sweep::to_hit(stagger, tables, text, end, at)
+}
+
+pub(super) fn sweep_block(
+    tables: &GramTables,
+    text: &[u8],
+    len: usize,
+    at: &mut Sweep,
+    verdicts: &mut [u8],
+    positions: &mut Probes,
+) -> usize {
+    sweep::fill(stagger, tables, text, len, at, verdicts);
+    let mut count = 0;
+    for (position, &groups) in (0..).zip(&*verdicts) {
+        positions[count] = position;
+        count += usize::from(groups != 0);
+    }
     count
 }

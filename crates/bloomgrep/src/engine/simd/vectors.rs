@@ -58,6 +58,9 @@ pub(super) trait Halves: Vectors {
     fn are_all_below(self, words: Self::Vector, limit: u32) -> bool;
     /// A bit for each number that is not zero.
     fn filled_numbers(self, numbers: [u64; 4]) -> u64;
+    /// The OR of the numbers, each shifted a byte further up than the one before: its low and high
+    /// 64 bits.
+    fn stagger(self, numbers: [u64; 8]) -> [u64; 2];
 }
 
 /// Defines methods of [`Vectors`] or [`Halves`] whose bodies call intrinsics.

@@ -145,7 +145,6 @@ pub(crate) struct Segment {
     /// The most slots that a look-up can need to read.
     pub most_probes: u64,
     pub is_ascii: bool,
-    pub suits_short_table: bool,
     pub blocks: Section,
     /// The links of removed records, in order.
     pub removed: Section,
@@ -226,7 +225,7 @@ impl Directory {
         );
         words.push(self.segments.len() as u64);
         for segment in &self.segments {
-            let flags = u64::from(segment.is_ascii) | u64::from(segment.suits_short_table) << 1;
+            let flags = u64::from(segment.is_ascii);
             let tiers = segment.tiers.len() as u64;
             words.extend([
                 segment.patterns,
@@ -326,7 +325,6 @@ impl Words<'_> {
             longest,
             most_probes,
             is_ascii: flags & 1 != 0,
-            suits_short_table: flags & 2 != 0,
             blocks: blank,
             removed: blank,
             slots: blank,

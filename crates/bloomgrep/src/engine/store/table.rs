@@ -1,6 +1,8 @@
 //! Large arrays: zeroed, or mapped from an index.
+#![allow(unsafe_code)]
 
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 use bytemuck::Pod;
@@ -15,21 +17,42 @@ const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// An array that asks for huge pages when it is large, because it is read at random.
-pub(crate) enum Table<T> {
+pub(crate) struct Table<T> {
+    /// They lie in `home`. Finding them there again would be much of a short search.
+    items: NonNull<[T]>,
+    home: Home<T>,
+}
+
+/// None of these moves its content when it is moved.
+#[expect(dead_code, reason = "they are only kept alive")]
+enum Home<T> {
     Heap(Vec<T>),
-    Pages {
-        map: MmapMut,
-        start: usize,
-        len: usize,
-    },
+    Pages(MmapMut),
     /// Only ever read.
-    Mapped(Arc<Mmap>, Range<usize>),
+    Mapped(Arc<Mmap>),
+}
+
+// SAFETY: a table owns its items, or shares ones that nobody writes.
+unsafe impl<T: Send + Sync> Send for Table<T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync> Sync for Table<T> {}
+
+impl<T> From<Vec<T>> for Table<T> {
+    fn from(mut items: Vec<T>) -> Self {
+        Self {
+            items: NonNull::from(&mut items[..]),
+            home: Home::Heap(items),
+        }
+    }
 }
 
 impl<T: Pod> Table<T> {
     pub fn mapped(map: &Arc<Mmap>, section: Section) -> Result<Self> {
-        bytemuck::try_cast_slice::<u8, T>(&map[section.range()]).map_err(|_| bad_directory())?;
-        Ok(Self::Mapped(map.clone(), section.range()))
+        let items = bytemuck::try_cast_slice(&map[section.range()]).map_err(|_| bad_directory())?;
+        Ok(Self {
+            items: NonNull::from(items),
+            home: Home::Mapped(map.clone()),
+        })
     }
 
     /// The whole items in `bytes`, which need not be aligned.
@@ -56,9 +79,9 @@ impl<T: Pod> Table<T> {
         let bytes = len.saturating_mul(size_of::<T>());
         // A small table is not worth a mapping of its own. The limit is an unmeasured choice.
         if bytes < HUGE_PAGE / 8 {
-            return Ok(Self::Heap(vec![T::zeroed(); len]));
+            return Ok(vec![T::zeroed(); len].into());
         }
-        let map = MmapMut::map_anon(bytes.saturating_add(HUGE_PAGE)).map_err(|cause| {
+        let mut map = MmapMut::map_anon(bytes.saturating_add(HUGE_PAGE)).map_err(|cause| {
             Error::limit(format!(
                 "cannot allocate {bytes} bytes for the patterns: {cause}"
             ))
@@ -67,10 +90,9 @@ impl<T: Pod> Table<T> {
         // Only a hint. A last, partly used huge page would count in full towards the memory cap.
         #[cfg(target_os = "linux")]
         let _ = map.advise_range(memmap2::Advice::HugePage, start, bytes - bytes % HUGE_PAGE);
-        Ok(Self::Pages {
-            map,
-            start,
-            len: bytes,
+        Ok(Self {
+            items: NonNull::from(bytemuck::cast_slice_mut(&mut map[start..][..bytes])),
+            home: Home::Pages(map),
         })
     }
 }
@@ -86,21 +108,19 @@ impl<T: Pod> Deref for Table<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        match self {
-            Self::Heap(items) => items,
-            Self::Pages { map, start, len } => bytemuck::cast_slice(&map[*start..][..*len]),
-            Self::Mapped(map, range) => bytemuck::cast_slice(&map[range.clone()]),
-        }
+        // SAFETY: `home` keeps the items alive and in place.
+        unsafe { self.items.as_ref() }
     }
 }
 
 impl<T: Pod> DerefMut for Table<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        match self {
-            Self::Heap(items) => items,
-            Self::Pages { map, start, len } => bytemuck::cast_slice_mut(&mut map[*start..][..*len]),
-            Self::Mapped(..) => unreachable!("only new tables are filled"),
-        }
+        assert!(
+            !matches!(self.home, Home::Mapped(_)),
+            "only new tables are filled"
+        );
+        // SAFETY: as for `deref`, and this table alone has them.
+        unsafe { self.items.as_mut() }
     }
 }

@@ -5,6 +5,8 @@
 //!
 //! The arrays may come from a damaged file, so no read trusts them, and every walk ends.
 
+use std::hint::select_unpredictable;
+
 use bloomgrep_filters::prefetch;
 
 use crate::base::{Error, Result};
@@ -31,17 +33,18 @@ pub(crate) struct Record<'a> {
     /// Counted through all segments.
     pub link: Link,
     next: Link,
-    /// The bytes after the pattern, if they begin with an [`Extra`].
-    rest: Option<&'a [u8]>,
+    /// The pattern, and all that follows it.
+    pub onwards: &'a [u8],
+    has_extra: bool,
 }
 
 impl<'a> Record<'a> {
     /// `None` if the record is cut short.
     pub fn entry(self) -> Option<Entry<'a>> {
-        let Some(rest) = self.rest else {
+        if !self.has_extra {
             return Some(Entry::new(self.pattern, self.id));
-        };
-        let (lengths, rest) = rest.split_first_chunk::<8>()?;
+        }
+        let (lengths, rest) = self.onwards[self.pattern.len()..].split_first_chunk::<8>()?;
         let [spelling, label] = bytemuck::cast::<_, [u32; 2]>(*lengths).map(u32::from_le);
         Some(Entry {
             pattern: self.pattern,
@@ -175,7 +178,7 @@ impl Verifier {
             records: Table::populated(size(bytes + patterns * HEADER as u64)?, threads)?,
             used: 0,
             len: 0,
-            removed: Table::Heap(Vec::new()),
+            removed: Vec::new().into(),
             most_probes: usize::MAX,
             base: 0,
         })
@@ -215,6 +218,12 @@ impl Verifier {
         true
     }
 
+    /// The number of records.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
     pub fn view(&self) -> VerifierView<'_> {
         VerifierView {
             slots: &self.slots,
@@ -249,26 +258,37 @@ impl<'a> VerifierView<'a> {
     #[inline]
     pub fn prefetch_record(self, link: Link) {
         prefetch(self.records, link);
-        prefetch(self.records, link + 48);
+        prefetch(self.records, link + 30);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn look_up(self, hash: u64) -> Link {
+        // Most searches end within three slots, but it is a toss-up at which.
+        let ends = |slot: u64| (slot == 0) | ((slot ^ hash << LINK_BITS) <= LINK_MASK);
+        let near = self.slots.get(home(hash, self.slots.len())..);
+        if let Some(&[first, second, third]) = near.and_then(<[_]>::first_chunk) {
+            let later = select_unpredictable(ends(second), second, third);
+            let slot = select_unpredictable(ends(first), first, later);
+            if ends(slot) {
+                return (slot & LINK_MASK) as Link;
+            }
+        }
         let slot = find_slot(self.slots, hash, self.most_probes);
         slot.map_or(0, |slot| (self.slots[slot] & LINK_MASK) as Link)
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(self, link: Link) -> Option<Record<'a>> {
-        let (header, rest) = self
+        let (header, onwards) = self
             .records
             .get(link.checked_sub(1)?..)?
             .split_first_chunk()?;
         let fields = u128::from_le_bytes(*header);
-        let (pattern, rest) = rest.split_at_checked((fields >> 64) as u32 as usize)?;
+        let pattern = onwards.get(..(fields >> 64) as u32 as usize)?;
         let record = Record {
             pattern,
-            rest: (fields & HAS_EXTRA != 0).then_some(rest),
+            onwards,
+            has_extra: fields & HAS_EXTRA != 0,
             id: (fields >> (8 * ID_AT)) as u32,
             link: self.base + link,
             window_offset: usize::from((fields >> LINK_BITS) as u16),
@@ -276,6 +296,19 @@ impl<'a> VerifierView<'a> {
         };
         let is_sound = record.window_offset < pattern.len() && record.next < link && record.id != 0;
         is_sound.then_some(record)
+    }
+
+    /// The only record of a bucket, if its pattern has at most 16 bytes, and 16 bytes from there on.
+    #[inline(always)]
+    pub fn lone_record(self, link: Link) -> Option<(Record<'a>, [u8; 16])> {
+        let record = self.record(link)?;
+        let head = *record.onwards.first_chunk()?;
+        (record.next == 0 && record.pattern.len() <= head.len()).then_some((record, head))
+    }
+
+    /// Whether no record has been removed.
+    pub fn is_whole(self) -> bool {
+        self.removed.is_empty()
     }
 
     /// The record that a match's link leads to, if it is in this segment.

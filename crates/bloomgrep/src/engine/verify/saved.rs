@@ -54,7 +54,6 @@ impl Verifier {
             // A run of full slots may wrap around, and so be two.
             most_probes: 2 * runs.max().unwrap_or(0) + 1,
             is_ascii,
-            suits_short_table: false,
             blocks: writer.section(cast_slice(&blocks))?,
             removed: writer.section(&[])?,
             slots: writer.section(cast_slice(slots))?,

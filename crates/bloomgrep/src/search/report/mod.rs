@@ -9,11 +9,13 @@ mod tape;
 
 use std::ops::ControlFlow;
 
+use hashbrown::HashMap;
+
 use super::options::Report;
 use super::sink::{Flow, Pattern, Sink};
 use crate::base::Result;
 use crate::engine::matcher::{Matcher, Occurrences};
-use crate::engine::pattern::{Case, Entry, Settings};
+use crate::engine::pattern::{Case, Entry, Link, Settings};
 use crate::list::PatternList;
 use join::Join;
 use table::CountTable;
@@ -21,12 +23,18 @@ use tape::{Counted, Tape, TapeWriter, Visit};
 
 /// More memory than this hardly makes a report faster.
 const MOST_MEMORY: u64 = 64 << 20;
+/// With 16 bytes each, they stay within the core's own cache.
+const MOST_LINKS: usize = 28_000;
 
 /// The counts of a search so far.
 pub(super) struct Tally {
     report: Report,
     case: Case,
     memory: usize,
+    /// The latest counts, which are quicker to sum by their links in this matcher.
+    matcher: Option<Matcher>,
+    by_link: HashMap<Link, u64>,
+    most_links: usize,
     recent: CountTable,
     earlier: TapeWriter,
     key: Vec<u8>,
@@ -39,6 +47,10 @@ impl Tally {
             report,
             case: settings.case,
             memory,
+            matcher: None,
+            by_link: HashMap::new(),
+            // A cap has no room for one batch's matcher beside the next.
+            most_links: settings.memory.map_or(MOST_LINKS, |_| 0),
             recent: CountTable::new(memory / 10),
             earlier: TapeWriter::new(memory),
             key: Vec::new(),
@@ -46,7 +58,28 @@ impl Tally {
     }
 
     pub(super) fn add(&mut self, matcher: &Matcher, occurrences: &Occurrences) -> Result<()> {
-        for (pattern, count) in occurrences.patterns(matcher) {
+        if !(self.matcher.as_ref()).is_some_and(|own| own.is_clone_of(matcher)) {
+            self.name_links()?;
+            self.matcher = Some(matcher.clone());
+        }
+        for (link, count) in occurrences.links() {
+            *self.by_link.entry(link).or_default() += count;
+        }
+        if self.by_link.len() >= self.most_links {
+            self.name_links()?;
+        }
+        Ok(())
+    }
+
+    /// Moves the counts from links to patterns, and lets go of the matcher.
+    fn name_links(&mut self) -> Result<()> {
+        let Some(matcher) = self.matcher.take() else {
+            return Ok(());
+        };
+        for (link, count) in self.by_link.drain() {
+            let Some(pattern) = matcher.pattern_at(link) else {
+                continue;
+            };
             let key = self.case.canonical(pattern, &mut self.key);
             loop {
                 if let Some(total) = self.recent.entry(key) {
@@ -67,6 +100,7 @@ impl Tally {
 
     /// Gives `sink` the patterns that the report asks for.
     pub(super) fn finish(mut self, list: &PatternList, sink: &mut impl Sink) -> Result<()> {
+        self.name_links()?;
         Self::set_aside(&mut self.recent, &mut self.earlier)?;
         drop(self.recent);
         let (report, case) = (self.report, self.case);

@@ -1,0 +1,168 @@
+//! Runs the gate over a text: hit by hit while the visitor may stop or skip, and else in blocks.
+
+use std::ops::Range;
+
+use super::build::Gate;
+use crate::engine::screen::scan::{ScreenScratch, WindowVisitor};
+use crate::engine::simd::{self, BLOCK, STEP, Sweep};
+
+/// Blocks take over once this many more positions have been swept than skipped. They mispredict
+/// fewer branches and overlap their cache misses, but a skip wastes the rest of one. Most lines and
+/// URLs are shorter than this.
+const HIT_BY_HIT: usize = 256;
+
+/// Receives the windows that pass the gate. They come in the order of their last tested grams, so
+/// one may start up to 7 bytes before the one before it.
+pub(crate) trait GateVisitor: WindowVisitor {
+    /// Whether a window may move its horizon on.
+    const SKIPS: bool;
+
+    /// Whether so many windows were wrong, in this many bytes, that the tiers would do better.
+    fn is_misled(&self, bytes: usize) -> bool;
+
+    /// How many windows of its batches it has had no use for.
+    fn skipped(&self) -> usize;
+}
+
+/// A scan that has come as far as its first hit, or has gone a while without one.
+#[derive(Clone, Copy)]
+pub(crate) struct Begun {
+    start: usize,
+    end: usize,
+    sweep: Sweep,
+    hits: u64,
+}
+
+impl Gate {
+    fn sweep_from(&self, at: usize) -> Sweep {
+        let carry = self.first_carry;
+        Sweep { at, carry }
+    }
+
+    /// `None` if it is already plain that no window starts in `starts`, as with most short texts.
+    #[inline(always)]
+    pub fn begin(&self, text: &[u8], starts: Range<usize>) -> Option<Begun> {
+        let end = (starts.end + STEP - 1).min((text.len() + 1).saturating_sub(self.least_rest));
+        let (start, mut sweep) = (starts.start, self.sweep_from(starts.start));
+        let stop = end.min(start + HIT_BY_HIT);
+        let hits = simd::sweep_to_hit(self.kernel, &self.tables, text, stop, &mut sweep);
+        (hits != 0 || sweep.at < end).then_some(Begun {
+            start,
+            end,
+            sweep,
+            hits,
+        })
+    }
+
+    /// Visits every window that may be a pattern's, and perhaps a few that start later than was
+    /// asked for. If the visitor is misled, returns the first start that is left undone.
+    #[inline]
+    pub fn scan<V: GateVisitor>(
+        &self,
+        text: &[u8],
+        Begun {
+            start,
+            end,
+            mut sweep,
+            mut hits,
+        }: Begun,
+        scratch: &mut ScreenScratch,
+        visitor: &mut V,
+    ) -> Option<usize> {
+        let (mut calm, mut last_hit) = (sweep.at - start, start);
+        scratch.counters.probes += calm as u64;
+        loop {
+            self.visit_step(text, sweep.at - STEP, hits, scratch, visitor);
+            let horizon = visitor.horizon();
+            if horizon.max(sweep.at) >= end {
+                return None;
+            } else if horizon > sweep.at {
+                calm = calm.saturating_sub(horizon - sweep.at);
+                sweep = self.sweep_from(horizon);
+            } else if visitor.is_misled(sweep.at - start) {
+                return Some(sweep.at - (STEP - 1));
+            }
+            let before = sweep.at;
+            // Two hits in a row promise more.
+            if !V::SKIPS && hits != 0 && before < std::mem::replace(&mut last_hit, before) + 32 {
+                calm = BLOCK;
+            }
+            if calm < HIT_BY_HIT || end - before < 32 {
+                let stop = end.min(before + HIT_BY_HIT);
+                hits = simd::sweep_to_hit(self.kernel, &self.tables, text, stop, &mut sweep);
+                calm += sweep.at - before;
+            } else {
+                let block = (BLOCK.min(calm) & !31).min(end - before);
+                let is_wasted = self.visit_block(text, &mut sweep, block, scratch, visitor);
+                (hits, calm) = (0, if is_wasted { 0 } else { 2 * block });
+            }
+            scratch.counters.probes += (sweep.at - before) as u64;
+        }
+    }
+
+    /// Calls `visit` with the start and hash of each window that `groups` may have at a position.
+    #[inline(always)]
+    fn each_window(&self, text: &[u8], at: usize, groups: u8, mut visit: impl FnMut(usize, u64)) {
+        let mut tiers = self.tiers_of[usize::from(groups)];
+        loop {
+            let lane = &self.lanes[tiers.trailing_zeros() as usize];
+            let start = at - lane.lag;
+            if start + lane.hasher.len() <= text.len() {
+                visit(start, lane.hasher.hash_among_others(&text[start..]));
+            }
+            tiers &= tiers - 1;
+            if tiers == 0 {
+                return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn visit_step(
+        &self,
+        text: &[u8],
+        base: usize,
+        mut hits: u64,
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl GateVisitor,
+    ) {
+        while hits != 0 && visitor.horizon() < base + STEP {
+            let shift = hits.trailing_zeros() & !7;
+            let (at, groups) = (base + shift as usize / 8, (hits >> shift) as u8);
+            self.each_window(text, at, groups, |start, hash| visitor.window(start, hash));
+            hits &= !(0xff << shift);
+            scratch.counters.first_stage_hits += 1;
+            scratch.counters.second_stage_hits += 1;
+        }
+    }
+
+    /// Returns whether the visitor skipped most of the windows.
+    #[inline(never)]
+    fn visit_block(
+        &self,
+        text: &[u8],
+        sweep: &mut Sweep,
+        len: usize,
+        scratch: &mut ScreenScratch,
+        visitor: &mut impl GateVisitor,
+    ) -> bool {
+        let (base, buffers, pending) = (sweep.at, &mut *scratch.block, &mut scratch.pending);
+        let (verdicts, positions) = (&mut buffers.edge[..], &mut buffers.positions);
+        let found = (&mut *verdicts, &mut *positions);
+        let count = simd::sweep_block(self.kernel, &self.tables, text, len, sweep, found);
+        for &at in &positions[..count] {
+            let at = at as usize;
+            self.each_window(text, base + at, verdicts[at], |start, hash| {
+                pending.starts.push(start);
+                pending.hashes.push(hash);
+            });
+        }
+        let (windows, skipped) = (pending.starts.len(), visitor.skipped());
+        visitor.windows(&pending.starts, &pending.hashes, windows, sweep.at);
+        pending.starts.clear();
+        pending.hashes.clear();
+        scratch.counters.first_stage_hits += count as u64;
+        scratch.counters.second_stage_hits += count as u64;
+        (visitor.skipped() - skipped) * 2 > windows
+    }
+}
