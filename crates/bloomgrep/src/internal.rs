@@ -43,6 +43,11 @@ pub fn open_list(builder: &MatcherBuilder, list: &PatternList) -> Result<Matcher
     builder.open_list(list)
 }
 
+/// Like [`MatcherBuilder::build_list`] and [`Matcher::save`], but in parts if the cap demands it.
+pub fn build_index(builder: &MatcherBuilder, list: &PatternList, path: &Path) -> Result<()> {
+    builder.build_index(list, path)
+}
+
 /// Visits each pattern's id, from 1, and bytes, in list order. Repeats are visited each time.
 pub fn for_each_pattern(list: &PatternList, mut visit: impl FnMut(u32, &[u8])) -> Result<()> {
     list.for_each_entry(|id, pattern, _| {

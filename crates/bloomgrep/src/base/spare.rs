@@ -32,6 +32,11 @@ keep!(u8);
 /// A vector that starts empty, with the room of the last one that this thread dropped.
 pub(crate) struct Spare<T: Kept>(Vec<T>);
 
+impl<T: Kept> Spare<T> {
+    /// One without room, which costs nothing.
+    pub const EMPTY: Self = Self(Vec::new());
+}
+
 impl<T: Kept> Default for Spare<T> {
     #[inline]
     fn default() -> Self {

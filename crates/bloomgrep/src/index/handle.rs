@@ -8,7 +8,7 @@ use super::update::Change;
 use crate::base::{Error, Note, NoteHandler, Notifier, Result, lock, parallel};
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Patterns, Settings};
-use crate::engine::store::{Lock, Snapshot, Writer, replace_index};
+use crate::engine::store::{Fill, Lock, Snapshot, Writer, replace_index};
 
 /// An index file that can be searched while it changes. Clones share it.
 ///
@@ -211,27 +211,28 @@ impl Matcher {
     /// # Errors
     /// If the file cannot be written. No part of it is then left behind.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let save = || {
-            let _lock = path.exists().then(|| Lock::take(path)).transpose()?;
-            replace_index(path, 0, |writer: &mut Writer<'_>| {
-                let Some(origin) = self.origin() else {
-                    return self.write(writer);
-                };
-                let mut directory = origin.directory.clone();
-                for segment in &mut directory.segments {
-                    writer.copy(origin, segment)?;
-                }
-                Ok(directory)
-            })
-        };
-        save().map_err(|error| error.at(path))
+        write_index(path.as_ref(), |writer: &mut Writer<'_>| {
+            let Some(origin) = self.origin() else {
+                return self.write(writer);
+            };
+            let mut directory = origin.directory.clone();
+            for segment in &mut directory.segments {
+                writer.copy(origin, segment)?;
+            }
+            Ok(directory)
+        })
     }
 
     /// Maps an index file: short for [`Index::open`] and [`Index::matcher`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Ok(State::read(path.as_ref())?.matcher)
     }
+}
+
+/// Writes a new index at `path`, once any update of one that is there has ended.
+pub(super) fn write_index(path: &Path, fill: impl Fill) -> Result<()> {
+    let lock = path.exists().then(|| Lock::take(path)).transpose();
+    (lock.and_then(|_lock| replace_index(path, 0, fill))).map_err(|error| error.at(path))
 }
 
 impl Snapshot {

@@ -2,6 +2,7 @@
 //!
 //! `docs/index.md` describes the format.
 
+mod build;
 mod entries;
 mod handle;
 mod reuse;

@@ -187,6 +187,25 @@ fn many_updates_leave_few_segments_and_little_waste() {
 }
 
 #[test]
+fn patterns_that_share_windows_survive_being_read_as_a_list_and_merged() {
+    let (_folder, path) = scratch();
+    let all = names(0..30_000);
+    let twice = all[..20_000].iter().flat_map(|name| [name, name]);
+    Matcher::new(twice).unwrap().save(&path).unwrap();
+    let (index, text) = (Index::open(&path).unwrap(), all.join("\n"));
+    let as_list = || Searcher::builder().strategy(bloomgrep::Strategy::FeedForward);
+    let lines = selected(&index, as_list(), text.as_bytes()).unwrap();
+    assert!(lines.into_iter().eq(1..=20_000));
+
+    assert_eq!(index.add(&all[20_000..]).unwrap(), 10_000);
+    assert_eq!(
+        (figure(&index, "segments"), index.matcher().len()),
+        (1, 50_000)
+    );
+    assert_eq!(occurrences(&index.matcher(), text.as_bytes()).len(), 30_000);
+}
+
+#[test]
 fn unicode_case_is_ignored_by_remove_and_spellings_are_kept() {
     let (_folder, path) = scratch();
     let builder = Matcher::builder().case(Case::IgnoreUnicode);

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use bloomgrep::{Boundary, Index, Matcher, PatternList};
+use bloomgrep::{Boundary, Index, Matcher, PatternList, internal};
 use clap::{Args, Subcommand};
 
 use super::context::Context;
@@ -137,9 +137,8 @@ impl Build {
             .case(matching.case(&lists))
             .boundary(matching.boundary(&lists))
             .sample(&sample);
-        Ok(builder
-            .build_list(&lists.list(&context.program)?)?
-            .save(&self.output)?)
+        let list = lists.list(&context.program)?;
+        Ok(internal::build_index(&builder, &list, &self.output)?)
     }
 }
 

@@ -194,7 +194,8 @@ impl FeedForward {
             return Ok(Survivors::Few(self.apart_matcher.clone()));
         };
         let mut survivors = SurvivorsBuilder::new(Settings {
-            memory: self.shares.survivors,
+            // The second filter is gone by the time that a matcher is built.
+            memory: (self.shares.survivors).map(|room| room + self.shares.second_filter),
             ..self.settings.clone()
         });
         let mut outcome = self

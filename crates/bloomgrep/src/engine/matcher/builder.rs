@@ -10,11 +10,11 @@ use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::pattern::{
-    Boundary, Case, Edges, FoldedList, PatternSource, Patterns, Settings, Simd, Strategy,
+    Batch, Boundary, Case, Edges, FoldedList, PatternSource, Patterns, Settings, Simd, Strategy,
 };
 use crate::engine::plan::{Corpus, Plan};
 use crate::engine::screen;
-use crate::engine::screen::Keyer;
+use crate::engine::screen::{Keyer, Tier};
 use crate::engine::verify::{Fallback, RecordBatch, Verifier};
 
 /// Options for a [`Matcher`].
@@ -91,20 +91,27 @@ impl MatcherBuilder {
     }
 
     pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
+        let matcher =
+            self.within_cap(|corpus, settings| Matcher::resident(list, corpus, settings))?;
+        // A program's first calls should be as quick as its later ones.
+        let core = &matcher.core;
+        core.gating.build(&core.tiers, &core.verifiers);
+        Ok(matcher)
+    }
+
+    /// Gives `build` what the cap leaves, and restates a want of memory as the cap that would do.
+    pub(crate) fn within_cap<T>(
+        &self,
+        build: impl FnOnce(&Corpus<'_>, &Settings) -> Result<T>,
+    ) -> Result<T> {
         let threads = self.settings.threads;
         let reserve = Overhead { threads }.bytes();
         let settings = self.settings(self.memory.map(|cap| cap.saturating_sub(reserve)));
-        Matcher::resident(
-            list,
-            &Corpus {
-                sample: &self.sample,
-                ..Corpus::default()
-            },
-            &settings,
-        )
-        // A program's first calls should be as quick as its later ones.
-        .inspect(|Matcher { core }| _ = core.gating.build(&core.tiers, &core.verifiers))
-        .map_err(|error| match error.wanted_memory() {
+        let corpus = Corpus {
+            sample: &self.sample,
+            ..Corpus::default()
+        };
+        build(&corpus, &settings).map_err(|error| match error.wanted_memory() {
             Some((_, bytes)) => cap_too_small("these patterns need", bytes + reserve),
             None => error,
         })
@@ -172,21 +179,12 @@ impl Matcher {
 
     pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
         let settings = &plan.settings;
-        let keyer = Keyer::new(&plan.samples(), &plan.tiers);
-        let mut tiers = screen::empty_tiers(&plan.tiers, &plan.samples())?;
-        let insert = screen::inserter(&mut tiers);
         let mut verifier =
             Verifier::with_capacity(plan.patterns(), plan.list.bytes(), settings.threads)?;
         let mut fits = true;
-        FoldedList(list, settings.case).for_each_batch(
-            settings.threads,
-            move |batch| {
-                let (keys, _) = keyer.keys(batch, true);
-                insert(&keys);
-                RecordBatch::new(batch, &keys)
-            },
-            |records, id_base| fits &= verifier.append(&records, id_base),
-        )?;
+        let tiers = fill_tiers(list, plan, |records, id_base| {
+            fits &= verifier.append(&records, id_base)
+        })?;
         if !fits {
             return Err(Error::changed("the list grew while it was being read"));
         }
@@ -213,4 +211,22 @@ impl Matcher {
             core: Arc::new(core),
         })
     }
+}
+
+/// Makes the tiers of a plan, and hands each batch's records to `keep`, with the base of their ids.
+pub(super) fn fill_tiers(
+    list: &impl PatternSource,
+    plan: &Plan,
+    keep: impl FnMut(RecordBatch, u32) + Send,
+) -> Result<Vec<Tier>> {
+    let keyer = Keyer::new(&plan.samples(), &plan.tiers);
+    let mut tiers = screen::empty_tiers(&plan.tiers, &plan.samples())?;
+    let insert = screen::inserter(&mut tiers);
+    let records = move |batch: Batch<'_>| {
+        let (keys, _) = keyer.keys(batch, true);
+        insert(&keys);
+        RecordBatch::new(batch, &keys)
+    };
+    FoldedList(list, plan.settings.case).for_each_batch(plan.settings.threads, records, keep)?;
+    Ok(tiers)
 }

@@ -180,13 +180,12 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
     #[inline(always)]
     fn verify(&mut self, window: usize, bucket: Link) {
         if self.is_plain
-            && let Some((record, head)) = self.verifier.lone_record(bucket)
-            && let start = window.wrapping_sub(record.window_offset)
+            && let Some((found, offset, head)) = self.verifier.lone_record(bucket)
+            && let start = window.wrapping_sub(offset)
             && let Some(&text) = self.text.get(start..).and_then(<[u8]>::first_chunk)
         {
-            let len = record.pattern.len();
-            if (u128::from_le_bytes(head) ^ u128::from_le_bytes(text)) & HEAD_MASKS[len] == 0 {
-                self.found(Match::new(record.id, record.link, start..start + len));
+            if (head ^ u128::from_le_bytes(text)) & HEAD_MASKS[found.len as usize] == 0 {
+                self.found(Match { start, ..found });
             }
         } else if bucket != 0 {
             self.verify_any(window, bucket);
@@ -296,16 +295,21 @@ impl<S: MatchVisitor> WindowVisitor for Check<'_, '_, S> {
         while next < starts.len() && !self.is_abandoned() {
             let group = next..starts.len().min(next + GROUP);
             let (mut known, mut count) = ([(0, 0); GROUP], 0);
-            for index in group.clone() {
-                verifier.prefetch_slot(hashes[(index + GROUP).min(hashes.len() - 1)]);
-                let bucket = verifier.look_up(hashes[index]);
+            let later = &hashes[group.end..];
+            for (index, (&start, &hash)) in
+                (starts[group.clone()].iter().zip(&hashes[next..])).enumerate()
+            {
+                if let Some(&hash) = later.get(index) {
+                    verifier.prefetch_slot(hash);
+                }
+                let bucket = verifier.look_up(hash);
                 verifier.prefetch_record(bucket);
-                known[count % GROUP] = (starts[index], bucket);
+                known[count % GROUP] = (start, bucket);
                 count += usize::from(bucket != 0);
             }
             self.wrong += group.len() - count;
             for &(start, bucket) in &known[..count] {
-                if self.visitor.wants(start) {
+                if !S::SKIPS || self.visitor.wants(start) {
                     self.verify(start, bucket);
                 } else {
                     self.skipped += 1;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::favourites::Favourites;
-use super::gating::Gating;
+use super::gating::{Built, Gating};
 use crate::engine::kmers::KmerTier;
 use crate::engine::pattern::{Boundary, Case, Edges, Entry, Link, Match};
 use crate::engine::screen::Tier;
@@ -102,6 +102,13 @@ impl fmt::Debug for Matcher {
 }
 
 impl Core {
+    /// The gate, if `text` is short and can go to it as it is, and it sees every pattern.
+    #[inline]
+    pub(super) fn gate_for_short(&self, text: &[u8]) -> Option<&Built> {
+        let is_plain = self.empty_id.is_none() && self.case != Case::IgnoreUnicode;
+        (self.gating.for_short(text.len())).filter(|_| is_plain && self.verifiers.len() == 1)
+    }
+
     pub(super) fn record(&self, link: Link) -> Option<Record<'_>> {
         self.verifiers
             .iter()

@@ -8,6 +8,8 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
+use bloomgrep_filters::prefetch;
+
 use crate::engine::pattern::{Boundary, Edges};
 use crate::engine::screen::Tier;
 use crate::engine::simd::padded;
@@ -18,6 +20,8 @@ const LONGEST: usize = 7;
 const MOST_SLOTS: usize = 8 << 10;
 /// How far a lone text is read. Looking in vain then costs about as much as one verification.
 const FIRST_POSITIONS: usize = 32;
+/// How far it is read if the last few all had a match.
+const TRUSTED_POSITIONS: usize = 1024;
 /// This many texts in a row may be read in vain.
 const MOST_TRUST: u8 = 4;
 /// Settling a line earns the reading of this many positions. Lines are given up once the earnings
@@ -97,7 +101,13 @@ impl Favourites {
     }
 
     fn look_at_start(&self, text: &[u8]) -> bool {
-        let is_found = (self.find(&text[..text.len().min(FIRST_POSITIONS + 7)])).is_some();
+        // A text that is new to the cache would otherwise arrive one line after another.
+        (1..3).for_each(|line| prefetch(text, 64 * line));
+        let positions = match self.trust.load(Relaxed) {
+            MOST_TRUST => TRUSTED_POSITIONS,
+            _ => FIRST_POSITIONS,
+        };
+        let is_found = (self.find(&text[..text.len().min(positions + 7)])).is_some();
         self.count(is_found);
         is_found
     }

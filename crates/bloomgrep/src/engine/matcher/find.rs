@@ -38,21 +38,11 @@ impl Matcher {
 }
 
 impl Core {
-    /// Whether the gate sees every pattern, and a text can go to it as it is.
-    #[inline]
-    fn is_plain(&self) -> bool {
-        self.empty_id.is_none() && self.case != Case::IgnoreUnicode && self.verifiers.len() == 1
-    }
-
     fn is_match(&self, text: &[u8]) -> bool {
         if self.case != Case::IgnoreUnicode && self.favourites.settle(text) {
             return true;
         }
-        let Some(built) = self
-            .gating
-            .for_short(text.len())
-            .filter(|_| self.is_plain())
-        else {
+        let Some(built) = self.gate_for_short(text) else {
             return self.is_match_in_stretches(text);
         };
         let Some(begun) = built.gate.begin(text, 0..text.len()) else {

@@ -81,34 +81,40 @@ fn leftmost_longest(found: &Match) -> (usize, u32, u32, usize) {
 
 /// Orders by start and then by end, and keeps the first of equal patterns.
 pub(super) fn order_overlapping(matches: &mut Vec<Match>) {
-    put_in_order(matches, |found| (found.start, found.len));
-    matches.dedup_by_key(|found| (found.start, found.len));
+    if put_in_order(matches, |found| (found.start, found.len)) {
+        matches.dedup_by_key(|found| (found.start, found.len));
+    }
 }
 
-/// Sorts by `place`, and then by pattern. The gate gives matches nearly in order, which suits an
-/// insertion sort. Tiers give a run each, and that is left to a merge.
+/// Sorts by `place`, and then by pattern. Returns whether two may have one place.
+///
+/// The gate gives matches nearly in order, which suits an insertion sort. Tiers give a run each,
+/// and that is left to a merge.
 #[inline]
-fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) {
-    let key = |found: &Match| {
-        let (start, len) = place(found);
-        (
-            (start as u128) << 64 | u128::from(len) << 32 | u128::from(found.id),
-            found.link,
-        )
-    };
-    let mut moves = 64;
+fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) -> bool {
+    let rank = |found: &Match| (place(found).0 as u128) << 64 | u128::from(place(found).1);
+    let key = |found: &Match| (rank(found), found.id, found.link);
+    let (mut moves, mut has_ties) = (0, false);
+    let mut highest = matches.first().map_or(0, rank);
     for next in 1..matches.len() {
         let (found, mut at) = (matches[next], next);
+        if rank(&found) > highest {
+            highest = rank(&found);
+            continue;
+        }
         while at > 0 && key(&matches[at - 1]) > key(&found) {
+            has_ties |= rank(&matches[at - 1]) == rank(&found);
             matches[at] = matches[at - 1];
             at -= 1;
         }
-        matches[at] = found;
-        match usize::checked_sub(moves + 4, next - at) {
-            Some(left) => moves = left.min(1024),
-            None => return matches.sort_by_key(key),
+        has_ties |= at > 0 && rank(&matches[at - 1]) == rank(&found);
+        (matches[at], moves) = (found, moves + next - at);
+        if moves > 64 + 2 * next {
+            matches.sort_by_key(key);
+            return true;
         }
     }
+    has_ties
 }
 
 impl MatchVisitor for Collector<'_> {
@@ -150,6 +156,7 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
+    #[inline]
     pub fn new(next: usize, segment: usize) -> Self {
         Self {
             next,
@@ -254,23 +261,25 @@ pub struct Matches<'a> {
 }
 
 impl<'a> Matches<'a> {
+    #[inline]
     pub(super) fn new(core: &'a Core, text: &'a [u8], overlapping: bool) -> Self {
         let wanted = Wanted {
             overlapping,
             within_lines: false,
         };
+        let is_clean = (core.gate_for_short(text)).is_some_and(|built| built.gate.is_clean(text));
         Self {
             core,
             folded: Folded::new(text, core.case),
             wanted,
-            cursor: Cursor::new(0, FIRST_SEGMENT),
-            segment: Spare::default(),
+            cursor: Cursor::new(if is_clean { usize::MAX } else { 0 }, FIRST_SEGMENT),
+            segment: Spare::EMPTY,
             taken: 0,
         }
     }
 
     pub(super) fn starting_at(mut self, start: usize) -> Self {
-        self.cursor = Cursor::new(self.folded.folded_offset(start), FIRST_SEGMENT);
+        self.cursor.next = self.cursor.next.max(self.folded.folded_offset(start));
         self
     }
 
@@ -281,6 +290,9 @@ impl<'a> Matches<'a> {
 
     /// Finds the matches of the next segment that has any. False if there is none.
     fn refill(&mut self) -> bool {
+        if self.segment.capacity() == 0 {
+            self.segment = Spare::default();
+        }
         let (text, matches) = (&*self.folded.text, &mut *self.segment);
         self.taken = 0;
         matches.clear();

@@ -3,14 +3,43 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
+use super::builder::fill_tiers;
 use super::core::{Core, Matcher};
 use super::favourites::Favourites;
 use super::gating::Gating;
 use crate::base::Result;
-use crate::engine::pattern::{Edges, Entry, Patterns, Settings};
+use crate::engine::pattern::{Boundary, Case, Edges, Entry, PatternSource, Patterns, Settings};
+use crate::engine::plan::Plan;
 use crate::engine::screen::Tier;
-use crate::engine::store::{Directory, Snapshot, Writer, bad_directory};
-use crate::engine::verify::{Fallback, Record, Verifier};
+use crate::engine::store::{Directory, SavedTier, Segment, Snapshot, Writer, bad_directory};
+use crate::engine::verify::{Fallback, Record, SpilledVerifier, Verifier};
+
+fn write_tiers(tiers: &[Tier], writer: &mut Writer<'_>) -> Result<Vec<SavedTier>> {
+    tiers.iter().map(|tier| tier.write(writer)).collect()
+}
+
+/// A new index's directory. Its segment comes with its highest id, and with its tiers.
+fn directory(
+    (case, boundary): (Case, Boundary),
+    patterns: u64,
+    empty_id: Option<u32>,
+    segment: Option<((Segment, u32), Vec<SavedTier>)>,
+) -> Directory {
+    let mut directory = Directory {
+        case,
+        boundary,
+        highest_id: empty_id.unwrap_or(0),
+        empty_id,
+        empty_copies: patterns as u32,
+        segments: Vec::new(),
+    };
+    if let Some(((segment, highest_id), tiers)) = segment.filter(|((own, _), _)| own.patterns > 0) {
+        directory.highest_id = directory.highest_id.max(highest_id);
+        directory.empty_copies = patterns.saturating_sub(segment.patterns) as u32;
+        directory.segments.push(Segment { tiers, ..segment });
+    }
+    directory
+}
 
 impl Matcher {
     /// The index that this matcher is mapped from, if any.
@@ -27,26 +56,42 @@ impl Matcher {
     /// Writes a matcher that was built in memory: one segment, or none if it has no records.
     pub(crate) fn write(&self, writer: &mut Writer<'_>) -> Result<Directory> {
         let core = &*self.core;
-        let mut directory = Directory {
-            case: core.case,
-            boundary: core.edges.boundary,
-            highest_id: core.empty_id.unwrap_or(0),
-            empty_id: core.empty_id,
-            empty_copies: core.len as u32,
-            segments: Vec::new(),
-        };
-        if let [verifier] = &core.verifiers[..]
-            && verifier.view().bytes() > 0
-        {
-            let (mut segment, highest_id) = verifier.write(writer)?;
-            for tier in &core.tiers {
-                segment.tiers.push(tier.write(writer)?);
+        let segment = match &core.verifiers[..] {
+            [verifier] if verifier.len() > 0 => {
+                let tiers = write_tiers(&core.tiers, writer)?;
+                Some((verifier.write(writer)?, tiers))
             }
-            directory.highest_id = directory.highest_id.max(highest_id);
-            directory.empty_copies = (core.len as u64 - segment.patterns) as u32;
-            directory.segments.push(segment);
-        }
-        Ok(directory)
+            _ => None,
+        };
+        let rules = (core.case, core.edges.boundary);
+        Ok(directory(rules, core.len as u64, core.empty_id, segment))
+    }
+
+    /// Like [`write`](Self::write) for a matcher of `list`, of which only the filters need to fit
+    /// in `room`.
+    pub(crate) fn write_in_parts(
+        list: &impl PatternSource,
+        plan: &Plan,
+        room: u64,
+        writer: &mut Writer<'_>,
+    ) -> Result<Directory> {
+        let (mut verifier, mut outcome) = (SpilledVerifier::default(), Ok(()));
+        let tiers = fill_tiers(list, plan, |records, id_base| {
+            if outcome.is_ok() {
+                outcome = verifier.append(records, id_base);
+            }
+        })?;
+        outcome?;
+        let saved = write_tiers(&tiers, writer)?;
+        drop(tiers);
+        let segment = Some((verifier.write(writer, room)?, saved));
+        let rules = (plan.settings.case, plan.settings.boundary);
+        Ok(directory(
+            rules,
+            plan.patterns(),
+            plan.list.empty_id,
+            segment,
+        ))
     }
 
     /// The index's screen must serve `settings`.

@@ -72,25 +72,35 @@ impl WindowHasher {
     }
 
     /// [`hash`](Self::hash), where the length changes from call to call and a branch on it would
-    /// be mispredicted.
+    /// be mispredicted. A window that does not fit gets any hash.
     #[inline(always)]
-    pub fn hash_among_others(self, bytes: &[u8]) -> u64 {
-        let (len, Some(bytes)) = (
-            self.len,
-            bytes.first_chunk::<16>().filter(|_| self.len <= 16),
-        ) else {
-            return self.hash(bytes);
+    pub fn hash_among_others(&self, text: &[u8], start: usize) -> u64 {
+        let (len, bytes) = (self.len, text.get(start..).unwrap_or_default());
+        let second = bytes
+            .get(len.saturating_sub(8)..)
+            .and_then(<[u8]>::first_chunk);
+        let (Some(&first), Some(&second), ..=16) = (bytes.first_chunk(), second, len) else {
+            return self.hash_if_whole(bytes);
         };
-        let word = |at: usize| u64::from_le_bytes(padded(&bytes[at.min(8)..])) | self.fold;
-        let short = word(0)
-            .wrapping_shl(64_usize.wrapping_sub(8 * len) as u32)
-            .swap_bytes();
-        let first = select_unpredictable(len <= 8, short, word(0));
-        let second = select_unpredictable(len <= 8, 0, word(len.wrapping_sub(8)));
+        let [first, second] = [first, second].map(|word| u64::from_le_bytes(word) | self.fold);
+        let short = first
+            .swap_bytes()
+            .wrapping_shr(0_u32.wrapping_sub(8 * len as u32));
+        let first = select_unpredictable(len <= 8, short, first);
+        let second = select_unpredictable(len <= 8, 0, second);
         mix(
             mix(first ^ SEEDS[0], second ^ SEEDS[1]) ^ len as u64,
             SEEDS[3],
         )
+    }
+
+    #[inline(never)]
+    fn hash_if_whole(&self, bytes: &[u8]) -> u64 {
+        if bytes.len() < self.len {
+            0
+        } else {
+            self.hash(bytes)
+        }
     }
 
     /// Hashes a whole field, of any length. `has_no_lf` spares a search for one.

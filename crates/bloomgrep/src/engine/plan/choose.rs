@@ -57,6 +57,28 @@ impl Plan {
         )
     }
 
+    /// A resident plan in which only the filters count towards `room`.
+    pub fn for_filters(
+        list: &impl PatternSource,
+        corpus: &Corpus<'_>,
+        settings: &Settings,
+        room: u64,
+    ) -> Result<Self> {
+        settings.check_delimiter()?;
+        let list = ListStats::gather(
+            &FoldedList(list, settings.case),
+            settings.threads,
+            Some(room),
+        )?;
+        let settings = Settings {
+            strategy: Strategy::Resident,
+            memory: Some(strategy::memory_for_filters(&list, room)?),
+            ..settings.clone()
+        };
+        let kernel = settings.simd.kernel()?;
+        Self::choose(list, corpus, &settings, kernel, Caches::detect(), || None)
+    }
+
     fn choose(
         list: ListStats,
         corpus: &Corpus<'_>,

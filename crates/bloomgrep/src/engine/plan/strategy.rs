@@ -68,6 +68,21 @@ pub(super) fn verifier_bytes(list: &ListStats) -> u64 {
     Verifier::memory_for(list.patterns(), list.bytes())
 }
 
+/// The memory under which the resident strategy gives its filters `room`.
+pub(super) fn memory_for_filters(list: &ListStats, room: u64) -> Result<u64> {
+    // A batch with the longest pattern is held as it is read, as records, and on its way out.
+    let batch = 3 * list.longest as u64;
+    match room.checked_sub(batch) {
+        Some(room) if room >= list.patterns() * LEAST_SCREEN_BYTES => {
+            Ok(verifier_bytes(list) + 2 * room)
+        }
+        _ => Err(Error::too_little_memory(
+            "an index",
+            list.patterns() * LEAST_SCREEN_BYTES + batch,
+        )),
+    }
+}
+
 /// `tiers` are the fastest, whatever their size.
 pub(super) fn choose(
     model: &mut CostModel<'_>,

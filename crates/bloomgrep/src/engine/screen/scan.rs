@@ -43,7 +43,7 @@ pub(super) struct Pending {
     /// The inner hits whose outer words are on their way: their block, their places in it, and
     /// their outer hashes.
     block: Range<usize>,
-    places: Vec<u32>,
+    pub places: Vec<u32>,
     outer_hashes: Vec<u32>,
     /// Windows waiting for stage 2.
     pub starts: Vec<usize>,

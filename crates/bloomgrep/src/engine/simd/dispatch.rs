@@ -119,6 +119,18 @@ pub(crate) fn match_bytes(
     dispatch!(kernel, shared::match_bytes(block, tables, hits));
 }
 
+/// The first position from `from` on that `tables` passes, of those where its window fits. There
+/// must be 16 of those in `text`. Needs no padding.
+#[inline]
+pub(crate) fn find_bytes(
+    kernel: Kernel,
+    text: &[u8],
+    from: usize,
+    tables: &ByteTables,
+) -> Option<usize> {
+    dispatch!(kernel, halves::find_bytes(text, from, tables))
+}
+
 /// Lists the positions of the set bits among a block's probes.
 pub(crate) fn list_set_bits<'a>(
     kernel: Kernel,

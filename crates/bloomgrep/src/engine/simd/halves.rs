@@ -4,7 +4,7 @@ use bytemuck::cast;
 
 use super::block::Probes;
 use super::portable;
-use super::shapes::{Gram, Minimizer, padded};
+use super::shapes::{ByteTables, Gram, Minimizer, padded};
 use super::shared::{hash_words, list_set_bits};
 use super::vectors::{Halves, unrolled};
 
@@ -244,4 +244,46 @@ pub(super) fn short_words(
     words: &mut [u64],
 ) {
     portable::short_words(packed, first, stride, words);
+}
+
+#[inline(always)]
+pub(super) fn find_bytes(
+    cpu: impl Halves,
+    text: &[u8],
+    from: usize,
+    tables: &ByteTables,
+) -> Option<usize> {
+    unrolled!(tables.lanes.len(), find_lanes(cpu, text, from, tables))
+}
+
+/// Near the end of the text, the two halves overlap each other or what came before.
+#[inline(always)]
+fn find_lanes<const LANES: usize>(
+    cpu: impl Halves,
+    text: &[u8],
+    from: usize,
+    tables: &ByteTables,
+) -> Option<usize> {
+    let (lanes, fold) = (&tables.lanes[..LANES], cpu.splat_byte(tables.fold));
+    let (mut at, last) = (from, text.len() - lanes[LANES - 1].offset - 16);
+    while at < last + 16 {
+        let (low, high) = (at.min(last), (at + 16).min(last));
+        let mut groups = cpu.splat_byte(u8::MAX);
+        for lane in lanes {
+            let bytes = cpu.join(
+                half_at(text, low + lane.offset),
+                half_at(text, high + lane.offset),
+            );
+            let bytes = cpu.or(bytes, fold);
+            groups = cpu.and(groups, cpu.look_up_low(lane.low, bytes));
+            groups = cpu.and(groups, cpu.look_up_high(lane.high, bytes));
+        }
+        let halves = cpu.filled_bytes(groups);
+        let hits = (halves & 0xffff | halves >> 16 << (high - low)) >> (at - low);
+        if hits != 0 {
+            return Some(at + hits.trailing_zeros() as usize);
+        }
+        at += 32;
+    }
+    None
 }

@@ -130,6 +130,16 @@ pub(super) fn match_bytes(block: &[u8], tables: &ByteTables, hits: &mut [u64]) {
     }
 }
 
+pub(super) fn find_bytes(text: &[u8], from: usize, tables: &ByteTables) -> Option<usize> {
+    let groups = |at: usize| {
+        tables.lanes.iter().fold(u8::MAX, |groups, lane| {
+            let byte = usize::from(text[at + lane.offset] | tables.fold);
+            groups & lane.low[byte & 15] & lane.high[byte >> 4]
+        })
+    };
+    (from..text.len() - tables.lanes.last()?.offset).find(|&at| groups(at) != 0)
+}
+
 pub(super) fn find_newlines(block: &[u8], positions: &mut Probes) -> usize {
     let found = memchr::memchr_iter(b'\n', block).zip(positions);
     found.map(|(at, position)| *position = at as u32).count()

@@ -8,6 +8,7 @@ use bloomgrep_filters::Kernel;
 use super::block::{BLOCK, PADDING, Probes};
 use super::dispatch::*;
 use super::shapes::{ByteTables, Gram, Minimizer, padded};
+use super::sweep::{GramTable, GramTables, STEP, Sweep};
 use super::{bases, shapes};
 use crate::engine::pattern::{NAME_BYTES, is_name_byte};
 
@@ -225,6 +226,76 @@ fn newlines_are_listed_in_order() {
                 expected,
                 "{kernel:?}"
             );
+        }
+    }
+}
+
+#[test]
+fn bytes_are_found_up_to_the_end_of_the_text() {
+    for (mut rng, text) in texts() {
+        let (window, fold) = (rng.usize(1..=8), any_gram(&mut rng).fold());
+        let text = &text[..rng.usize(window + 15..120)];
+        let mut tables = ByteTables::new(rng.usize(1..=window.min(4)), window, fold);
+        let key = tables.key(&text[rng.usize(..=text.len() - window)..]);
+        tables.insert(key);
+        // With one lane, the last byte of the window need not be there.
+        let fitting = text.len() - tables.lanes[tables.lanes.len() - 1].offset;
+        for from in 0..text.len() + 2 {
+            let expected = (from..fitting).find(|&at| tables.key(&text[at..]) == key);
+            for kernel in kernels() {
+                assert_eq!(
+                    find_bytes(kernel, text, from, &tables),
+                    expected,
+                    "{kernel:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn sweeps_pass_the_groups_that_no_recent_entry_rules_out() {
+    for (mut rng, text) in texts() {
+        let text = &text[..rng.usize(1..300)];
+        let (count, fold) = (rng.usize(1..=GramTables::MOST), any_gram(&mut rng).fold());
+        let stride = if count == 1 { rng.usize(1..=2) } else { 1 };
+        let mut tables: Vec<_> = (0..count)
+            .map(|_| GramTable::new(rng.usize(1..=8), fold, 6, 0))
+            .collect();
+        for table in &mut tables {
+            (0..text.len())
+                .for_each(|at| *table.entry_mut(&text[at..]) = rng.u64(..) & rng.u64(..));
+        }
+        let first = Sweep {
+            at: rng.usize(..text.len()),
+            carry: rng.u64(..),
+        };
+        let len = text.len() - first.at;
+        let mut ruled_out = vec![0; len + 2 * STEP];
+        ruled_out[..8].copy_from_slice(&first.carry.to_le_bytes());
+        for at in (0..len).step_by(stride) {
+            for table in &mut tables {
+                let entry = table.entry_mut(&text[first.at + at..]).to_le_bytes();
+                (ruled_out[at..].iter_mut().zip(entry)).for_each(|(groups, more)| *groups |= more);
+            }
+        }
+        let expected: Vec<u8> = ruled_out[..len].iter().map(|groups| !groups).collect();
+        let tables = GramTables::new(tables, stride == 2).unwrap();
+        for kernel in kernels() {
+            let (mut verdicts, mut positions) = ([0xff; BLOCK], [0; _]);
+            let found = (&mut verdicts[..], &mut positions);
+            let count = sweep_block(kernel, &tables, text, len, &mut { first }, found);
+            assert_eq!(verdicts[..len], expected, "{kernel:?}");
+            let passing =
+                (0..len.next_multiple_of(STEP) as u32).filter(|&at| verdicts[at as usize] != 0);
+            assert!(passing.eq(positions[..count].iter().copied()), "{kernel:?}");
+
+            let (mut sweep, mut stepped) = (first, vec![0; len + STEP]);
+            while sweep.at < text.len() {
+                let hits = sweep_to_hit(kernel, &tables, text, text.len(), &mut sweep);
+                stepped[sweep.at - STEP - first.at..][..STEP].copy_from_slice(&hits.to_le_bytes());
+            }
+            assert_eq!(stepped[..len], expected, "{kernel:?}");
         }
     }
 }

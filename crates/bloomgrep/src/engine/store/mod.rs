@@ -32,4 +32,4 @@ pub(crate) use format::{
 };
 pub(crate) use snapshot::{Snapshot, wrong_checksum};
 pub(crate) use table::{Table, touch};
-pub(crate) use writer::{Lock, Writer, append_to_index, replace_index};
+pub(crate) use writer::{Fill, Lock, Writer, append_to_index, replace_index};

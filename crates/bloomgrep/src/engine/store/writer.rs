@@ -49,19 +49,27 @@ impl Writer<'_> {
     pub fn section(&mut self, bytes: &[u8]) -> Result<Section> {
         let offset = self.end.next_multiple_of(ALIGNMENT);
         let padding = &[0; ALIGNMENT as usize][..(offset - self.end) as usize];
-        (self.file.write_all_at(padding, self.end))
-            .and_then(|()| self.file.write_all_at(bytes, offset))
-            .map_err(Error::io)?;
-        let mut own = Hasher::new();
-        own.update(bytes);
+        (self.file.write_all_at(padding, self.end)).map_err(Error::io)?;
         self.body.update(padding);
-        self.body.combine(&own);
-        self.end = offset + bytes.len() as u64;
-        Ok(Section {
+        self.end = offset;
+        let mut section = Section {
             offset,
-            len: bytes.len() as u64,
-            checksum: own.finalize(),
-        })
+            len: 0,
+            checksum: 0,
+        };
+        self.extend(&mut section, bytes).map(|()| section)
+    }
+
+    /// Adds to the section that was begun last.
+    pub fn extend(&mut self, section: &mut Section, bytes: &[u8]) -> Result<()> {
+        (self.file.write_all_at(bytes, self.end)).map_err(Error::io)?;
+        let (mut own, mut whole) = (Hasher::new(), Hasher::new_with_initial(section.checksum));
+        own.update(bytes);
+        self.body.combine(&own);
+        whole.combine(&own);
+        self.end += bytes.len() as u64;
+        (section.len, section.checksum) = (self.end - section.offset, whole.finalize());
+        Ok(())
     }
 
     /// Brings a segment over from another file. Damage is refused, not given a new checksum.

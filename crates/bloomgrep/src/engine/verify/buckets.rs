@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 use bloomgrep_filters::prefetch;
 
 use crate::base::{Error, Result};
-use crate::engine::pattern::{Batch, Entry, Extra, Link};
+use crate::engine::pattern::{Batch, Entry, Extra, Link, Match};
 use crate::engine::screen::Keys;
 use crate::engine::store::Table;
 
@@ -22,8 +22,8 @@ const ID_AT: usize = 12;
 const HAS_EXTRA: u128 = 1 << 56;
 /// A link reaches 1 TiB of records, and leaves 24 bits of a slot for the window's hash. It is part
 /// of the index format.
-const LINK_BITS: u32 = 40;
-const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
+pub(super) const LINK_BITS: u32 = 40;
+pub(super) const LINK_MASK: u64 = (1 << LINK_BITS) - 1;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
@@ -67,9 +67,9 @@ pub(crate) struct Verifier {
 
 /// A batch's records, made by any thread and not yet linked.
 pub(crate) struct RecordBatch {
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
     /// Each record's window hash, and its size.
-    windows: Vec<(u64, usize)>,
+    pub(super) windows: Vec<(u64, usize)>,
 }
 
 impl RecordBatch {
@@ -135,16 +135,26 @@ impl RecordBatch {
         }
         Self { bytes, windows }
     }
+
+    /// Adds `id_base` to the ids.
+    pub(super) fn renumber(&mut self, id_base: u32) {
+        let mut at = ID_AT;
+        for &(_, size) in &self.windows {
+            let id = &mut self.bytes[at..].as_chunks_mut().0[0];
+            *id = (u32::from_le_bytes(*id) + id_base).to_le_bytes();
+            at += size;
+        }
+    }
 }
 
 /// At most two thirds of the slots are used, which keeps linear probing short. That makes 12 bytes
 /// of slots for each pattern.
-fn slot_count(patterns: u64) -> u64 {
+pub(super) fn slot_count(patterns: u64) -> u64 {
     patterns + patterns / 2 + 1
 }
 
 #[inline]
-fn home(hash: u64, slots: usize) -> usize {
+pub(super) fn home(hash: u64, slots: usize) -> usize {
     ((u128::from(hash) * slots as u128) >> 64) as usize
 }
 
@@ -294,16 +304,23 @@ impl<'a> VerifierView<'a> {
             window_offset: usize::from((fields >> LINK_BITS) as u16),
             next: (fields as u64 & LINK_MASK) as Link,
         };
-        let is_sound = record.window_offset < pattern.len() && record.next < link && record.id != 0;
+        let is_sound = record.window_offset < pattern.len() && record.id != 0;
         is_sound.then_some(record)
     }
 
-    /// The only record of a bucket, if its pattern has at most 16 bytes, and 16 bytes from there on.
+    /// The only record of a bucket, if its pattern has at most 16 bytes: its match at offset 0, the
+    /// offset of its window, and 16 bytes that begin with it.
     #[inline(always)]
-    pub fn lone_record(self, link: Link) -> Option<(Record<'a>, [u8; 16])> {
-        let record = self.record(link)?;
-        let head = *record.onwards.first_chunk()?;
-        (record.next == 0 && record.pattern.len() <= head.len()).then_some((record, head))
+    pub fn lone_record(self, link: Link) -> Option<(Match, usize, u128)> {
+        let bytes: &[u8; 2 * HEADER] = self.records.get(link.wrapping_sub(1)..)?.first_chunk()?;
+        let [fields, head] = bytemuck::cast::<_, [u128; 2]>(*bytes).map(u128::from_le);
+        let (len, id) = (
+            (fields >> 64) as u32 as usize,
+            (fields >> (8 * ID_AT)) as u32,
+        );
+        let is_lone = fields as u64 & LINK_MASK == 0 && (1..=HEADER).contains(&len) && id != 0;
+        let offset = usize::from((fields >> LINK_BITS) as u16);
+        is_lone.then(|| (Match::new(id, self.base + link, 0..len), offset, head))
     }
 
     /// Whether no record has been removed.
@@ -330,7 +347,12 @@ impl<'a> VerifierView<'a> {
     /// The records of a bucket, newest first.
     #[inline]
     pub fn bucket(self, mut link: Link) -> impl Iterator<Item = Record<'a>> {
-        std::iter::from_fn(move || self.record(link).inspect(|record| link = record.next))
+        std::iter::from_fn(move || {
+            // Only here is `next` tested: in a run of records read apart, links count from the run.
+            let record = self.record(link).filter(|record| record.next < link)?;
+            link = record.next;
+            Some(record)
+        })
     }
 
     /// Every record that is not removed, in list order.

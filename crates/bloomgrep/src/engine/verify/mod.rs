@@ -21,8 +21,10 @@ mod automaton;
 mod buckets;
 mod fallback;
 mod saved;
+mod spilled;
 
 pub(crate) use automaton::{Automaton, SAFE_DEPTH, SAFE_LEN};
 pub(crate) use buckets::{Record, RecordBatch, Verifier, VerifierView};
 pub(crate) use fallback::Fallback;
 pub(crate) use saved::saved_entries;
+pub(crate) use spilled::SpilledVerifier;

@@ -1,13 +1,15 @@
 //! Deals windows into groups, chooses the grams and sizes, and fills the tables.
 
-use bloomgrep_filters::Kernel;
+use bloomgrep_filters::{InstructionSet, Kernel};
 
 use crate::engine::pattern::WindowHasher;
 use crate::engine::screen::sampler::Sampler;
 use crate::engine::screen::tier::Tier;
-use crate::engine::simd::{GramTable, GramTables, STEP, padded};
+use crate::engine::simd::{ByteTables, GramTable, GramTables, STEP, padded};
 
 const GROUPS: usize = 8;
+/// One for each length of window.
+pub(super) const MOST_TIERS: usize = WindowHasher::MAX_LEN;
 /// Windows of each tier whose grams are compared. It tells 75% distinct from 90% reliably.
 const SAMPLED: usize = 256;
 /// A table doubles until chance alone passes fewer positions than this. A wrong pass costs about as
@@ -17,6 +19,10 @@ const ENOUGH: f64 = 0.01;
 /// A gram of an English word stands at about one in this many positions of English text, so no
 /// table does better than one with this many entries.
 const GRAMS_OF_TEXT: usize = 8 << 10;
+
+/// With 32 English words, direct tables for four bytes pass about one position in fifty, and then
+/// save nothing.
+const DIRECT_PATTERNS_PER_LANE: usize = 8;
 
 /// What the scan needs to know of a tier.
 #[derive(Clone, Copy)]
@@ -29,7 +35,10 @@ pub(super) struct Lane {
 pub(crate) struct Gate {
     pub(super) kernel: Kernel,
     pub(super) tables: GramTables,
-    pub(super) lanes: Vec<Lane>,
+    /// For a handful of patterns: what finds the few places worth a sweep, and the shortest text
+    /// that it can take.
+    pub(super) direct: Option<(ByteTables, usize)>,
+    pub(super) lanes: [Lane; MOST_TIERS],
     /// For each set of groups, a bit for each of their tiers.
     pub(super) tiers_of: [u32; 256],
     /// Rules out the windows that would start before a sweep does.
@@ -112,7 +121,8 @@ impl Gate {
 
     /// Whether `tiers`, which have one verifier, can have a gate.
     pub fn suits(tiers: &[&Tier]) -> bool {
-        (1..=32).contains(&tiers.len()) && tiers.iter().all(|tier| tier.sampler != Sampler::Fields)
+        (1..=MOST_TIERS).contains(&tiers.len())
+            && tiers.iter().all(|tier| tier.sampler != Sampler::Fields)
     }
 
     /// `patterns` gives each one's bytes and the offset of its window.
@@ -172,6 +182,7 @@ impl Gate {
         let lanes: Vec<_> = lanes.collect();
         Self {
             kernel: tiers[0].kernel,
+            direct: direct_tables(tiers[0], len, windows().map(|(_, window)| window)),
             tables: GramTables::new(tables, is_sparse).expect("there is a tier"),
             tiers_of: std::array::from_fn(|groups| {
                 let meets = |share: &Share| u32::from(share.bits_in(1) & groups as u64 != 0);
@@ -179,7 +190,7 @@ impl Gate {
             }),
             first_carry: (shares.iter()).fold(0, |all, s| all | s.bits_in(s.grams - 1)),
             least_rest: (lanes.iter().map(|lane| lane.hasher.len() - lane.lag).min()).unwrap_or(1),
-            lanes,
+            lanes: std::array::from_fn(|tier| lanes[tier % lanes.len()]),
         }
     }
 
@@ -187,6 +198,23 @@ impl Gate {
     pub fn reads(&self) -> impl Iterator<Item = (usize, f64)> {
         self.tables.reads()
     }
+}
+
+/// `first` has the shortest window.
+fn direct_tables<'a>(
+    first: &Tier,
+    patterns: usize,
+    windows: impl Iterator<Item = &'a [u8]>,
+) -> Option<(ByteTables, usize)> {
+    let (span, lanes) = (first.window.min(8), first.window.min(4));
+    if patterns > DIRECT_PATTERNS_PER_LANE * lanes
+        || first.instructions() == InstructionSet::Portable
+    {
+        return None;
+    }
+    let mut tables = ByteTables::new(lanes, span, first.gram.fold());
+    windows.for_each(|window| tables.insert(tables.key(window)));
+    Some((tables, span + 15))
 }
 
 /// The length of each table's grams, and each tier's share of the groups. All groups are used.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::build::Gate;
+use super::build::{Gate, Lane, MOST_TIERS};
 use crate::engine::screen::scan::{ScreenScratch, WindowVisitor};
-use crate::engine::simd::{self, BLOCK, STEP, Sweep};
+use crate::engine::simd::{self, BLOCK, ByteTables, STEP, Sweep, for_each_bit};
 
 /// Blocks take over once this many more positions have been swept than skipped. They mispredict
 /// fewer branches and overlap their cache misses, but a skip wastes the rest of one. Most lines and
@@ -33,6 +33,12 @@ pub(crate) struct Begun {
     hits: u64,
 }
 
+#[inline(always)]
+fn has_three(bits: u32) -> bool {
+    let later = bits & bits.wrapping_sub(1);
+    later & later.wrapping_sub(1) != 0
+}
+
 impl Gate {
     fn sweep_from(&self, at: usize) -> Sweep {
         let carry = self.first_carry;
@@ -43,7 +49,15 @@ impl Gate {
     #[inline(always)]
     pub fn begin(&self, text: &[u8], starts: Range<usize>) -> Option<Begun> {
         let end = (starts.end + STEP - 1).min((text.len() + 1).saturating_sub(self.least_rest));
-        let (start, mut sweep) = (starts.start, self.sweep_from(starts.start));
+        let start = match &self.direct {
+            Some((tables, least)) if text.len() >= *least && starts.len() <= HIT_BY_HIT => {
+                let near = &text[..text.len().min(starts.end + least)];
+                let first = simd::find_bytes(self.kernel, near, starts.start, tables)?;
+                self.confirm((near, tables), first, starts.end)?
+            }
+            _ => starts.start,
+        };
+        let mut sweep = self.sweep_from(start);
         let stop = end.min(start + HIT_BY_HIT);
         let hits = simd::sweep_to_hit(self.kernel, &self.tables, text, stop, &mut sweep);
         (hits != 0 || sweep.at < end).then_some(Begun {
@@ -52,6 +66,29 @@ impl Gate {
             sweep,
             hits,
         })
+    }
+
+    /// The first start before `end` that passes both the direct tables and a step of the sweep.
+    /// `at` is the first that passes the former.
+    fn confirm(
+        &self,
+        (text, tables): (&[u8], &ByteTables),
+        mut at: usize,
+        end: usize,
+    ) -> Option<usize> {
+        while at < end {
+            let mut sweep = self.sweep_from(at);
+            if simd::sweep_to_hit(self.kernel, &self.tables, text, at + 1, &mut sweep) != 0 {
+                return Some(at);
+            }
+            at = simd::find_bytes(self.kernel, text, at + 1, tables)?;
+        }
+        None
+    }
+
+    /// True only if `text` has no window.
+    pub fn is_clean(&self, text: &[u8]) -> bool {
+        self.begin(text, 0..text.len()).is_none()
     }
 
     /// Visits every window that may be a pattern's, and perhaps a few that start later than was
@@ -100,23 +137,6 @@ impl Gate {
         }
     }
 
-    /// Calls `visit` with the start and hash of each window that `groups` may have at a position.
-    #[inline(always)]
-    fn each_window(&self, text: &[u8], at: usize, groups: u8, mut visit: impl FnMut(usize, u64)) {
-        let mut tiers = self.tiers_of[usize::from(groups)];
-        loop {
-            let lane = &self.lanes[tiers.trailing_zeros() as usize];
-            let start = at - lane.lag;
-            if start + lane.hasher.len() <= text.len() {
-                visit(start, lane.hasher.hash_among_others(&text[start..]));
-            }
-            tiers &= tiers - 1;
-            if tiers == 0 {
-                return;
-            }
-        }
-    }
-
     #[inline(always)]
     fn visit_step(
         &self,
@@ -129,7 +149,10 @@ impl Gate {
         while hits != 0 && visitor.horizon() < base + STEP {
             let shift = hits.trailing_zeros() & !7;
             let (at, groups) = (base + shift as usize / 8, (hits >> shift) as u8);
-            self.each_window(text, at, groups, |start, hash| visitor.window(start, hash));
+            for_each_bit(&[self.tiers_of[usize::from(groups)].into()], |tier| {
+                let Lane { hasher, lag } = &self.lanes[tier];
+                visitor.window(at - lag, hasher.hash_among_others(text, at - lag));
+            });
             hits &= !(0xff << shift);
             scratch.counters.first_stage_hits += 1;
             scratch.counters.second_stage_hits += 1;
@@ -150,13 +173,33 @@ impl Gate {
         let (verdicts, positions) = (&mut buffers.edge[..], &mut buffers.positions);
         let found = (&mut *verdicts, &mut *positions);
         let count = simd::sweep_block(self.kernel, &self.tables, text, len, sweep, found);
-        for &at in &positions[..count] {
-            let at = at as usize;
-            self.each_window(text, base + at, verdicts[at], |start, hash| {
-                pending.starts.push(start);
-                pending.hashes.push(hash);
-            });
+        // A window is noted as its place and its tier.
+        let windows = &mut pending.places;
+        windows.resize(2 * count, 0);
+        let mut listed = 0;
+        for (index, &at) in positions[..count].iter().enumerate() {
+            let mut tiers = self.tiers_of[usize::from(verdicts[at as usize])];
+            // Two tiers seldom pass together, but too often to guess when.
+            if has_three(tiers) || windows.len() < listed + 2 {
+                windows.resize(listed + 2 * (count - index) + MOST_TIERS, 0);
+                while has_three(tiers) {
+                    windows[listed] = at << 8 | tiers.trailing_zeros();
+                    (listed, tiers) = (listed + 1, tiers & (tiers - 1));
+                }
+            }
+            let later = tiers & (tiers - 1);
+            let two = [tiers, later].map(|tiers| at << 8 | tiers.trailing_zeros());
+            windows[listed..listed + 2].copy_from_slice(&two);
+            listed += 1 + usize::from(later != 0);
         }
+        let lane = |window: &u32| &self.lanes[*window as usize % MOST_TIERS];
+        let start = |window: &u32| base + (window >> 8) as usize - lane(window).lag;
+        let hash = |(window, &start)| lane(window).hasher.hash_among_others(text, start);
+        pending.starts.extend(windows[..listed].iter().map(start));
+        pending
+            .hashes
+            .extend(windows.iter().zip(&pending.starts).map(hash));
+        windows.clear();
         let (windows, skipped) = (pending.starts.len(), visitor.skipped());
         visitor.windows(&pending.starts, &pending.hashes, windows, sweep.at);
         pending.starts.clear();

@@ -1,0 +1,65 @@
+//! Writes a new index from a list, in parts if there is a memory cap.
+
+use std::path::Path;
+
+use super::handle::write_index;
+use crate::base::Result;
+use crate::engine::matcher::{Matcher, MatcherBuilder};
+use crate::engine::pattern::PatternSource;
+use crate::engine::plan::Plan;
+use crate::engine::store::Writer;
+
+impl MatcherBuilder {
+    #[cfg_attr(
+        not(any(test, feature = "internal")),
+        expect(dead_code, reason = "only bloomkit has a use for it")
+    )]
+    pub(crate) fn build_index(&self, list: &impl PatternSource, path: &Path) -> Result<()> {
+        self.within_cap(|corpus, settings| {
+            let Some(room) = settings.memory else {
+                return Matcher::resident(list, corpus, settings)?.save(path);
+            };
+            let plan = Plan::for_filters(list, corpus, settings, room)?;
+            write_index(path, |writer: &mut Writer<'_>| {
+                Matcher::write_in_parts(list, &plan, room, writer)
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::memory::Overhead;
+    use crate::engine::pattern::Patterns;
+    use crate::index::Index;
+
+    /// Small tables, so that runs of slots cross the ends of parts and of the table.
+    #[test]
+    fn an_index_built_in_parts_gives_what_its_list_gives() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("index");
+        for seed in 0..60 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let count = if seed == 0 { 30_000 } else { rng.usize(..300) };
+            let mut word = |_| {
+                (0..rng.usize(..12))
+                    .map(|_| rng.char('a'..='d'))
+                    .collect::<String>()
+            };
+            let words: Vec<_> = (0..count).map(&mut word).collect();
+            let cap = Overhead { threads: 1 }.bytes() + 4 * count as u64 + 40;
+            let list = Patterns::numbered(&words).unwrap();
+            (Matcher::builder().memory(cap).build_index(&list, &path)).unwrap();
+
+            let (index, text) = (Index::open(&path).unwrap(), words.join(" "));
+            index.verify().unwrap();
+            let (saved, listed) = (index.matcher(), Matcher::new(&words).unwrap());
+            assert_eq!(saved.len(), count);
+            assert!(
+                saved.find_iter(&text).eq(listed.find_iter(&text)),
+                "seed {seed}"
+            );
+        }
+    }
+}
