@@ -110,7 +110,11 @@ fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) -
         has_ties |= at > 0 && rank(&matches[at - 1]) == rank(&found);
         (matches[at], moves) = (found, moves + next - at);
         if moves > 64 + 2 * next {
-            matches.sort_by_key(key);
+            // A merge allocates, which a call on a short text must not.
+            match matches.iter().all(|found| found.start < FIRST_SEGMENT) {
+                true => matches.sort_unstable_by_key(key),
+                false => matches.sort_by_key(key),
+            }
             return true;
         }
     }
