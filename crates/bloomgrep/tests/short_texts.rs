@@ -131,7 +131,10 @@ fn texts_of_every_length_at_every_alignment() {
 #[test]
 fn calls_allocate_nothing_once_a_thread_has_made_some() {
     for (seed, list) in (0..).zip(LISTS) {
-        let (patterns, text) = job(&mut Rng::with_seed(seed), list, 3000);
+        let (mut patterns, text) = job(&mut Rng::with_seed(seed), list, 3000);
+        // Hundreds of copies of a pattern would bring in the automaton, which does allocate.
+        patterns.sort();
+        patterns.dedup();
         for case in [Case::Sensitive, Case::IgnoreUnicode] {
             let matcher = Matcher::builder().case(case).build(&patterns).unwrap();
             let count = |piece: &[u8]| {

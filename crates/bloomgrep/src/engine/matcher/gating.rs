@@ -92,7 +92,9 @@ impl Gating {
         let (verifier, _) = verifiers.first().zip(self.expected)?;
         Some(self.built.get_or_init(|| {
             let records = || verifier.view().records();
-            let windows = || records().map(|record| (record.pattern, record.window_offset));
+            let windows = || {
+                records().map(|record| (record.pattern.len(), record.window_offset, record.onwards))
+            };
             let tiers = gated(tiers);
             let gate = Gate::new(&tiers, verifier.len(), windows);
             let costs = GateCosts::of(tiers[0].instructions(), &shapes(&tiers), gate.reads());

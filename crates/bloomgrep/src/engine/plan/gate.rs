@@ -28,7 +28,7 @@ const TRUE_WINDOW: f64 = 25.0;
 const LEAST_GAIN: f64 = 0.02;
 /// It leaves two of the gate's groups to the tiers with the most patterns.
 const MOST_TIERS: usize = 6;
-const BUILD_PATTERN: f64 = 25.0;
+const BUILD_PATTERN: f64 = 60.0;
 const BUILD_TABLES: f64 = 20_000.0;
 
 #[derive(Clone, Copy)]

@@ -358,7 +358,11 @@ impl<'a> VerifierView<'a> {
     /// Every record that is not removed, in list order.
     pub fn records(self) -> impl Iterator<Item = Record<'a>> {
         std::iter::successors(self.record(1), move |record| {
-            self.record(self.own_link(record) + HEADER + record.entry()?.size() as usize)
+            let size = match record.has_extra {
+                true => record.entry()?.size() as usize,
+                false => record.pattern.len(),
+            };
+            self.record(self.own_link(record) + HEADER + size)
         })
         .filter(move |record| !self.is_removed(record))
     }

@@ -125,19 +125,19 @@ impl Gate {
             && tiers.iter().all(|tier| tier.sampler != Sampler::Fields)
     }
 
-    /// `patterns` gives each one's bytes and the offset of its window.
+    /// `patterns` gives each one's length, the offset of its window, and its bytes with whatever
+    /// follows them, which spares a copy for each gram.
     pub fn new<'a, I>(tiers: &[&Tier], len: usize, patterns: impl Fn() -> I) -> Self
     where
-        I: Iterator<Item = (&'a [u8], usize)>,
+        I: Iterator<Item = (usize, usize, &'a [u8])>,
     {
         let tier_of_len: [_; WindowHasher::MAX_LEN + 1] =
             std::array::from_fn(|len| tiers.iter().rposition(|tier| tier.window <= len));
         // A damaged index may have a window that does not fit its pattern.
         let windows = || {
-            patterns().filter_map(|(pattern, offset)| {
-                let tier = tier_of_len[pattern.len().min(WindowHasher::MAX_LEN)]?;
-                let rest = pattern.get(offset..)?;
-                (rest.len() >= tiers[tier].window).then_some((tier, rest))
+            patterns().filter_map(|(len, offset, bytes)| {
+                let tier = tier_of_len[len.min(WindowHasher::MAX_LEN)]?;
+                (offset + tiers[tier].window <= len).then(|| (tier, &bytes[offset..]))
             })
         };
         let mut counts = vec![0; tiers.len()];
@@ -167,9 +167,9 @@ impl Gate {
             let share = shares[tier];
             let table = &mut tables[share.table];
             // Windows that begin alike share a group, and so its entries.
-            let head = window[..tiers[tier].window.min(3)].iter();
-            let head = head.fold(0, |head, byte| head << 8 | u32::from(byte | fold));
-            let spread = u64::from(head.wrapping_mul(0x9e37_79b1)) * share.groups as u64;
+            let head = u32::from_le_bytes(padded(window)) | u32::from_le_bytes([fold; 4]);
+            let head = head << (8 * (4 - tiers[tier].window.min(3)));
+            let spread = u64::from((head >> 8).wrapping_mul(0x9e37_79b1)) * share.groups as u64;
             let group = share.first_group + (spread >> 32) as usize;
             for at in 0..share.grams {
                 *table.entry_mut(&window[at..]) &= !(1 << (8 * (share.grams - 1 - at) + group));
