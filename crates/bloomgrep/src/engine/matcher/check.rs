@@ -195,7 +195,9 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
     #[inline(always)]
     fn found(&mut self, found: Match) {
         if S::SKIPS {
-            self.core.favourites.learn(&self.text[found.range()]);
+            self.core
+                .favourites
+                .learn(&self.text[found.start..], found.len as usize);
         }
         self.visitor.found(found);
     }

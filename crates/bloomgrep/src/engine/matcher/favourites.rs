@@ -73,11 +73,11 @@ impl Favourites {
         })
     }
 
-    /// Takes note of the bytes of a match.
+    /// Takes note of a match of `len` bytes at the start of `bytes`.
     #[inline]
-    pub fn learn(&self, bytes: &[u8]) {
+    pub fn learn(&self, bytes: &[u8], len: usize) {
         // Under Unicode case, the inside of a character is a match only in some places.
-        if bytes.len() == self.len && bytes[0] & 0xc0 != 0x80 && !bytes.contains(&self.terminator) {
+        if len == self.len && bytes[0] & 0xc0 != 0x80 && !bytes[..len].contains(&self.terminator) {
             let (slot, own) = self.place(padded(bytes));
             slot.store(own, Relaxed);
             self.count(true);

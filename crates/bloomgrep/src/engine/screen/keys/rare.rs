@@ -11,6 +11,10 @@ use crate::engine::screen::counts::Counts;
 /// unmeasured choice: a lower one moves more windows, which takes time.
 const SHARED: u32 = 3;
 
+/// A place this many times rarer than the first will do. Otherwise patterns that share their one
+/// rare gram would each be searched to the end. The factor is an unmeasured choice.
+const ENOUGH_GAIN: u32 = 128;
+
 /// One member's search for a rare place.
 #[derive(Clone, Copy)]
 struct Search {
@@ -20,6 +24,8 @@ struct Search {
     at: u32,
     steps_left: u32,
     best_cost: u32,
+    /// A place this rare ends the search.
+    enough: u32,
 }
 
 impl TierKeyer {
@@ -89,12 +95,14 @@ impl TierKeyer {
                     at,
                     steps_left,
                     best_cost: first_costs[index],
+                    enough: first_costs[index] / ENOUGH_GAIN,
                 }
             })
             .collect();
         let mut starts = Vec::new();
         loop {
-            let goes_on = |search: &Search| (search.best_cost > 0) & (search.steps_left > 0);
+            let goes_on =
+                |search: &Search| (search.best_cost > search.enough) & (search.steps_left > 0);
             let going = where_true(searches.iter().map(goes_on));
             searches = going.into_iter().map(|index| searches[index]).collect();
             if searches.is_empty() {
