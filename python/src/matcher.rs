@@ -204,7 +204,12 @@ impl Matcher {
                 };
                 Some((found.pattern(), range.start, range.end))
             });
-            placed.collect::<Vec<_>>()
+            // Growing from nothing would cost a line with a few matches several allocations.
+            placed.fold(Vec::new(), |mut all, found| {
+                all.reserve(if all.is_empty() { 32 } else { 1 });
+                all.push(found);
+                all
+            })
         })?;
         let mut parts = found.chunks(1 << 16);
         let list = PyList::new(text.py(), parts.next().unwrap_or_default())?;

@@ -17,6 +17,9 @@
 //! moves it to the end of each line that matches. Iterators work through one segment of the text at
 //! a time, so that memory stays small.
 //!
+//! `gating` says when one pass through the gate replaces those of the tiers, and `favourites` settles
+//! most lines of a dense text before either.
+//!
 //! Threads share a `Matcher`. Each has its own `Scratch`, and each text that arrives in pieces has
 //! its own `Stream`.
 

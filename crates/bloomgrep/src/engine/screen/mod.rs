@@ -18,7 +18,8 @@
 //! ```
 //!
 //! A longer stride needs fewer probes, but more grams, and shorter ones that hit more often.
-//! `Sampler` lists the other ways to choose positions.
+//! `Sampler` lists the other ways to choose positions. On short texts and with dictionaries, the
+//! `gate` stands in for the filters of all tiers.
 
 mod bits;
 mod counts;

@@ -12,8 +12,9 @@ use crate::engine::screen::counts::Counts;
 const SHARED: u32 = 3;
 
 /// A place this many times rarer than the first will do. Otherwise patterns that share their one
-/// rare gram would each be searched to the end. The factor is an unmeasured choice.
-const ENOUGH_GAIN: u32 = 128;
+/// rare gram would each be searched to the end. Counts stop at 65,535, so a larger factor is
+/// out of reach for a gram that a thousand sampled patterns share.
+const ENOUGH_GAIN: u32 = 64;
 
 /// One member's search for a rare place.
 #[derive(Clone, Copy)]
