@@ -10,7 +10,7 @@ from ..report import NOTHING, Report, number, seconds
 from ..workloads import WORKLOADS, Workload
 
 ROWS = ["avx2", "two-threads", "small-job"]
-MOST_AVX2_SLOWDOWN = 1.5
+MOST_AVX2_SLOWDOWN = 1.3
 LEAST_SPEEDUP = 1.7
 # Shorter rows have no target for threads.
 THREADED_SECONDS = 0.3
