@@ -13,7 +13,7 @@ use bloomgrep::Matcher;
 use daachorse::DoubleArrayAhoCorasick;
 
 const TEXT_BYTES: usize = 8_000_000;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 type Pass<'a> = Box<dyn Fn() -> usize + 'a>;
 

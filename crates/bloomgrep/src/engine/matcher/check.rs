@@ -94,6 +94,7 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
         Self::resume_gate(core, text, (built, begun), windows, scratch, visitor)
     }
 
+    /// [`run_gate`](Self::run_gate), from where the gate has had its first hit.
     pub fn resume_gate(
         core: &'a Core,
         text: &'b [u8],
@@ -340,66 +341,5 @@ impl<S: MatchVisitor> GateVisitor for Check<'_, '_, S> {
 
     fn skipped(&self) -> usize {
         self.skipped
-    }
-}
-
-impl Core {
-    /// Gives `visitor` the matches of non-empty patterns that start in `starts`. It may get some
-    /// twice, and some that start elsewhere.
-    pub(super) fn scan(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        scratch: &mut Scratch,
-        visitor: &mut impl MatchVisitor,
-    ) {
-        let automaton = self.scan_tiers(text, starts.clone(), scratch, visitor);
-        if let Some(automaton) = automaton.filter(|_| visitor.horizon() < text.len()) {
-            automaton.scan_backwards(text, starts, self.edges, |found| {
-                visitor.found_backwards(found)
-            });
-        }
-    }
-
-    /// [`scan`](Self::scan), less the patterns left to the automaton if one is returned.
-    pub(super) fn scan_tiers(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        scratch: &mut Scratch,
-        visitor: &mut impl MatchVisitor,
-    ) -> Option<&Automaton> {
-        if let Some(tier) = &self.kmers {
-            tier.scan(text, starts.clone(), &mut scratch.kmers, visitor);
-        }
-        let windows = starts.start..(starts.end + self.longest).min(text.len());
-        self.scan_windows(text, windows, scratch, visitor)
-    }
-
-    #[inline]
-    pub(super) fn scan_windows(
-        &self,
-        text: &[u8],
-        windows: Range<usize>,
-        scratch: &mut Scratch,
-        visitor: &mut impl MatchVisitor,
-    ) -> Option<&Automaton> {
-        let mut undone = windows.clone();
-        let mut automaton = Check::run_gate(self, text, &mut undone, scratch, visitor);
-        for tier in &self.tiers {
-            let windows = if tier.is_gated() { &undone } else { &windows };
-            if !windows.is_empty() {
-                automaton = Check::run(
-                    self,
-                    tier,
-                    text,
-                    windows.clone(),
-                    automaton,
-                    scratch,
-                    visitor,
-                );
-            }
-        }
-        automaton
     }
 }

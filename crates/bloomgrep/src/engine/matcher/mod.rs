@@ -33,6 +33,7 @@ mod iter;
 mod lines;
 mod occurrences;
 mod saved;
+mod scan;
 mod scratch;
 mod stream;
 
