@@ -78,10 +78,12 @@ def run_once(command: Command, limit: float) -> Run:
         )
     if status == TIMED_OUT:
         run.outcome = "stopped"
-    elif status not in (0, 1) or (status == 1 and messages and not run.stats):
+    elif status not in (0, 1) or (status == 1 and messages and not _stats(messages[-1:])):
         # Status 1 means "no match" from a grep, but an error when it comes with a message.
         run.outcome = "failed"
-        run.error = messages[0] if messages else f"exit status {status}"
+        run.error = (
+            (messages[-1] if run.stats else messages[0]) if messages else f"exit status {status}"
+        )
     return run
 
 

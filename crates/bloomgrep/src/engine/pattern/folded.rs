@@ -110,18 +110,21 @@ impl<'a> Folded<'a> {
         for base in (0..original.len()).step_by(BLOCK) {
             let len = BLOCK.min(original.len() - base);
             simd::match_bytes(*kernel, &bytes[base..], len, leads, &mut marks);
-            for_each_bit(&marks[..len.div_ceil(64)], |at| {
-                let at = base + at;
-                let Some(&pair) = original[at..].first_chunk() else {
-                    return;
-                };
-                match pairs[Pairs::index(pair)] {
-                    [0, 0] => fold_letter(&original[at..], &mut bytes[at..], |letter| {
-                        resized.push((at, letter));
-                    }),
-                    pair => bytes[at..at + 2].copy_from_slice(&pair),
-                }
-            });
+            for (&marks, base) in marks.iter().zip((base..base + len).step_by(64)) {
+                let run: &mut [u8; 65] = bytes[base..].first_chunk_mut().expect("it is padded");
+                let mut others = 0;
+                for_each_bit(&[marks], |at| {
+                    let at = at % 64;
+                    match pairs[Pairs::index([run[at], run[at + 1]])] {
+                        [0, 0] => others |= 1 << at,
+                        pair => run[at..at + 2].copy_from_slice(&pair),
+                    }
+                });
+                for_each_bit(&[others], |at| {
+                    let at = base + at;
+                    fold_letter(&original[at..], &mut bytes[at..], |letter| resized.push((at, letter)));
+                });
+            }
         }
         copy.truncate(original.len());
         if !resized.is_empty() {

@@ -108,6 +108,12 @@ impl Gate {
     ) -> Option<usize> {
         let (mut calm, mut last_hit) = (sweep.at - start, start);
         scratch.counters.probes += calm as u64;
+        // A hit at the very start promises more. It is found again in the first block.
+        if !V::SKIPS && hits != 0 && calm <= 3 * STEP && end - start >= 64 {
+            sweep = self.sweep_from(start);
+            self.visit_block(text, &mut sweep, (end - start).min(HIT_BY_HIT), scratch, visitor);
+            (hits, calm) = (0, BLOCK);
+        }
         loop {
             self.visit_step(text, sweep.at - STEP, hits, scratch, visitor);
             let horizon = visitor.horizon();
@@ -120,7 +126,7 @@ impl Gate {
                 return Some(sweep.at - (STEP - 1));
             }
             let before = sweep.at;
-            // Two hits in a row promise more.
+            // So do two in a row.
             if !V::SKIPS && hits != 0 && before < std::mem::replace(&mut last_hit, before) + 32 {
                 calm = BLOCK;
             }
