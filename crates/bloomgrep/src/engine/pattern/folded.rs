@@ -22,7 +22,7 @@ struct Pairs {
     /// The first bytes of the characters that may change.
     leads: ByteTables,
     /// By [`Pairs::index`]. Zeros where the whole character must be looked at.
-    folded: Box<[[u8; 2]; 1 << 14]>,
+    folded: Box<[u16; 1 << 14]>,
 }
 
 impl Pairs {
@@ -33,18 +33,19 @@ impl Pairs {
 
     fn new() -> Self {
         let mut leads = ByteTables::new(1, 1, 0);
-        let mut folded = Box::new([[0; 2]; _]);
+        let mut folded = Box::new([0; _]);
         for lead in
             (0xc2..=0xf4).filter(|&lead| (0x80..0xc0).any(|next| may_have_case([lead, next])))
         {
             leads.insert(lead.into());
             for pair in (0..=255).map(|next| [lead, next]) {
                 let mut own = [0; CHAR_LEN];
-                folded[Self::index(pair)] = match first_char(&pair).map(upper) {
+                let upper = match first_char(&pair).map(upper) {
                     Some(upper) if upper.encode_utf8(&mut own).len() == 2 => [own[0], own[1]],
                     _ if may_have_case(pair) => [0; 2],
                     _ => pair,
                 };
+                folded[Self::index(pair)] = u16::from_ne_bytes(upper);
             }
         }
         let kernel = Kernel::best();
@@ -114,15 +115,17 @@ impl<'a> Folded<'a> {
                 let run: &mut [u8; 65] = bytes[base..].first_chunk_mut().expect("it is padded");
                 let mut others = 0;
                 for_each_bit(&[marks], |at| {
-                    let at = at % 64;
-                    match pairs[Pairs::index([run[at], run[at + 1]])] {
-                        [0, 0] => others |= 1 << at,
-                        pair => run[at..at + 2].copy_from_slice(&pair),
+                    let pair = &mut run[at % 64..].as_chunks_mut().0[0];
+                    match pairs[Pairs::index(*pair)] {
+                        0 => others |= 1 << at,
+                        folded => *pair = folded.to_ne_bytes(),
                     }
                 });
                 for_each_bit(&[others], |at| {
                     let at = base + at;
-                    fold_letter(&original[at..], &mut bytes[at..], |letter| resized.push((at, letter)));
+                    fold_letter(&original[at..], &mut bytes[at..], |letter| {
+                        resized.push((at, letter))
+                    });
                 });
             }
         }

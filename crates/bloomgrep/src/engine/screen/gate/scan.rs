@@ -111,7 +111,13 @@ impl Gate {
         // A hit at the very start promises more. It is found again in the first block.
         if !V::SKIPS && hits != 0 && calm <= 3 * STEP && end - start >= 64 {
             sweep = self.sweep_from(start);
-            self.visit_block(text, &mut sweep, (end - start).min(HIT_BY_HIT), scratch, visitor);
+            self.visit_block(
+                text,
+                &mut sweep,
+                (end - start).min(HIT_BY_HIT),
+                scratch,
+                visitor,
+            );
             (hits, calm) = (0, BLOCK);
         }
         loop {
