@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 TEXT_BYTES = 8_000_000
-ROUNDS = 5
+ROUNDS = 3
 
 
 def main(list_path: str, corpus_path: str) -> None:
