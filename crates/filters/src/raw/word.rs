@@ -2,16 +2,13 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::kernel::{InstructionSet, Kernel, look_ahead, prefetch, prefetcher};
+use super::kernel::{Kernel, look_ahead, prefetch, prefetcher};
 use super::portable::{test_words, word_bits};
 
 /// Words prefetched before any is tested, so that their cache misses overlap.
 const BATCH: usize = 256;
 /// Below this many words, prefetching costs more than the misses it hides.
 const PREFETCH_WORDS: usize = 1 << 20;
-/// The same for AVX2, whose processors have smaller caches. On a Zen 3 with 512 KiB of L2, it took
-/// a tenth off a search with filters of 1 and 4 MiB.
-const PREFETCH_WORDS_AVX2: usize = 1 << 17;
 
 /// A Bloom filter over 32-bit hashes that sets four bits of one word for each member.
 ///
@@ -48,11 +45,7 @@ impl<S: Deref<Target = [u32]>> WordFilter<S> {
     pub fn contains_all(&self, kernel: Kernel, hashes: &[u32], hits: &mut [u64]) {
         let hits = &mut hits[..hashes.len().div_ceil(64)];
         let words = &*self.words;
-        let most_cached = match kernel.instruction_set() {
-            InstructionSet::Avx2 => PREFETCH_WORDS_AVX2,
-            _ => PREFETCH_WORDS,
-        };
-        if words.len() <= most_cached {
+        if words.len() <= PREFETCH_WORDS {
             return probe(kernel, words, hashes, hits);
         }
         let load = self.prefetcher();
@@ -82,13 +75,19 @@ fn probe(kernel: Kernel, words: &[u32], hashes: &[u32], hits: &mut [u64]) {
     match kernel.instruction_set() {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a `Kernel` exists only for instructions that the CPU has.
-        InstructionSet::Avx512 => unsafe { super::x86::probe_words_avx512(words, hashes, hits) },
+        super::kernel::InstructionSet::Avx512 => unsafe {
+            super::x86::probe_words_avx512(words, hashes, hits)
+        },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        InstructionSet::Avx2 => unsafe { super::x86::probe_words_avx2(words, hashes, hits) },
+        super::kernel::InstructionSet::Avx2 => unsafe {
+            super::x86::probe_words_avx2(words, hashes, hits)
+        },
         #[cfg(target_arch = "aarch64")]
         // SAFETY: a `Kernel` exists only for instructions that the CPU has.
-        InstructionSet::Neon => unsafe { super::neon::probe_words(words, hashes, hits) },
+        super::kernel::InstructionSet::Neon => unsafe {
+            super::neon::probe_words(words, hashes, hits)
+        },
         _ => {
             for (hashes, hits) in hashes.chunks(64).zip(hits) {
                 *hits = test_words(words, hashes);
