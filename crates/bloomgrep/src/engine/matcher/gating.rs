@@ -12,6 +12,10 @@ use crate::engine::verify::Verifier;
 /// costs little.
 const RESTS: u32 = 32;
 
+/// The gate is built once it should have saved this many times its cost. The costs leave out that
+/// tiers skip settled lines, and at 1, a search with 662,000 words built it for nothing.
+const PATIENCE: f64 = 2.0;
+
 pub(super) struct Built {
     pub gate: Gate,
     pub costs: GateCosts,
@@ -49,7 +53,7 @@ impl Gating {
         let expected = || GateCosts::expected(tiers[0].instructions(), &shapes(&tiers), patterns);
         Self {
             expected: is_possible.then(expected),
-            patience: AtomicU64::new(GateCosts::building(patterns) as u64),
+            patience: AtomicU64::new((PATIENCE * GateCosts::building(patterns)) as u64),
             ..Self::default()
         }
     }
