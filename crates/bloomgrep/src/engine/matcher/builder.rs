@@ -193,7 +193,8 @@ impl Matcher {
             edges: Edges::new(settings),
             first_bytes: OnceLock::new(),
             favourites: Favourites::new(&tiers, Edges::new(settings), verifier.len()),
-            gating: Gating::new(&tiers, slice::from_ref(&verifier), plan.shares.automaton),
+            gating: Gating::new(&tiers, slice::from_ref(&verifier), plan.shares.automaton)
+                .for_corpus(plan.corpus_bytes),
             tiers,
             kmers: None,
             fallback: Fallback::new(

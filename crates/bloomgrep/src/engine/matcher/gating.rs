@@ -28,6 +28,9 @@ pub(super) struct Gating {
     expected: Option<GateCosts>,
     /// Nanoseconds still to be lost for want of the gate.
     patience: AtomicU64,
+    /// The size of the corpus, or 0 if it is unknown, and how much of it has been searched for lines.
+    corpus_bytes: u64,
+    searched: AtomicU64,
     rests: AtomicU32,
     built: OnceLock<Built>,
 }
@@ -55,6 +58,20 @@ impl Gating {
             expected: is_possible.then(expected),
             patience: AtomicU64::new((PATIENCE * GateCosts::building(patterns)) as u64),
             ..Self::default()
+        }
+    }
+
+    pub fn for_corpus(self, bytes: Option<u64>) -> Self {
+        let corpus_bytes = bytes.unwrap_or(0);
+        Self {
+            corpus_bytes,
+            ..self
+        }
+    }
+
+    pub fn count_searched(&self, bytes: usize) {
+        if self.corpus_bytes > 0 {
+            self.searched.fetch_add(bytes as u64, Relaxed);
         }
     }
 
@@ -87,7 +104,10 @@ impl Gating {
         if lost == 0 || self.patience.fetch_update(Relaxed, Relaxed, wait).is_ok() {
             return None;
         }
-        self.build(tiers, verifiers)
+        // What took half of the corpus to lose will not be won back in the rest.
+        let is_late =
+            (self.corpus_bytes / 2 + 1..=self.corpus_bytes).contains(&self.searched.load(Relaxed));
+        (!is_late).then(|| self.build(tiers, verifiers)).flatten()
     }
 
     /// Builds the gate now, if there can be one.

@@ -214,6 +214,7 @@ impl Matcher {
         let folded = Folded::new(text, self.core.case);
         let text = &*folded.text;
         lines.clear();
+        self.core.gating.count_searched(text.len());
         match self.core.empty_id {
             Some(_) => self.core.lines_with_empty_match(text, lines),
             None => self.core.favourites.settle_lines(text, lines),
