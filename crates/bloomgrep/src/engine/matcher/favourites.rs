@@ -16,7 +16,7 @@ use crate::engine::simd::padded;
 
 /// A slot has room for this many bytes, and a mark that it is filled.
 const LONGEST: usize = 7;
-/// They take 64 KiB. Chinese manuals use about as many words of two characters.
+/// They take 64 KiB. The number is an unmeasured choice between misses and staying in cache.
 const MOST_SLOTS: usize = 8 << 10;
 /// How far a lone text is read. Looking in vain then costs about as much as one verification.
 const FIRST_POSITIONS: usize = 32;

@@ -1,7 +1,7 @@
 //! What the gate costs beside the tiers, in nanoseconds.
 //!
-//! It needs only the shapes of the tiers, so that it serves a saved index too. The constants were
-//! read off profiles of the real lists on a Zen 3 with AVX2.
+//! It needs only the shapes of the tiers, so that it serves a saved index too. The constants are
+//! rough readings of profiles of the real lists on a Zen 3 with AVX2.
 
 use std::ops::RangeInclusive;
 

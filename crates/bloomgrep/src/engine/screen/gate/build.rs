@@ -16,12 +16,11 @@ const SAMPLED: usize = 256;
 /// much as 20 positions, so more room would save under a fifth of the sweep.
 const ENOUGH: f64 = 0.01;
 
-/// A gram of an English word stands at about one in this many positions of English text, so no
-/// table does better than one with this many entries.
+/// An estimate: a gram of a word stands at one in this many positions of text in its language, so
+/// no table does better than one with this many entries.
 const GRAMS_OF_TEXT: usize = 8 << 10;
 
-/// With 32 English words, direct tables for four bytes pass about one position in fifty, and then
-/// save nothing.
+/// With 32 English words, direct tables for four bytes were no faster than the sweep alone.
 const DIRECT_PATTERNS_PER_LANE: usize = 8;
 
 /// What the scan needs to know of a tier.
@@ -90,8 +89,8 @@ fn pass_rate(shares: &[Share], table: usize, entries: usize) -> f64 {
         .sum()
 }
 
-/// On lists of English, Russian and Chinese words and of C names, the fewest positions passed when
-/// the shortest window had three grams, of 4 to 8 bytes.
+/// On lists of English, Russian and Chinese words and of C names, giving the shortest window three
+/// grams of 4 to 8 bytes passed the fewest positions, or nearly.
 fn gram_for(window: usize) -> usize {
     window.saturating_sub(2).clamp(window.min(4), 8)
 }
