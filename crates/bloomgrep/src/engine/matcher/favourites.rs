@@ -12,7 +12,7 @@ use bloomgrep_filters::prefetch;
 
 use crate::engine::pattern::{Boundary, Edges};
 use crate::engine::screen::Tier;
-use crate::engine::simd::padded;
+use crate::engine::simd::{MIXER, padded};
 
 /// A slot has room for this many bytes, and a mark that it is filled.
 const LONGEST: usize = 7;
@@ -28,8 +28,6 @@ const MOST_TRUST: u8 = 4;
 /// are spent, of which only so many lines' worth are saved.
 const LINE_EARNS: usize = 48;
 const SAVED_LINES: usize = 64;
-/// 2⁶⁴ over the golden ratio.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub(super) struct Favourites {
     /// The length of the shortest pattern, or 0 if none are kept.

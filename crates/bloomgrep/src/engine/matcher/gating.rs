@@ -21,7 +21,7 @@ pub(super) struct Built {
     pub costs: GateCosts,
 }
 
-/// A gate that is built once it would have saved about as much as building it costs.
+/// A gate that is built once going without it has cost more than building it would.
 #[derive(Default)]
 pub(super) struct Gating {
     /// `None` if there is never to be a gate.

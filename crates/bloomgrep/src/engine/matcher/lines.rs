@@ -32,7 +32,24 @@ struct LineVisitor<'a> {
     horizon: usize,
 }
 
-impl LineVisitor<'_> {
+impl<'a> LineVisitor<'a> {
+    fn new(
+        text: &'a [u8],
+        terminator: u8,
+        settled: &'a [Range<usize>],
+        fresh: &'a mut Vec<Range<usize>>,
+        witnesses: &'a mut Witnesses,
+    ) -> Self {
+        Self {
+            text,
+            terminator,
+            settled,
+            fresh,
+            witnesses,
+            horizon: 0,
+        }
+    }
+
     #[inline]
     fn keep(&mut self, found: Match) -> Option<Range<usize>> {
         let is_within_line = !self.text[found.range()].contains(&self.terminator);
@@ -100,14 +117,7 @@ impl Core {
     ) {
         let (terminator, mut fresh) = (self.edges.terminator, Vec::new());
         if let Some(tier) = &self.kmers {
-            let mut visitor = LineVisitor {
-                text,
-                terminator,
-                settled: &[],
-                fresh: lines,
-                witnesses,
-                horizon: 0,
-            };
+            let mut visitor = LineVisitor::new(text, terminator, &[], lines, witnesses);
             return tier.scan(text, 0..text.len(), &mut scratch.kmers, &mut visitor);
         }
         let (mut undone, mut automaton) = (0..text.len(), None);
@@ -115,14 +125,7 @@ impl Core {
             |lines: &[Range<usize>]| lines.iter().map(Range::len).sum::<usize>() > text.len() / 3;
         // The gate cannot leave a tier out.
         if tiers.len() == self.tiers.len() && !is_mostly_settled(lines) {
-            let mut visitor = LineVisitor {
-                text,
-                terminator,
-                settled: lines,
-                fresh: &mut fresh,
-                witnesses,
-                horizon: 0,
-            };
+            let mut visitor = LineVisitor::new(text, terminator, lines, &mut fresh, witnesses);
             automaton = Check::run_gate(self, text, &mut undone, scratch, &mut visitor);
             merge_lines(lines, &mut fresh);
         }
@@ -139,26 +142,12 @@ impl Core {
                 self.select_among_rest(&tiers[index..], text, scratch, lines, witnesses);
                 break;
             }
-            let mut visitor = LineVisitor {
-                text,
-                terminator,
-                settled: lines,
-                fresh: &mut fresh,
-                witnesses,
-                horizon: 0,
-            };
+            let mut visitor = LineVisitor::new(text, terminator, lines, &mut fresh, witnesses);
             automaton = Check::run(self, tier, text, windows, automaton, scratch, &mut visitor);
             merge_lines(lines, &mut fresh);
         }
         if let Some(automaton) = automaton {
-            let mut visitor = LineVisitor {
-                text,
-                terminator,
-                settled: &[],
-                fresh: &mut fresh,
-                witnesses,
-                horizon: 0,
-            };
+            let mut visitor = LineVisitor::new(text, terminator, &[], &mut fresh, witnesses);
             automaton.scan_backwards(text, 0..text.len(), self.edges, |found| {
                 visitor.found_backwards(found)
             });

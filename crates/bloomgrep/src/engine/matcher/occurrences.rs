@@ -8,14 +8,13 @@ use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
 use crate::base::Spare;
 use crate::engine::pattern::{Entry, Folded, Link, Match};
+use crate::engine::simd::MIXER;
 
 /// What a link of 40 bits leaves of a word. A larger count takes several words.
 const COUNT_BITS: u32 = 24;
 const MOST: u64 = (1 << COUNT_BITS) - 1;
 /// Places in the table of recent patterns. They fit the innermost cache.
 const RECENT: usize = 2048;
-/// 2⁶⁴ over the golden ratio.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// How often the patterns of one matcher occur in one text.
 #[derive(Default)]

@@ -48,5 +48,5 @@ pub(crate) use dispatch::{
     hash_name_starts, hash_strided, list_set_bits, match_bytes, pack_bases, short_words,
     sweep_block, sweep_to_hit,
 };
-pub(crate) use shapes::{ByteTables, Gram, Minimizer, padded};
+pub(crate) use shapes::{ByteTables, Gram, MIXER, Minimizer, padded};
 pub(crate) use sweep::{GramTable, GramTables, STEP, Sweep};

@@ -8,6 +8,9 @@ pub(super) const GRAM_MIXER: u32 = 0x9e37_79b1;
 /// saturates, and four spaces get a high rank so that indentation is seldom probed.
 pub(super) const RANK_WEIGHTS: [i8; 4] = [101, -59, 83, -110];
 
+/// 2⁶⁴ over the golden ratio, for tables that are never saved.
+pub(crate) const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The first `N` bytes, with zeros for those that are missing.
 #[inline(always)]
 pub(crate) fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {

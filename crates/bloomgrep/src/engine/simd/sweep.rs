@@ -5,13 +5,11 @@
 //! byte more than the last, OR into a verdict for each position.
 
 use super::block::Probes;
-use super::shapes::padded;
+use super::shapes::{MIXER, padded};
 use super::vectors::Halves;
 
 /// Positions in one step, and the most grams by which a window is tested.
 pub(crate) const STEP: usize = 8;
-/// 2⁶⁴ over the golden ratio.
-const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// An entry for each hash of a gram of 1 to 8 bytes.
 pub(crate) struct GramTable {
