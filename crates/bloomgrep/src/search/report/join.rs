@@ -95,7 +95,7 @@ impl Join {
         let (mut answers, mut merged) = (self.in_parts(source)?, TapeWriter::new(self.memory));
         source.each(&mut |key, count| {
             if count == 0 {
-                merged.number(answers.next(|| key)?.map_or(0, |total| total + 1))?;
+                merged.number(answers.next(key)?.map_or(0, |total| total + 1))?;
             }
             Ok(true)
         })?;
@@ -105,10 +105,10 @@ impl Join {
 
 impl Answers {
     /// The total for the list's next key, if it is wanted and this is its first appearance.
-    pub(super) fn next<'a>(&mut self, key: impl FnOnce() -> &'a [u8]) -> Result<Option<u64>> {
+    pub(super) fn next(&mut self, key: &[u8]) -> Result<Option<u64>> {
         let part = match self.parts.len() {
             1 => 0,
-            parts => part_of(key(), &self.hasher, parts),
+            parts => part_of(key, &self.hasher, parts),
         };
         let (tape, head) = &mut self.parts[part];
         Ok(head.number(tape)?.checked_sub(1))
@@ -151,7 +151,7 @@ mod tests {
                 let total = totals.get(key).copied().or(keeps_missing.then_some(0));
                 let expected = total.filter(|_| seen.insert(key));
                 assert_eq!(
-                    answers.next(|| key.as_bytes()).unwrap(),
+                    answers.next(key.as_bytes()).unwrap(),
                     expected,
                     "seed {seed}"
                 );

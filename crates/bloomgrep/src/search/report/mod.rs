@@ -4,6 +4,7 @@
 //! whenever it fills. Afterwards `join` gives each pattern of the list its total.
 
 mod join;
+mod repeats;
 mod table;
 mod tape;
 
@@ -18,6 +19,7 @@ use crate::engine::matcher::{Matcher, Occurrences};
 use crate::engine::pattern::{Case, Entry, Link, Settings};
 use crate::list::PatternList;
 use join::Join;
+use repeats::Repeats;
 use table::CountTable;
 use tape::{Counted, Tape, TapeWriter, Visit};
 
@@ -104,15 +106,29 @@ impl Tally {
         Self::set_aside(&mut self.recent, &mut self.earlier)?;
         drop(self.recent);
         let (report, case) = (self.report, self.case);
-        let source = CountsThenList {
+        let mut source = CountsThenList {
             counts: self.earlier.finish()?,
             list,
             case,
+            repeats: None,
         };
+        if report != Report::Found {
+            // A cell for every 64 bytes of the list leaves few keys in doubt.
+            let mut repeats = Repeats::new(list.bytes().min(self.memory as u64) as usize / 8);
+            source.each(&mut |key, _| {
+                repeats.add(key);
+                Ok(true)
+            })?;
+            source.repeats = Some(repeats);
+        }
         let mut answers = Join::new(self.memory, report != Report::Found).run(&source)?;
         let mut key = Vec::new();
         each_entry(list, |entry| {
-            let count = answers.next(|| case.canonical(entry.pattern, &mut key))?;
+            let key = case.canonical(entry.pattern, &mut key);
+            let count = match source.needs_join(key) {
+                true => answers.next(key)?,
+                false => Some(0),
+            };
             let wanted = count.filter(|&count| report != Report::Missing || count == 0);
             Ok(wanted.is_none_or(|count| sink.pattern(&Pattern(entry), count) != Flow::Stop))
         })?;
@@ -124,6 +140,14 @@ struct CountsThenList<'a> {
     counts: Tape,
     list: &'a PatternList,
     case: Case,
+    /// If present, keys that appear once, and so have no count, are left out.
+    repeats: Option<Repeats>,
+}
+
+impl CountsThenList<'_> {
+    fn needs_join(&self, key: &[u8]) -> bool {
+        (self.repeats.as_ref()).is_none_or(|repeats| repeats.may_repeat(key))
+    }
 }
 
 impl Counted for CountsThenList<'_> {
@@ -136,7 +160,8 @@ impl Counted for CountsThenList<'_> {
         let mut key = Vec::new();
         Ok(self.counts.each(visit)?
             && each_entry(self.list, |entry| {
-                visit(self.case.canonical(entry.pattern, &mut key), 0)
+                let key = self.case.canonical(entry.pattern, &mut key);
+                Ok(!self.needs_join(key) || visit(key, 0)?)
             })?)
     }
 }
