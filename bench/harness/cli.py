@@ -32,6 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="folder for workloads, peers and cached results (default: target/bench)",
     )
+    add("--samples", type=Path, metavar="DIR", help="real lists for the signatures suite")
     add("--seed", type=int, default=1, help="seed of the workloads (default: 1)")
     add("--bloomgrep", type=Path, metavar="PATH", help="time this program; build nothing of ours")
     add(
@@ -79,7 +80,14 @@ def _run(args: argparse.Namespace, extra: list[str]) -> Report:
     arguments = extra if any(a.startswith(("-j", "--threads")) for a in extra) else ["-j1", *extra]
     program = [] if args.peers_only else [str(_program(args)), *arguments]
     context = Context(
-        data, args.seed, args.cap, args.runs, args.fresh, Peers(data / "tools"), program
+        data,
+        args.seed,
+        args.cap,
+        args.runs,
+        args.fresh,
+        Peers(data / "tools"),
+        program,
+        args.samples,
     )
 
     report = Report()

@@ -32,14 +32,26 @@ class Context:
     peers: Peers
     # bloomgrep and the arguments that every run of it gets.
     program: Command
+    # The folder of real regexes and signatures, which are not ours to ship.
+    samples: Path | None = None
 
     def files(self, workload: Workload) -> tuple[Path, Path]:
         """The workload's list and corpus, made if need be, and in the page cache."""
+        group = workload.group
+        return self.file(f"{workload.name}.pat", group), self.file(workload.corpus, group)
+
+    def file(self, name: str, group: str | None) -> Path:
+        """A file in the page cache, made first if make-workloads writes it under `group`."""
+        path = self.data / name
+        # A file without its group's marker came from elsewhere, and is used as it is.
+        if group and (not path.exists() or (self.data / f".{group}").exists()):
+            self.make(group)
+        warm(path)
+        return path
+
+    def make(self, *arguments: str) -> None:
         maker = BENCH / "make-workloads"
-        run_step([sys.executable, maker, self.data, f"--seed={self.seed}", workload.group])
-        paths = self.data / f"{workload.name}.pat", self.data / workload.corpus
-        warm(*paths)
-        return paths
+        run_step([sys.executable, maker, self.data, f"--seed={self.seed}", *arguments])
 
     def bloomgrep(self, patterns: Path, corpus: Path, options: Sequence[str] = ("-c",)) -> Run:
         command: Command = [*self.program, "-a", *options, "-f", patterns, corpus]
@@ -48,8 +60,14 @@ class Context:
     def race(self, workload: Workload, patterns: Path, corpus: Path) -> dict[str, Run]:
         """Every peer's run on a workload, by the peer's name."""
         cap = min(self.cap, workload.peer_cap)
+        return self.race_among(workload.order.split(), patterns, corpus, cap)
+
+    def race_among(
+        self, order: Sequence[str], patterns: Path, corpus: Path, cap: float
+    ) -> dict[str, Run]:
+        """The same for some attributes of `Peers`, the likeliest winner first."""
         runs: dict[str, Run] = {}
-        for attribute in workload.order.split():
+        for attribute in order:
             peer: Peer = getattr(self.peers, attribute)
             best = min((run.seconds for run in runs.values() if run.finished), default=cap)
             limit = min(cap, max(SHORTEST_LIMIT, PATIENCE * best))

@@ -73,7 +73,7 @@ def run_once(command: Command, limit: float) -> Run:
             seconds=seconds,
             cpu_seconds=float(user) + float(system),
             peak_bytes=int(kilobytes) * 1024,
-            output=_summary(stdout),
+            output=summary(stdout.read_bytes()),
             stats=_stats(messages),
         )
     if status == TIMED_OUT:
@@ -124,8 +124,8 @@ def warm(*paths: Path) -> None:
                 pass
 
 
-def _summary(path: Path) -> str:
-    data = path.read_bytes()
+def summary(data: bytes) -> str:
+    """What a `Run` keeps of standard output."""
     if data.removesuffix(b"\n").isdigit():
         return data.decode().strip()
     return f"sha256:{hashlib.sha256(data).hexdigest()[:16]}"

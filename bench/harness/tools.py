@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -55,6 +55,14 @@ class Peers:
         return Peer("ripgrep", version, [program, *options])
 
     @cached_property
+    def ripgrep_regex(self) -> Peer:
+        # Bytes, as in the C locale. With the default limits a long list outgrows the lazy DFA.
+        options = ["--no-config", "--include-zero", "--no-unicode", "--dfa-size-limit=1G"]
+        return replace(
+            self.ripgrep, command=[self.ripgrep.command[0], *options, "-j1", "-ac", "-f"]
+        )
+
+    @cached_property
     def hyperscan(self) -> Peer:
         query = ["pkg-config", "--modversion", "libhs"]
         if (
@@ -69,10 +77,35 @@ class Peers:
         return self._driver("Hyperscan-streams", self.hyperscan.version)
 
     @cached_property
+    def hyperscan_regex(self) -> Peer:
+        return self._driver("Hyperscan-regex", self.hyperscan.version)
+
+    @cached_property
     def daachorse(self) -> Peer:
-        lock = (BENCH / "peers/Cargo.lock").read_text()
-        version = lock.split('name = "daachorse"\nversion = "')[1].split('"')[0]
-        return self._driver("daachorse", version)
+        return self._driver("daachorse", _locked_version("daachorse"))
+
+    @cached_property
+    def regex_filtered(self) -> Peer:
+        return self._driver("regex-filtered", _locked_version("regex-filtered"))
+
+    @cached_property
+    def yara(self) -> Peer:
+        if not shutil.which("yara"):
+            _apt_install("yara")
+        options = ["--no-warnings", "--print-strings"]
+        return Peer("YARA", _output(["yara", "--version"]).strip(), ["yara", *options])
+
+    @cached_property
+    def clamscan(self) -> Peer:
+        if not shutil.which("clamscan"):
+            _apt_install("clamav")
+        version = _output(["clamscan", "--version"]).split()[1].partition("/")[0]
+        return Peer("clamscan", version, ["clamscan", "--quiet", "--database"])
+
+    @cached_property
+    def reference(self) -> Peer:
+        script = BENCH / "peers/reference.py"
+        return Peer("Python", platform.python_version(), [sys.executable, script], _digest(script))
 
     @cached_property
     def naive(self) -> Peer:
@@ -123,10 +156,9 @@ class Peers:
     def _driver(self, name: str, version: str) -> Peer:
         crate, target, binary = BENCH / "peers", self._folder / "peers", name.lower()
         sources = [crate / "src/lib.rs", crate / f"src/bin/{binary}.rs"]
-        digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
         build = ["cargo", "build", "--quiet", "--release", "--locked", "--bin", binary]
         run_step([*build, "--manifest-path", crate / "Cargo.toml", "--target-dir", target])
-        return Peer(name, version, [target / "release" / binary], digest.hexdigest()[:12])
+        return Peer(name, version, [target / "release" / binary], _digest(*sources))
 
 
 def build_bloomgrep() -> Path:
@@ -145,6 +177,15 @@ def run_step(command: Command) -> None:
     """Run a set-up step, keeping what it prints out of the scoreboard."""
     if subprocess.call(command, stdout=2):
         raise BenchError(f"this step failed: {' '.join(map(str, command))}")
+
+
+def _locked_version(crate: str) -> str:
+    lock = (BENCH / "peers/Cargo.lock").read_text()
+    return lock.split(f'name = "{crate}"\nversion = "')[1].split('"')[0]
+
+
+def _digest(*sources: Path) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 def _apt_install(*packages: str) -> None:

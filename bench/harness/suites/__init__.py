@@ -21,6 +21,7 @@ from . import (
     rtl,
     scaling,
     seq,
+    signatures,
     spark,
     sweeps,
 )
@@ -36,6 +37,7 @@ class Suite(Protocol):
 SUITES: dict[str, Suite] = {
     "main": main,
     "real": real,
+    "signatures": signatures,
     "calls": calls,
     "general": general,
     "sweeps": sweeps,

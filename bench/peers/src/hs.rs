@@ -1,9 +1,14 @@
-//! Hyperscan's literal compiler, for the drivers that link to it.
+//! Hyperscan, for the drivers that link to it.
 
-use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
+#![allow(dead_code, reason = "each driver uses a part")]
+
+use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::ptr;
 
 use anyhow::{Result, bail, ensure};
+
+pub const HS_MODE_BLOCK: c_uint = 1;
+const HS_FLAG_MULTILINE: c_uint = 4;
 
 #[repr(C)]
 struct CompileError {
@@ -26,7 +31,26 @@ unsafe extern "C" {
         database: *mut *mut c_void,
         error: *mut *mut CompileError,
     ) -> c_int;
+    fn hs_compile_multi(
+        expressions: *const *const c_char,
+        flags: *const c_uint,
+        ids: *const c_uint,
+        elements: c_uint,
+        mode: c_uint,
+        platform: *const c_void,
+        database: *mut *mut c_void,
+        error: *mut *mut CompileError,
+    ) -> c_int;
     fn hs_alloc_scratch(database: *const c_void, scratch: *mut *mut c_void) -> c_int;
+    fn hs_scan(
+        database: *const c_void,
+        data: *const u8,
+        length: c_uint,
+        flags: c_uint,
+        scratch: *mut c_void,
+        on_match: OnMatch,
+        context: *mut c_void,
+    ) -> c_int;
 }
 
 /// A database and its scratch space, both left for the process's exit to free.
@@ -42,10 +66,8 @@ impl Scanner {
         let lengths: Vec<usize> = patterns.iter().map(|p| p.len()).collect();
         let flags = vec![0; patterns.len()];
         let ids: Vec<c_uint> = (0..elements).collect();
-        let (mut database, mut scratch, mut error) =
-            (ptr::null_mut(), ptr::null_mut(), ptr::null_mut());
         // SAFETY: each array has `elements` entries, and a null platform means this machine.
-        let status = unsafe {
+        Self::new(|database, error| unsafe {
             hs_compile_lit_multi(
                 starts.as_ptr(),
                 flags.as_ptr(),
@@ -54,11 +76,43 @@ impl Scanner {
                 elements,
                 mode,
                 ptr::null(),
-                &mut database,
-                &mut error,
+                database,
+                error,
             )
-        };
-        if status != 0 {
+        })
+    }
+
+    /// For block mode, with `^` and `$` matching at every line.
+    pub fn compile_regexes(patterns: &[&[u8]]) -> Result<Self> {
+        let elements = c_uint::try_from(patterns.len())?;
+        let strings = patterns
+            .iter()
+            .map(|&p| CString::new(p))
+            .collect::<Result<Vec<_>, _>>()?;
+        let starts: Vec<*const c_char> = strings.iter().map(|s| s.as_ptr()).collect();
+        let flags = vec![HS_FLAG_MULTILINE; patterns.len()];
+        let ids: Vec<c_uint> = (0..elements).collect();
+        // SAFETY: each array has `elements` entries, and a null platform means this machine.
+        Self::new(|database, error| unsafe {
+            hs_compile_multi(
+                starts.as_ptr(),
+                flags.as_ptr(),
+                ids.as_ptr(),
+                elements,
+                HS_MODE_BLOCK,
+                ptr::null(),
+                database,
+                error,
+            )
+        })
+    }
+
+    fn new(
+        compile: impl FnOnce(*mut *mut c_void, *mut *mut CompileError) -> c_int,
+    ) -> Result<Self> {
+        let (mut database, mut scratch, mut error) =
+            (ptr::null_mut(), ptr::null_mut(), ptr::null_mut());
+        if compile(&raw mut database, &raw mut error) != 0 {
             // SAFETY: a failed compile sets `error`, whose message is a C string.
             let message = unsafe { CStr::from_ptr((*error).message) };
             bail!("Hyperscan refuses the list: {}", message.to_string_lossy());
@@ -67,6 +121,36 @@ impl Scanner {
         let status = unsafe { hs_alloc_scratch(database, &mut scratch) };
         ensure!(status == 0, "hs_alloc_scratch failed with status {status}");
         Ok(Self { database, scratch })
+    }
+
+    /// Scans one block, and calls `on_end` with the offset just past each match.
+    pub fn scan<F: FnMut(usize)>(&mut self, text: &[u8], mut on_end: F) -> Result<()> {
+        unsafe extern "C" fn call<F: FnMut(usize)>(
+            _: c_uint,
+            _: u64,
+            end: u64,
+            _: c_uint,
+            on_end: *mut c_void,
+        ) -> c_int {
+            // SAFETY: `scan` passes its own `F`, which outlives the scan.
+            unsafe { (*on_end.cast::<F>())(end as usize) };
+            0
+        }
+        let (length, context) = (c_uint::try_from(text.len())?, (&raw mut on_end).cast());
+        // SAFETY: the scratch belongs to this database, and serves one scan at a time.
+        let status = unsafe {
+            hs_scan(
+                self.database,
+                text.as_ptr(),
+                length,
+                0,
+                self.scratch,
+                call::<F>,
+                context,
+            )
+        };
+        ensure!(status == 0, "hs_scan failed with status {status}");
+        Ok(())
     }
 }
 
