@@ -15,12 +15,18 @@ _Text: TypeAlias = str | bytes | bytearray
 _Patterns: TypeAlias = Iterable[_Text | None] | _Column
 _Path: TypeAlias = str | PathLike[str]
 _Boundary: TypeAlias = Literal["word", "line", "indicator"] | None
+_Syntax: TypeAlias = Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None
 _Hit: TypeAlias = tuple[int, int, bytes, bytes | None]
 
 @final
 class Matcher:
     def __new__(
-        cls, patterns: _Patterns, ignore_case: bool = False, boundary: _Boundary = None
+        cls,
+        patterns: _Patterns,
+        ignore_case: bool = False,
+        boundary: _Boundary = None,
+        *,
+        syntax: _Syntax = None,
     ) -> Matcher: ...
     @staticmethod
     def from_file(
@@ -28,7 +34,8 @@ class Matcher:
         ignore_case: bool = False,
         boundary: _Boundary = None,
         *,
-        pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts"] = "lines",
+        syntax: _Syntax = None,
+        pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] = "lines",
         pattern_column: str | int | None = None,
         label_column: str | int | None = None,
         pattern_encoding: str | None = None,

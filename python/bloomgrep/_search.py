@@ -35,9 +35,10 @@ def search(
     *,
     ignore_case: bool = False,
     boundary: Literal["word", "line", "indicator"] | None = None,
+    syntax: Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None = None,
     overlapping: bool = False,
     encoding: str | None = None,
-    pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts"] = "lines",
+    pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] = "lines",
     pattern_column: str | int | None = None,
     label_column: str | int | None = None,
     pattern_encoding: str | None = None,
@@ -53,6 +54,7 @@ def search(
     names = [os.fsdecode(path) for path in several]
     cap = None if memory is None else _bytes(memory)
     list_options = {
+        "syntax": syntax,
         "pattern_format": pattern_format,
         "pattern_column": pattern_column,
         "label_column": label_column,

@@ -53,7 +53,14 @@ pub fn contains(
     try_ordered(
         cores(),
         jobs(column, stop),
-        |block: &mut RowBuffers, job| Ok((matcher.contains(&job.rows, block), job)),
+        |block: &mut RowBuffers, job| {
+            Ok((
+                matcher
+                    .matcher()
+                    .checked(|_| matcher.contains(&job.rows, block))?,
+                job,
+            ))
+        },
         |(found, job)| {
             values.append_slice(&found);
             for null in job.nulls {
@@ -101,7 +108,9 @@ pub fn matches(
             found.extend(range.map(|range| [job.first_row + row, pattern, range.start, range.end]));
             ControlFlow::Continue(())
         };
-        let _ = matcher.for_each_match(&job.rows, overlapping, block, visit);
+        let _ = matcher
+            .matcher()
+            .checked(|_| matcher.for_each_match(&job.rows, overlapping, block, visit))?;
         Ok(found)
     };
     let mut table: [Vec<i64>; 4] = Default::default();

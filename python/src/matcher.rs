@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_schema::DataType;
 use bloomgrep::internal::{RowMatcher, add_rows, build_from_rows};
-use bloomgrep::{Index, MatcherBuilder};
+use bloomgrep::{Index, MatcherBuilder, Syntax};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::sync::MutexExt;
@@ -27,10 +27,11 @@ const LONG_TEXT: usize = 256 << 10;
 /// A shorter text is searched in less time than it takes to hand the GIL to another thread.
 const SHORT_TEXT: usize = 1 << 10;
 
-/// Finds any of many fixed strings, exactly.
+/// Finds any of many patterns, exactly.
 ///
 /// `patterns` is an iterable of str or bytes, or an Arrow column. A null matches nothing, but
-/// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator".
+/// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator". The patterns
+/// are fixed strings, unless `syntax` is "regex", "extended", "basic", "glob" or "hex".
 #[pyclass(frozen, module = "bloomgrep")]
 pub struct Matcher {
     current: Mutex<Current>,
@@ -90,12 +91,18 @@ impl Matcher {
     ) -> PyResult<T> {
         let (py, current) = (text.py(), self.current());
         let text = Text::read(text, || "text".into())?;
-        if text.bytes().len() < SHORT_TEXT {
-            return Ok(search(current.matcher(), &text, &AtomicBool::new(false)));
-        } else if text.bytes().len() < LONG_TEXT {
-            return Ok(py.detach(|| search(current.matcher(), &text, &AtomicBool::new(false))));
+        let len = text.bytes().len();
+        let search = move |stop: &AtomicBool| match current.matcher() {
+            matcher if matcher.syntax() == Syntax::Fixed => Ok(search(matcher, &text, stop)),
+            matcher => matcher
+                .checked(|matcher| search(matcher, &text, stop))
+                .map_err(exception),
+        };
+        match len {
+            ..SHORT_TEXT => search(&AtomicBool::new(false)),
+            SHORT_TEXT..LONG_TEXT => py.detach(|| search(&AtomicBool::new(false))),
+            _ => interruptibly(py, search),
         }
-        interruptibly(py, move |stop| Ok(search(current.matcher(), &text, stop)))
     }
 
     /// An update that fails or is interrupted takes the working copy with it, and changes nothing.
@@ -127,13 +134,14 @@ impl Matcher {
 #[pymethods]
 impl Matcher {
     #[new]
-    #[pyo3(signature = (patterns, ignore_case=false, boundary=None))]
+    #[pyo3(signature = (patterns, ignore_case=false, boundary=None, *, syntax=None))]
     fn new(
         patterns: &Bound<'_, PyAny>,
         ignore_case: bool,
         boundary: Option<&str>,
+        syntax: Option<&str>,
     ) -> PyResult<Self> {
-        let builder = builder(ignore_case, boundary)?;
+        let builder = builder(ignore_case, boundary)?.syntax(options::syntax(syntax)?);
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
         interruptibly(py, move |stop| {
             let matcher = build_from_rows(&builder, || patterns.rows(), stop).map_err(exception)?;
@@ -145,7 +153,8 @@ impl Matcher {
     #[staticmethod]
     #[pyo3(signature = (path, ignore_case=false, boundary=None, **list_options))]
     #[pyo3(
-        text_signature = "(path, ignore_case=False, boundary=None, *, pattern_format='lines', \
+        text_signature = "(path, ignore_case=False, boundary=None, *, syntax=None, \
+        pattern_format='lines', \
         pattern_column=None, label_column=None, pattern_encoding=None, trim=False)"
     )]
     fn from_file(

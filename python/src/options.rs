@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 
-use bloomgrep::{Boundary, Case, Column, Input, ListFormat, ListOptions, PatternList};
+use bloomgrep::{Boundary, Case, Column, Input, ListFormat, ListOptions, PatternList, Syntax};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,6 +23,20 @@ pub fn boundary(name: Option<&str>) -> PyResult<Boundary> {
         Some("indicator") => Ok(Boundary::Indicator),
         Some(other) => Err(PyValueError::new_err(format!(
             "boundary must be None, 'word', 'line' or 'indicator', not '{other}'"
+        ))),
+    }
+}
+
+pub fn syntax(name: Option<&str>) -> PyResult<Syntax> {
+    match name {
+        None | Some("fixed") => Ok(Syntax::Fixed),
+        Some("regex") => Ok(Syntax::Perl),
+        Some("extended") => Ok(Syntax::Extended),
+        Some("basic") => Ok(Syntax::Basic),
+        Some("glob") => Ok(Syntax::Glob),
+        Some("hex") => Ok(Syntax::Hex),
+        Some(other) => Err(PyValueError::new_err(format!(
+            "syntax must be None, 'fixed', 'regex', 'extended', 'basic', 'glob' or 'hex', not '{other}'"
         ))),
     }
 }
@@ -63,7 +77,9 @@ impl ListFile {
         for (name, value) in keywords.into_iter().flatten() {
             let name: &str = name.extract()?;
             match name {
-                "pattern_column" | "label_column" | "pattern_encoding" if value.is_none() => {}
+                "pattern_column" | "label_column" | "pattern_encoding" | "syntax"
+                    if value.is_none() => {}
+                "syntax" => options = options.syntax(syntax(value.extract()?)?),
                 "pattern_format" => {
                     let format = format(value.extract()?)?;
                     is_table = format.has_columns();

@@ -23,9 +23,11 @@ pub use crate::engine::matcher::Scratch;
 pub use crate::engine::pattern::{Patterns, Settings, Span, split_lines};
 pub use crate::engine::plan::{Corpus, SharedTier, memory_of_matcher};
 pub use crate::input::{CHUNK_SIZE, Lease, Recycler, read_some};
+pub use crate::list::other_syntax;
 pub use crate::record::{
     BLOCK_BYTES, RowBuffers, RowMatcher, add_rows, build_from_rows, next_index,
 };
+pub use crate::search::{ScanSink, Scanner};
 
 /// The pattern behind a match of `matcher`, as it was listed, and its label.
 pub fn pattern_and_label<'a>(matcher: &'a Matcher, found: &Match) -> (&'a [u8], &'a [u8]) {
@@ -45,11 +47,12 @@ pub fn open_list(builder: &MatcherBuilder, list: &PatternList) -> Result<Matcher
 
 /// Like [`MatcherBuilder::build_list`] and [`Matcher::save`], but in parts if the cap demands it.
 pub fn build_index(builder: &MatcherBuilder, list: &PatternList, path: &Path) -> Result<()> {
-    builder.build_index(list, path)
+    builder.for_list(list)?.build_index(list, path)
 }
 
 /// Visits each pattern's id, from 1, and bytes, in list order. Repeats are visited each time.
 pub fn for_each_pattern(list: &PatternList, mut visit: impl FnMut(u32, &[u8])) -> Result<()> {
+    list.require_fixed()?;
     list.for_each_entry(|id, pattern, _| {
         visit(id, pattern);
         ControlFlow::Continue(())

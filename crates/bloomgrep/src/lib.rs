@@ -1,4 +1,4 @@
-//! Exact search for millions of fixed strings.
+//! Exact search for millions of strings, regexes and signatures.
 //!
 //! A [`Matcher`] holds its patterns in memory and finds them in slices and streams. A [`Searcher`]
 //! selects the lines of whole files, on all cores, with a [`PatternList`] that can stay on disk.
@@ -7,6 +7,8 @@
 //!
 //! - `compression`, on by default, reads gzip, zstd, xz, bzip2 and lz4. Without it, a compressed
 //!   input is an error that names its format.
+//! - `pcre2`, on by default, runs back-references and look-around. Without it, a regex that has
+//!   one is an error.
 //! - `internal` is for the project's own crates, which ask for one exact version of this one.
 //!
 //! # What is stable
@@ -37,10 +39,11 @@ pub mod internal;
 mod list;
 mod record;
 mod search;
+mod signature;
 
 pub use base::{Error, ErrorKind, Note, NoteKind, Result};
 pub use engine::matcher::{Matcher, MatcherBuilder, Matches, Stream};
-pub use engine::pattern::{Boundary, Case, Match, Simd, Strategy};
+pub use engine::pattern::{Boundary, Case, Match, Simd, Strategy, Syntax};
 pub use index::Index;
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};

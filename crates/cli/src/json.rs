@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use bloomgrep::Pattern;
 
 pub fn number(out: &mut impl Write, before: &str, value: u64) -> io::Result<()> {
     out.write_all(before.as_bytes())?;
@@ -37,4 +38,12 @@ pub fn pattern_fields(
         Some(label) => field(out, "label", label),
         None => out.write_all(b"\"label\":null"),
     }
+}
+
+/// A row of a report, without its line end.
+pub fn count(out: &mut impl Write, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
+    out.write_all(b"{")?;
+    pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
+    number(out, ",\"count\":", count)?;
+    out.write_all(b"}")
 }

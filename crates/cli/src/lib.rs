@@ -13,3 +13,4 @@ mod output;
 mod process;
 mod progress;
 mod resources;
+mod walk;

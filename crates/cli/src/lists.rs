@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use bloomgrep::{
     Column, Encoding, Index, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
+    Syntax, internal,
 };
 
 use crate::process::{Failure, Program};
+
+const COMMAND_LINE: &str = "(command line)";
 
 pub enum Patterns {
     Text(OsString),
@@ -20,6 +23,10 @@ pub enum Patterns {
 pub struct ListOptions {
     pub patterns: Vec<Patterns>,
     pub format: ListFormat,
+    /// What `-F`, `-E`, `-G` or `-P` said.
+    pub syntax: Option<Syntax>,
+    /// The command has `-E` and `-P`.
+    pub takes_regexes: bool,
     pub pattern_column: Option<OsString>,
     pub label_column: Option<OsString>,
     pub trim: bool,
@@ -46,14 +53,39 @@ impl ListOptions {
                 Patterns::Index(path) => {
                     let program = program.clone();
                     list.add_index(
-                        &Index::open(path)?
+                        &Index::open_unparsed(path)?
                             .on_note(move |note| program.say(None, &note.to_string())),
                     );
                 }
-                Patterns::Text(text) => self.add_text(text.as_bytes(), &options, &mut list)?,
+                Patterns::Text(text) => {
+                    self.note_text(text.as_bytes(), program);
+                    self.add_text(text.as_bytes(), &options, &mut list)?;
+                }
             }
         }
+        if self.syntax == Some(Syntax::Fixed) {
+            list.require_fixed()?;
+        }
         Ok(list)
+    }
+
+    fn note_text(&self, text: &[u8], program: &Program) {
+        let has_index = self
+            .patterns
+            .iter()
+            .any(|own| matches!(own, Patterns::Index(_)));
+        let is_unsaid = self.syntax.is_none() && self.format == ListFormat::Lines && !has_index;
+        let lines: Vec<_> = text.split(|&byte| byte == b'\n').collect();
+        if let Some((kind, remark)) = internal::other_syntax(&lines)
+            && is_unsaid
+            && self.takes_regexes
+            && !self.raw
+        {
+            program.say(
+                None,
+                &format!("{COMMAND_LINE}: {remark}{}", advice(kind, "")),
+            );
+        }
     }
 
     /// What prepares each list.
@@ -72,7 +104,7 @@ impl ListOptions {
         self.decoder(&self.encoding, "--encoding", program)
     }
 
-    /// Patterns given as arguments are trimmed and read as hex like a file's, but are never a
+    /// Patterns given as arguments are trimmed and read as hex or globs like a file's, but are never a
     /// table, and an empty one is always kept.
     fn add_text(
         &self,
@@ -81,14 +113,14 @@ impl ListOptions {
         list: &mut PatternList,
     ) -> bloomgrep::Result<()> {
         let options = match self.format {
-            ListFormat::Hex => options.clone(),
+            ListFormat::Hex | ListFormat::Glob | ListFormat::Clamav => options.clone(),
             _ if self.trim => FileOptions::new().trim(true),
             _ => {
                 return (text.split(|&byte| byte == b'\n'))
                     .try_for_each(|line| list.add_pattern(line));
             }
         };
-        let lines = Input::bytes([text, b"\n"].concat()).named("(command line)");
+        let lines = Input::bytes([text, b"\n"].concat()).named(COMMAND_LINE);
         list.add_list(lines.raw(true), &options)
     }
 
@@ -96,6 +128,7 @@ impl ListOptions {
         let mut options = (FileOptions::new().format(self.format))
             .trim(self.trim)
             .keep_blank_lines(self.whole_lines);
+        options = self.syntax.into_iter().fold(options, FileOptions::syntax);
         if let Some(value) = &self.pattern_column {
             options = options.pattern_column(self.column(value, "--pattern-column")?);
         }
@@ -131,7 +164,8 @@ impl ListOptions {
             .map(|name| name.to_string_lossy().parse::<Encoding>()))
         .transpose()
         .map_err(|error| Failure::Invalid(format!("{flag}: {error}")))?;
-        let (raw, utf8, memory) = (self.raw, self.utf8, self.memory);
+        let (raw, utf8, memory, takes_regexes) =
+            (self.raw, self.utf8, self.memory, self.takes_regexes);
         let program = Arc::new(program.clone());
         Ok(move |input: Input| {
             let input = match encoding {
@@ -144,9 +178,14 @@ impl ListOptions {
             }
             let program = Arc::clone(&program);
             input.on_note(move |note| {
-                if utf8 || note.kind() != NoteKind::NotUtf8 {
-                    program.say(None, &format!("{note}{}", advice(note.kind(), flag)));
-                }
+                let advice = match note.kind() {
+                    NoteKind::NotUtf8 if !utf8 => return,
+                    NoteKind::LooksLikeRegex | NoteKind::LooksLikeGlob if !takes_regexes => {
+                        String::new()
+                    }
+                    kind => advice(kind, flag),
+                };
+                program.say(None, &format!("{note}{advice}"));
             })
         })
     }
@@ -164,6 +203,8 @@ fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LooksLikeHosts => "try --pattern-format hosts",
         NoteKind::LooksLikeCsv => "try --pattern-format csv",
         NoteKind::LooksLikeTsv => "try --pattern-format tsv",
+        NoteKind::LooksLikeRegex => "try -E or -P; -F says that they are fixed",
+        NoteKind::LooksLikeGlob => "try --pattern-format glob; -F says that they are fixed",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

@@ -58,6 +58,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn add_list(&mut self, list: &PatternList) -> Result<()> {
+        list.require_fixed()?;
         let mut outcome = Ok(());
         list.for_each_entry(|id, pattern, label| {
             let pattern = pattern.trim_ascii();

@@ -12,3 +12,11 @@ pub fn decode_hex(digits: &[u8], bytes: &mut Vec<u8>) -> bool {
     }
     is_hex
 }
+
+pub(crate) fn encode_hex(bytes: &[u8]) -> Vec<u8> {
+    let digit = |half: u8| b"0123456789abcdef"[usize::from(half)];
+    bytes
+        .iter()
+        .flat_map(|byte| [digit(byte >> 4), digit(byte & 15)])
+        .collect()
+}

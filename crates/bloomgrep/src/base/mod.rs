@@ -6,15 +6,18 @@ mod machine;
 pub(crate) mod memory;
 mod note;
 pub(crate) mod parallel;
+mod quote;
 pub(crate) mod replace;
 mod spare;
 
 pub use error::{Error, ErrorKind, Result};
 pub use hex::decode_hex;
+pub(crate) use hex::encode_hex;
 pub(crate) use machine::{available_memory, cache_size};
 pub use note::{Note, NoteKind};
 pub(crate) use note::{NoteHandler, Notifier};
 pub use parallel::try_ordered;
 pub(crate) use parallel::{OnPanic, lock};
+pub(crate) use quote::quoted;
 pub use replace::Draft;
 pub(crate) use spare::{Kept, Spare, keep};

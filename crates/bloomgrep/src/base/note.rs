@@ -35,6 +35,12 @@ pub enum NoteKind {
     IndexAsList,
     /// An index was built to ignore case or with a boundary, and a search does not ask for that.
     IndexOptions,
+    /// A list read as fixed strings looks like regexes.
+    LooksLikeRegex,
+    /// A list read as fixed strings looks like globs.
+    LooksLikeGlob,
+    /// Some of a list's entries are of a kind that is not supported, and were left out.
+    Skipped,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

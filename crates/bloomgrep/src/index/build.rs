@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use super::handle::write_index;
+use super::handle::{for_storage, save_resident, write_index};
 use crate::base::Result;
 use crate::engine::matcher::{Matcher, MatcherBuilder};
 use crate::engine::pattern::PatternSource;
 use crate::engine::plan::Plan;
-use crate::engine::store::Writer;
+use crate::engine::store::{Directory, Writer};
+use crate::signature::Digest;
 
 impl MatcherBuilder {
     #[cfg_attr(
@@ -16,12 +17,17 @@ impl MatcherBuilder {
     )]
     pub(crate) fn build_index(&self, list: &impl PatternSource, path: &Path) -> Result<()> {
         self.within_cap(|corpus, settings| {
+            Digest::check(list, settings)?;
             let Some(room) = settings.memory else {
-                return Matcher::resident(list, corpus, settings)?.save(path);
+                return save_resident(list, corpus, settings, path);
             };
-            let plan = Plan::for_filters(list, corpus, settings, room)?;
+            let plan = Plan::for_filters(list, corpus, &for_storage(settings), room)?;
             write_index(path, |writer: &mut Writer<'_>| {
-                Matcher::write_in_parts(list, &plan, room, writer)
+                let directory = Matcher::write_in_parts(list, &plan, room, writer)?;
+                Ok(Directory {
+                    dialect: settings.dialect(),
+                    ..directory
+                })
             })
         })
     }

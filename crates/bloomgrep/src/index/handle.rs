@@ -4,11 +4,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::entries::Entries;
 use super::update::Change;
 use crate::base::{Error, Note, NoteHandler, Notifier, Result, lock, parallel};
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Patterns, Settings};
-use crate::engine::store::{Fill, Lock, Snapshot, Writer, replace_index};
+use crate::engine::pattern::{Boundary, Case, Entry, PatternSource, Patterns, Settings, Syntax};
+use crate::engine::plan::Corpus;
+use crate::engine::store::{Directory, Fill, Lock, Snapshot, Writer, replace_index};
+use crate::signature::Digest;
 
 /// An index file that can be searched while it changes. Clones share it.
 ///
@@ -42,6 +45,7 @@ pub struct Index {
 
 struct Shared {
     path: PathBuf,
+    parses: bool,
     current: Mutex<State>,
     /// Held from reading the file until `current` is set, so that it never goes back.
     changing: Mutex<()>,
@@ -50,29 +54,65 @@ struct Shared {
 #[derive(Clone)]
 struct State {
     snapshot: Arc<Snapshot>,
+    /// The patterns' text, as fixed strings.
+    stored: Matcher,
     matcher: Matcher,
 }
 
 impl State {
-    fn read(path: &Path) -> Result<Self> {
+    /// Without `parses`, regexes stay text.
+    fn read(path: &Path, parses: bool) -> Result<Self> {
         let snapshot = Snapshot::open(path)?;
-        let matcher = Matcher::mapped(snapshot.clone(), &snapshot.settings())
-            .map_err(|error| error.at(path))?;
-        Ok(Self { snapshot, matcher })
+        let (settings, at) = (snapshot.settings(), |error: Error| error.at(path));
+        let stored = Matcher::mapped(snapshot.clone(), &settings).map_err(at)?;
+        let matcher = match snapshot.directory.dialect.filter(|_| parses) {
+            Some(dialect) => {
+                let (list, settings) = (
+                    Entries::all(snapshot.clone()),
+                    settings.with_dialect(dialect),
+                );
+                Matcher::of_any_syntax(&list, &Corpus::default(), &settings).map_err(at)?
+            }
+            None => stored.clone(),
+        };
+        Ok(Self {
+            snapshot,
+            stored,
+            matcher,
+        })
     }
 }
 
 impl Index {
     /// Opens a file made by [`Matcher::save`] or `bloomkit index build`, reading little of it.
+    /// An index of regexes is read whole, and parsed.
     ///
     /// # Errors
     /// If the file cannot be read, is not an index, is of a later version, or is damaged in a part
     /// that is read. Damage elsewhere can cost matches, but never a crash: see
     /// [`verify`](Self::verify).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(path.as_ref(), true)
+    }
+
+    /// Opens it only to be changed or used as a list, which spares parsing any regexes.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn open_unparsed(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(path.as_ref(), false)
+    }
+
+    /// The syntax and the boundary that it was built with.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn built_with(&self) -> (Syntax, Boundary) {
+        let rules = self.snapshot().directory.rules();
+        (rules.syntax, rules.boundary)
+    }
+
+    fn read(path: &Path, parses: bool) -> Result<Self> {
         let shared = Shared {
-            path: path.as_ref().to_owned(),
-            current: Mutex::new(State::read(path.as_ref())?),
+            path: path.to_owned(),
+            parses,
+            current: Mutex::new(State::read(path, parses)?),
             changing: Mutex::new(()),
         };
         Ok(Self {
@@ -129,10 +169,22 @@ impl Index {
     }
 
     pub(crate) fn add_numbered(&self, patterns: &Patterns) -> Result<usize> {
+        self.add_from(patterns, patterns)
+    }
+
+    /// `origin` has the same patterns, and knows where each was listed.
+    pub(crate) fn add_from(
+        &self,
+        patterns: &Patterns,
+        origin: &impl PatternSource,
+    ) -> Result<usize> {
+        if let Some(dialect) = self.snapshot().directory.dialect {
+            Digest::check(origin, &Settings::default().with_dialect(dialect))?;
+        }
         self.update(patterns, Change::adding)
     }
 
-    /// Removes every copy of each pattern, in any letter case if the index ignores it, and returns
+    /// Removes every copy of each pattern, in any letter case if an index of fixed strings ignores it, and returns
     /// how many copies went. Other patterns keep their ids.
     ///
     /// # Errors
@@ -166,7 +218,7 @@ impl Index {
         if self.snapshot().is_current()? {
             return Ok(false);
         }
-        let state = State::read(&self.shared.path)?;
+        let state = State::read(&self.shared.path, self.shared.parses)?;
         // The old state is unmapped only after the lock is released.
         let _old = std::mem::replace(&mut *lock(&self.shared.current), state);
         Ok(true)
@@ -181,12 +233,14 @@ impl Index {
         let update = || {
             let file = Lock::take(&self.shared.path)?;
             self.reload()?;
-            let State { snapshot, matcher } = lock(&self.shared.current).clone();
+            let State {
+                snapshot, stored, ..
+            } = lock(&self.shared.current).clone();
             let settings = Settings {
                 threads: self.threads,
                 ..snapshot.settings()
             };
-            let change = change(snapshot, &matcher, patterns)?;
+            let change = change(snapshot, &stored, patterns)?;
             let count = change.count;
             if count > 0 {
                 change.commit(&file, &settings)?;
@@ -211,6 +265,22 @@ impl Matcher {
     /// # Errors
     /// If the file cannot be written. No part of it is then left behind.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        if let Some(dialect) = self.dialect() {
+            let (mut entries, mut list) = (self.entries().collect::<Vec<_>>(), Patterns::default());
+            entries.sort_by_key(|entry| entry.id);
+            for entry in entries {
+                list.push_entry(Entry {
+                    label: entry.label,
+                    ..Entry::new(entry.listed(), entry.id)
+                });
+            }
+            return save_resident(
+                &list,
+                &Corpus::default(),
+                &Settings::default().with_dialect(dialect),
+                path.as_ref(),
+            );
+        }
         write_index(path.as_ref(), |writer: &mut Writer<'_>| {
             let Some(origin) = self.origin() else {
                 return self.write(writer);
@@ -225,8 +295,31 @@ impl Matcher {
 
     /// Maps an index file: short for [`Index::open`] and [`Index::matcher`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(State::read(path.as_ref())?.matcher)
+        Ok(State::read(path.as_ref(), true)?.matcher)
     }
+}
+
+/// The settings under which patterns are held in an index.
+pub(super) fn for_storage(settings: &Settings) -> Settings {
+    match settings.dialect() {
+        Some(_) => settings.for_literals(Case::Sensitive),
+        None => settings.clone(),
+    }
+}
+
+pub(super) fn save_resident(
+    list: &impl PatternSource,
+    corpus: &Corpus<'_>,
+    settings: &Settings,
+    path: &Path,
+) -> Result<()> {
+    let stored = Matcher::resident(list, corpus, &for_storage(settings))?;
+    write_index(path, |writer: &mut Writer<'_>| {
+        Ok(Directory {
+            dialect: settings.dialect(),
+            ..stored.write(writer)?
+        })
+    })
 }
 
 /// Writes a new index at `path`, once any update of one that is there has ended.

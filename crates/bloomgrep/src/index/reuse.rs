@@ -1,11 +1,12 @@
 //! Whether a search can use an index's screen, or must treat the index as a list.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::handle::Index;
 use crate::base::{Error, NoteKind, Result};
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Boundary, Case, Settings, Strategy};
+use crate::engine::pattern::{Boundary, Case, Settings, Strategy, Syntax};
 use crate::engine::store::Snapshot;
 
 /// An index that is a search's whole list.
@@ -22,18 +23,19 @@ impl SavedList {
         }
     }
 
-    /// The mapped matcher, if it serves `settings`. If not, a note says why.
+    /// The mapped matcher, if it serves `settings`. If one of fixed strings does not, a note says why.
     pub fn matcher(&self, settings: &Settings) -> Result<Option<Matcher>> {
-        let (built, notes) = (&self.snapshot.directory, &self.index.notes);
+        let (built, notes) = (self.snapshot.directory.rules(), &self.index.notes);
         if built.boundary == Boundary::Line
             && settings.boundary == Boundary::None
-            && self.index.matcher().is_match("")
+            && self.snapshot.directory.empty_id.is_some()
         {
             let remark = "built for whole lines from a list with a blank line, \
                 which in this search matches every line";
             notes.send(NoteKind::IndexOptions, remark);
         }
-        if let Some(obstacle) = obstacle(&self.snapshot, settings) {
+        let is_fixed = built.syntax == Syntax::Fixed;
+        if let Some(obstacle) = obstacle(&self.snapshot, settings).filter(|_| is_fixed) {
             let remark = format!("{obstacle}, so it is read as a list, which is slower");
             notes.send(NoteKind::IndexAsList, remark);
             return Ok(None);
@@ -45,7 +47,17 @@ impl SavedList {
                 "built to ignore case or with a boundary, which this search does not ask for";
             notes.send(NoteKind::IndexOptions, remark);
         }
-        Matcher::mapped(self.snapshot.clone(), settings).map(Some)
+        is_fixed
+            .then(|| Matcher::mapped(self.snapshot.clone(), settings))
+            .transpose()
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.snapshot.path
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.snapshot.directory.rules().syntax
     }
 
     /// Describes a search with the mapped matcher.
@@ -87,7 +99,9 @@ fn obstacle(snapshot: &Snapshot, settings: &Settings) -> Option<&'static str> {
         (case, wanted) => case == wanted || built.segments.iter().all(|segment| segment.is_ascii),
     };
     let mut tiers = built.segments.iter().flat_map(|segment| &segment.tiers);
-    if !serves_case {
+    if built.dialect.is_some() {
+        Some("the index does not hold fixed strings")
+    } else if !serves_case {
         Some("the index was built for another rule of letter case")
     } else if !tiers.all(|tier| tier.serves(settings.boundary)) {
         Some("the index was built for another boundary")

@@ -58,7 +58,7 @@ impl Framing {
             let limit = self.max_line;
             return Err(Error::limit(format!(
                 "the line at byte {offset} is longer than the {limit} bytes that the memory cap \
-                 allows; raise the cap"
+                 allows; raise the cap, or search the file as bytes with bloomkit scan"
             )));
         }
         check_line(len, offset)
@@ -145,7 +145,10 @@ pub(super) fn room(buffer: &mut Vec<u8>, range: Range<usize>) -> Result<&mut [u8
 pub(crate) fn check_line(len: usize, offset: u64) -> Result<()> {
     if len > MAX_LINE {
         let limit = MAX_LINE >> 30;
-        let message = format!("the line at byte {offset} is longer than the limit of {limit} GiB");
+        let message = format!(
+            "the line at byte {offset} is longer than the limit of {limit} GiB; \
+             bloomkit scan searches a file as bytes"
+        );
         return Err(Error::limit(message));
     }
     Ok(())

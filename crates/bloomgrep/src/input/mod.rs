@@ -26,5 +26,5 @@ pub use recycle::{Lease, Recycler};
 pub(crate) use region::{Region, Stamp};
 pub use source::Input;
 pub(crate) use source::decoder_memory;
-pub(crate) use spool::Spool;
+pub(crate) use spool::{Loaded, Spool};
 pub(crate) use survey::Survey;

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Write};
 
+use memmap2::Mmap;
+
 use super::region::Region;
 use crate::base::{Error, Result};
 
@@ -65,5 +67,33 @@ impl Spool {
     fn blame(cause: io::Error) -> Error {
         let message = format!("cannot write a temporary file: {cause}");
         Error::io(io::Error::new(cause.kind(), message)).at(tempfile::env::temp_dir())
+    }
+}
+
+/// A finished spool's bytes, all at hand. Pages of a file take memory only once they are read.
+pub(crate) enum Loaded {
+    Memory(Vec<u8>),
+    Mapped(Mmap),
+}
+
+impl Loaded {
+    /// `region` must be a whole spool.
+    pub(crate) fn new(region: Region) -> Result<Self> {
+        let Some((file, _)) = region.as_file() else {
+            let mut bytes = Vec::new();
+            region.read_range(0..region.len(), &mut bytes)?;
+            return Ok(Self::Memory(bytes));
+        };
+        #[allow(unsafe_code)]
+        // SAFETY: the file has no name and is written no more, so nothing changes it.
+        let map = unsafe { Mmap::map(file) };
+        map.map(Self::Mapped).map_err(Spool::blame)
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Memory(bytes) => bytes,
+            Self::Mapped(map) => map,
+        }
     }
 }

@@ -5,10 +5,10 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use super::options::ListOptions;
+use super::options::{ListFormat, ListOptions};
 use super::{remarks, text};
 use crate::base::{Error, NoteKind, Notifier, Result};
-use crate::engine::pattern::{Span, split_lines};
+use crate::engine::pattern::{Span, Syntax, split_lines};
 use crate::input::{Buffers, Chunk, Framing, Region, Stamp};
 
 const UNSEEN: u8 = 0;
@@ -43,7 +43,13 @@ impl Lines {
         notes: Notifier,
     ) -> Result<Self> {
         if !raw {
-            remarks::note_other_format(&text::head(&region)?, &notes);
+            let (head, is_glob) = (text::head(&region)?, options.format == ListFormat::Glob);
+            let is_fixed = !is_glob && options.syntax.is_none_or(|own| own == Syntax::Fixed);
+            remarks::note_unmarked(&head, &notes);
+            // A regex may hold commas, quotes and the like in any number.
+            if is_fixed && !notes.has_sent(NoteKind::Unmarked) {
+                remarks::note_other_format(&head, options.syntax.is_none(), &notes);
+            }
         }
         let state = match (options.trim, raw) {
             (false, true) => CLEAN,

@@ -8,9 +8,11 @@ mod parts;
 mod pass;
 mod records;
 mod remarks;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use options::{Column, ListFormat, ListOptions};
 pub use parts::PatternList;
+pub use remarks::other_syntax;

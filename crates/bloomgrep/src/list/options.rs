@@ -1,5 +1,7 @@
 //! How a list file is to be read.
 
+use crate::engine::pattern::Syntax;
+
 /// The layout of a list file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -7,7 +9,7 @@ pub enum ListFormat {
     /// A pattern on each line.
     #[default]
     Lines,
-    /// A pattern on each line, as pairs of hexadecimal digits.
+    /// A pattern on each line, as pairs of hexadecimal digits, with any wildcards of [`Syntax::Hex`].
     Hex,
     /// A table as spreadsheets write it, with commas, semicolons or tabs.
     Csv,
@@ -15,16 +17,28 @@ pub enum ListFormat {
     Tsv,
     /// A hosts file, or a name or address on each line, with `#` comments.
     Hosts,
+    /// A pattern of [`Syntax::Glob`] on each line.
+    Glob,
+    /// ClamAV's `.ndb`: `NAME:TARGET:OFFSET:SIGNATURE` on each line. The name becomes the label.
+    Clamav,
 }
 
 #[cfg(feature = "internal")]
 #[doc(hidden)]
 impl ListFormat {
     /// What users call the formats.
-    pub const NAMES: &[&str] = &["lines", "hex", "csv", "tsv", "hosts"];
+    pub const NAMES: &[&str] = &["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"];
 
     pub fn named(name: &str) -> Option<Self> {
-        let formats = [Self::Lines, Self::Hex, Self::Csv, Self::Tsv, Self::Hosts];
+        let formats = [
+            Self::Lines,
+            Self::Hex,
+            Self::Csv,
+            Self::Tsv,
+            Self::Hosts,
+            Self::Glob,
+            Self::Clamav,
+        ];
         (Self::NAMES.iter().zip(formats)).find_map(|(&own, format)| (own == name).then_some(format))
     }
 
@@ -47,6 +61,7 @@ pub enum Column {
 #[derive(Clone, Debug, Default)]
 pub struct ListOptions {
     pub(super) format: ListFormat,
+    pub(super) syntax: Option<Syntax>,
     pub(super) trim: bool,
     pub(super) keep_blank_lines: bool,
     pub(super) pattern_column: Option<Column>,
@@ -63,6 +78,14 @@ impl ListOptions {
     #[must_use]
     pub fn format(mut self, format: ListFormat) -> Self {
         self.format = format;
+        self
+    }
+
+    /// Says how the patterns are written, so that the builder need not. No note then says that
+    /// the list looks like regexes.
+    #[must_use]
+    pub fn syntax(mut self, syntax: Syntax) -> Self {
+        self.syntax = Some(syntax);
         self
     }
 

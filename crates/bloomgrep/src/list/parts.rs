@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use super::lines::Lines;
 use super::options::{ListFormat, ListOptions};
 use super::records::Records;
-use super::{formats, text};
+use super::syntax::Claim;
+use super::{formats, syntax, text};
 use crate::base::{Error, Result};
-use crate::engine::pattern::Span;
+use crate::engine::pattern::{Span, Syntax};
 use crate::index::{Entries, Index, SavedList};
 use crate::input::{CHUNK_SIZE, Input};
 
@@ -18,16 +19,21 @@ use crate::input::{CHUNK_SIZE, Input};
 /// line of a file, skipped ones included. A regular file stays on disk and is read again for each
 /// pass, so it must not change while the list is in use. A list holds up to 4,294,967,295 patterns
 /// of up to 2 GiB each.
+///
+/// All its patterns have one [`Syntax`]. An index, or a format such as [`ListFormat::Glob`], settles
+/// that for the other parts too.
 #[derive(Default)]
 pub struct PatternList {
     pub(super) parts: Vec<ListPart>,
+    /// What some parts say of their syntax, each with its name.
+    pub(super) claims: Vec<(PathBuf, Claim)>,
 }
 
 pub(super) enum ListPart {
     /// At most about one batch of patterns.
     Literals(Literals),
     Lines(PathBuf, Lines),
-    Records(Records),
+    Records(PathBuf, Records),
     Index(Entries, SavedList),
 }
 
@@ -90,16 +96,23 @@ impl PatternList {
         let (name, opened) = input.open_noting(notes.clone());
         let read = || {
             let text = text::load(opened.map_err(Error::io)?, raw)?;
-            if options.format == ListFormat::Lines {
-                return Ok(ListPart::Lines(
-                    name.clone(),
-                    Lines::new(text, options, raw, notes)?,
-                ));
+            let stated = options.syntax.map(Claim::Text);
+            if let ListFormat::Lines | ListFormat::Glob = options.format {
+                let own = (options.format == ListFormat::Glob).then_some(Claim::Text(Syntax::Glob));
+                let lines = Lines::new(text, options, raw, notes)?;
+                return Ok((ListPart::Lines(name.clone(), lines), [own, stated]));
             }
-            formats::convert(&text, options, raw, &notes).map(ListPart::Records)
+            let (records, own) = formats::convert(&text, options, raw, &notes)?;
+            Ok((ListPart::Records(name.clone(), records), [own, stated]))
         };
-        self.parts
-            .push(read().map_err(|error: Error| error.at(&name))?);
+        let (part, claims) = read().map_err(|error: Error| error.at(&name))?;
+        self.parts.push(part);
+        self.claims.extend(
+            claims
+                .into_iter()
+                .flatten()
+                .map(|claim| (name.clone(), claim)),
+        );
         Ok(())
     }
 
@@ -110,8 +123,10 @@ impl PatternList {
     pub fn add_index(&mut self, index: &Index) {
         let snapshot = index.snapshot();
         let entries = Entries::all(snapshot.clone());
-        self.parts
-            .push(ListPart::Index(entries, SavedList::new(index, snapshot)));
+        let saved = SavedList::new(index, snapshot);
+        self.claims
+            .push((saved.path().to_owned(), Claim::Text(saved.syntax())));
+        self.parts.push(ListPart::Index(entries, saved));
     }
 
     /// The index that is the whole list, if one is.
@@ -122,12 +137,30 @@ impl PatternList {
         }
     }
 
+    /// The syntax of its patterns, for a caller who `asked` for one or left it at `Fixed`.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn syntax(&self, asked: Syntax) -> Result<Syntax> {
+        syntax::settle(&self.claims, asked)
+    }
+
+    /// For a user that takes only fixed strings.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn require_fixed(&self) -> Result<()> {
+        match self.syntax(Syntax::Fixed)? {
+            Syntax::Fixed => Ok(()),
+            own => Err(Error::unsupported(format!(
+                "the list holds {}, but only fixed strings can be used here",
+                own.plural()
+            ))),
+        }
+    }
+
     /// The size of the list's text.
     pub(crate) fn bytes(&self) -> u64 {
         let size = |part: &ListPart| match part {
             ListPart::Literals(literals) => literals.size() as u64,
             ListPart::Lines(_, lines) => lines.len(),
-            ListPart::Records(records) => records.size(),
+            ListPart::Records(_, records) => records.size(),
             ListPart::Index(entries, _) => entries.size(),
         };
         self.parts.iter().map(size).sum()

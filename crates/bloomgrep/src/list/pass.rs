@@ -1,12 +1,14 @@
 //! One pass over a list: its batches are read in any order, and numbered in list order.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use super::lines::Findings;
 use super::parts::{ListPart, Literals, PatternList};
 use super::records::too_many_lines;
-use crate::base::{Result, parallel};
-use crate::engine::pattern::{Batch, Extra, PatternSource, Span};
+use super::syntax;
+use crate::base::{Result, encode_hex, parallel};
+use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource, Span};
 use crate::input::Buffers;
 
 /// One batch of a part.
@@ -14,6 +16,7 @@ use crate::input::Buffers;
 struct Job<'a> {
     part: &'a ListPart,
     index: usize,
+    wants_hex: bool,
 }
 
 /// One thread's buffers.
@@ -66,6 +69,25 @@ impl PatternSource for PatternList {
         )?;
         self.check_unchanged()
     }
+
+    fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
+        let (mut scratch, mut numbering) = (Scratch::default(), Numbering::default());
+        let holder = self.jobs().find(|job| {
+            job.read(&mut scratch, |_, tally| numbering.advance(tally))
+                .is_ok()
+                && numbering.before_batch >= id
+        });
+        let own = id - numbering.before_part.min(id);
+        match holder.map(|job| job.part) {
+            Some(ListPart::Lines(name, _) | ListPart::Records(name, _)) => {
+                (Some(name.clone()), format!("line {own}"))
+            }
+            Some(ListPart::Index(_, saved)) => {
+                (Some(saved.path().to_owned()), format!("pattern {own}"))
+            }
+            _ => (None, format!("pattern {id}")),
+        }
+    }
 }
 
 impl PatternList {
@@ -107,21 +129,26 @@ impl PatternList {
     }
 
     fn jobs(&self) -> impl Iterator<Item = Job<'_>> + Send {
-        self.parts.iter().flat_map(|part| {
+        let wants_hex = syntax::has_hex_text(&self.claims);
+        self.parts.iter().flat_map(move |part| {
             let count = match part {
                 ListPart::Literals(_) => 1,
                 ListPart::Lines(_, lines) => lines.jobs(),
-                ListPart::Records(records) => records.jobs(),
+                ListPart::Records(_, records) => records.jobs(),
                 ListPart::Index(entries, _) => entries.jobs(),
             };
-            (0..count).map(move |index| Job { part, index })
+            (0..count).map(move |index| Job {
+                part,
+                index,
+                wants_hex,
+            })
         })
     }
 
     fn check_unchanged(&self) -> Result<()> {
         self.parts.iter().try_for_each(|part| match part {
             ListPart::Lines(name, lines) => lines.check_unchanged().map_err(|error| error.at(name)),
-            ListPart::Literals(_) | ListPart::Records(_) | ListPart::Index(..) => Ok(()),
+            ListPart::Literals(_) | ListPart::Records(..) | ListPart::Index(..) => Ok(()),
         })
     }
 }
@@ -163,8 +190,18 @@ impl<'a> Job<'a> {
             ListPart::Lines(name, lines) => {
                 (lines.read(self.index, buffers, spans)).map_err(|error| error.at(name))?
             }
-            ListPart::Records(records) => {
+            ListPart::Records(_, records) => {
                 let (chunk, lines) = records.read(self.index, buffers, spans, extras)?;
+                if records.is_decoded && self.wants_hex {
+                    let mut batch = BatchBuffer::default();
+                    for span in spans {
+                        batch.push(Entry::new(
+                            &encode_hex(&chunk.text()[span.range()]),
+                            span.id,
+                        ));
+                    }
+                    return take(batch.batch(), tally(lines, None));
+                }
                 (chunk, lines, None)
             }
         };

@@ -16,6 +16,8 @@ pub(super) struct Records {
     blocks: Vec<Block>,
     /// The size that the patterns would have as lines.
     size: u64,
+    /// They are the bytes that hex stood for.
+    pub is_decoded: bool,
 }
 
 struct Block {
@@ -100,6 +102,7 @@ impl RecordWriter {
             region: self.spool.finish()?,
             blocks: self.blocks,
             size: self.size,
+            is_decoded: false,
         })
     }
 

@@ -28,11 +28,7 @@ pub(super) fn note_unmarked(head: &[u8], notes: &Notifier) {
 }
 
 /// Judges a list that is read as lines by its first few.
-pub(super) fn note_other_format(head: &[u8], notes: &Notifier) {
-    note_unmarked(head, notes);
-    if notes.has_sent(NoteKind::Unmarked) {
-        return;
-    }
+pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notifier) {
     let whole = memchr::memrchr(b'\n', head).map_or(head, |end| &head[..end]);
     let lines = whole.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let (comments, lines): (Vec<_>, Vec<_>) =
@@ -56,6 +52,10 @@ pub(super) fn note_other_format(head: &[u8], notes: &Notifier) {
     let is_name = |line: &[u8]| line.contains(&b'.') && !line.contains(&b' ');
     let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
 
+    if let Some((kind, remark)) = other_syntax(&lines).filter(|_| may_be_regexes) {
+        return notes.send(kind, remark);
+    }
+
     let (kind, remark) = if most(&is_hosts_entry) {
         (NoteKind::LooksLikeHosts, "looks like a hosts file")
     } else if is_table(b'\t') {
@@ -76,6 +76,47 @@ pub(super) fn note_other_format(head: &[u8], notes: &Notifier) {
         kind,
         format_args!("{remark}, but each whole line is read as a pattern"),
     );
+}
+
+/// The note for fixed strings that look like patterns of another kind.
+pub fn other_syntax(lines: &[&[u8]]) -> Option<(NoteKind, &'static str)> {
+    let quarters = |test: fn(&[u8]) -> bool| {
+        lines.iter().filter(|line| test(line)).count() * 4 / lines.len().max(1)
+    };
+    match (quarters(is_regex), quarters(is_glob)) {
+        (1.., _) => Some((
+            NoteKind::LooksLikeRegex,
+            "looks like regular expressions, but is read as fixed strings",
+        )),
+        (_, 2..) => Some((
+            NoteKind::LooksLikeGlob,
+            "looks like globs, but is read as fixed strings",
+        )),
+        _ => None,
+    }
+}
+
+/// Signs that are rare in names, paths, prose and source code.
+fn is_regex(line: &[u8]) -> bool {
+    const SIGNS: [&str; 16] = [
+        r"\.", ".*", ".+", "(?:", "(?i", r"\d+", r"\d{", r"\w+", r"\s+", r"\s*", "]+", "]{", "[^",
+        "a-z]", "0-9]", "[[:",
+    ];
+    let has = |sign: &str| memchr::memmem::find(line, sign.as_bytes()).is_some();
+    let is_choice = matches!(line, [.., b')'] | [b'(', ..]) && has("|") && !has(" ");
+    let has_edge = line.starts_with(br"\b") || line.ends_with(br"\b");
+    // `name.*` is as likely to be a glob.
+    matches!(line, [b'^', _, ..] | [.., b'a'..=b'z' | b')', b'$'])
+        || is_choice
+        || has_edge
+        || SIGNS.into_iter().any(has) && !line.starts_with(b"*")
+}
+
+fn is_glob(line: &[u8]) -> bool {
+    let is_bullet = matches!(line, [b'*', b' ', ..] | [b'/', b'*', b' ' | b'*', ..]);
+    let has_star = matches!(line, [b'*', _, ..] | [.., _, b'*'])
+        || line.contains(&b'*') && !line.contains(&b' ');
+    has_star && !is_bullet
 }
 
 fn is_hosts_entry(line: &[u8]) -> bool {

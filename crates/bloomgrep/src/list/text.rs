@@ -6,6 +6,7 @@ use std::ops::{ControlFlow, Range};
 use crate::base::{Error, Result};
 use crate::engine::store::MAGIC;
 use crate::input::{Buffers, CHUNK_SIZE, Framing, Opened, Region, Spool, check_line, read_some};
+use crate::signature::Fault;
 
 /// Enough of a list to tell what kind it is.
 const HEAD: usize = 4 << 10;
@@ -97,14 +98,6 @@ pub(super) fn trim(bytes: &[u8]) -> &[u8] {
     &bytes[trimmed(bytes)]
 }
 
-/// A short, one-line form of a user's text, for a message.
-pub(super) fn quoted(bytes: &[u8]) -> String {
-    const MAX: usize = 60;
-    let shown = String::from_utf8_lossy(&bytes[..bytes.len().min(MAX)]);
-    let more = if bytes.len() > MAX { "..." } else { "" };
-    format!("'{}{more}'", shown.escape_debug())
-}
-
 fn has_only_cr(region: &Region) -> Result<bool> {
     let mut buffer = vec![0; CHUNK_SIZE];
     let mut found = false;
@@ -143,4 +136,10 @@ fn copy(mut reader: impl Read, raw: bool, edit: impl Fn(&mut [u8])) -> Result<Re
 
 pub(super) fn bad_line(line: u64, cause: impl std::fmt::Display) -> Error {
     Error::malformed(format!("line {line}: {cause}"))
+}
+
+/// `pattern` is a part of `whole`, which is the line.
+pub(super) fn bad_pattern(line: u64, whole: &[u8], pattern: &[u8], mut fault: Fault) -> Error {
+    fault.at += pattern.as_ptr() as usize - whole.as_ptr() as usize;
+    fault.into_error(&format!("line {line}"), whole)
 }

@@ -66,8 +66,8 @@ impl RowMatcher {
 
     /// Whether each row has a match. A lone row is not copied, so it may be long.
     pub fn contains(&self, rows: &[&[u8]], block: &mut RowBuffers) -> Vec<bool> {
-        if let [row] = rows {
-            return vec![self.matcher.is_match(row)];
+        if rows.len() == 1 || self.matcher.has_expressions() {
+            return rows.iter().map(|row| self.matcher.is_match(row)).collect();
         }
         block.fill(rows);
         (self.matcher).matching_lines(&block.text, &mut block.scratch, &mut block.lines);
@@ -92,7 +92,8 @@ impl RowMatcher {
     ) -> ControlFlow<()> {
         let matcher = &self.matcher;
         // A search by lines gives no empty matches.
-        let is_joined = rows.len() > 1 && !matcher.has_empty_pattern();
+        let is_joined =
+            rows.len() > 1 && !matcher.has_empty_pattern() && !matcher.has_expressions();
         block.matches.clear();
         if is_joined {
             block.fill(rows);

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::options::{Detail, Options};
 use super::searcher::Searcher;
 use crate::base::parallel;
-use crate::engine::pattern::{Boundary, Case, Settings, Simd, Strategy};
+use crate::engine::pattern::{Boundary, Case, Settings, Simd, Strategy, Syntax};
 use crate::list::PatternList;
 
 /// Sets up a [`Searcher`].
@@ -16,6 +16,13 @@ pub struct SearcherBuilder {
 }
 
 impl SearcherBuilder {
+    /// How the patterns are written. By default they are fixed strings, unless the list says
+    /// otherwise. A regex is matched against each line, without its terminator.
+    pub fn syntax(mut self, syntax: Syntax) -> Self {
+        self.options.settings.syntax = syntax;
+        self
+    }
+
     /// Whether letter case matters. By default it does.
     pub fn case(mut self, case: Case) -> Self {
         self.options.settings.case = case;
@@ -66,18 +73,16 @@ impl SearcherBuilder {
         self
     }
 
-    /// Lets [`Boundary::Line`] ignore the CR of a CRLF.
+    /// Lets [`Boundary::Line`] and regexes ignore the CR of a CRLF.
     pub fn crlf(mut self, crlf: bool) -> Self {
         self.options.settings.crlf = crlf;
         self
     }
 
-    /// Says that the text is UTF-8, so that a pattern which is not valid UTF-8 is treated as GNU
-    /// grep treats it in a UTF-8 locale.
-    #[cfg(feature = "internal")]
-    #[doc(hidden)]
+    /// Whether a character of a regex or glob is one of UTF-8, as by default, or else one byte.
     pub fn utf8(mut self, utf8: bool) -> Self {
-        self.options.utf8 = utf8;
+        // Only a caller who says so has a use for knowing which lines are ASCII.
+        (self.options.settings.utf8, self.options.utf8) = (utf8, utf8);
         self
     }
 

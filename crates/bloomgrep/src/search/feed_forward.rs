@@ -16,8 +16,10 @@ use super::stats::Stats;
 use crate::base::{Result, parallel};
 use crate::engine::feed_forward::{FeedForward, SecondFilter, Survivors};
 use crate::engine::matcher::Scratch;
+use crate::engine::plan::Corpus;
 use crate::engine::screen::Counters;
 use crate::input::{Buffers, Chunk, Content, Feed, Input, Job, Lease, Part, Recycler, Skipper};
+use crate::signature::Digest;
 
 /// A batch ends when a stream has sent no line for this long.
 const IDLE: Duration = Duration::from_millis(200);
@@ -30,6 +32,8 @@ pub(super) struct Batches<'a> {
     pub meter: Meter<'a>,
     pub options: &'a Options,
     pub screen: &'a FeedForward,
+    /// The regexes whose literals are in the screen, and a sample of the text.
+    pub digest: Option<(&'a Digest, &'a [u8])>,
     pub skipper: &'a Skipper,
 }
 
@@ -91,13 +95,9 @@ impl Batches<'_> {
             }
 
             let started = Instant::now();
-            let survivors = match batch.candidates {
-                0 => None,
-                _ => Some(
-                    self.screen
-                        .survivors(&self.meter, second, batch.held.len())?,
-                ),
-            };
+            let survivors = (batch.candidates > 0)
+                .then(|| self.survivors(second, batch.held.len()))
+                .transpose()?;
             stats.patterns_checked += survivors.as_ref().map_or(0, Survivors::patterns);
             stats.sifting += started.elapsed();
             limits.age = limits.age.max(started.elapsed() * 10);
@@ -109,6 +109,20 @@ impl Batches<'_> {
             stats.lines_checked += batch.candidates;
         }
         Ok(())
+    }
+
+    fn survivors(&self, second: SecondFilter, bytes: u64) -> Result<Survivors> {
+        let Some((digest, sample)) = self.digest else {
+            return self.screen.survivors(&self.meter, second, bytes);
+        };
+        let corpus = Corpus {
+            sample,
+            bytes: Some(bytes),
+            ..Corpus::default()
+        };
+        digest
+            .survivors(self.screen, second, &corpus)
+            .map(Survivors::Few)
     }
 
     /// Screens input until the batch is over.
@@ -257,7 +271,7 @@ impl Batches<'_> {
                         selector.matcher = None;
                         selector.matcher = Some(notes.matcher(index, chunk.text())?);
                     }
-                    Ok(selector.select(chunk, origins, stored.extent))
+                    selector.select(chunk, origins, stored.extent)
                 })
             },
             |part| delivery.accept(part),

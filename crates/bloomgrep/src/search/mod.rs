@@ -15,6 +15,8 @@ mod options;
 mod progress;
 mod report;
 mod rounds;
+#[cfg(feature = "internal")]
+mod scanner;
 mod searcher;
 mod select;
 mod sink;
@@ -23,6 +25,8 @@ mod stats;
 pub use builder::SearcherBuilder;
 pub use options::{Detail, Report};
 pub use progress::{Phase, Progress};
+#[cfg(feature = "internal")]
+pub use scanner::{ScanSink, Scanner};
 pub use searcher::Searcher;
 pub use sink::{Flow, Line, Pattern, Sink, Summary};
 pub use stats::Stats;

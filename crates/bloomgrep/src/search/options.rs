@@ -96,3 +96,16 @@ pub enum Report {
     /// Those that do not.
     Missing,
 }
+
+#[cfg(feature = "internal")]
+#[doc(hidden)]
+impl Report {
+    /// From one of `counts`, `found` and `missing`.
+    pub fn named(name: &str) -> Self {
+        match name {
+            "found" => Self::Found,
+            "missing" => Self::Missing,
+            _ => Self::Counts,
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! Tells an observer how far a search has come.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::base::{Error, Result};
@@ -96,5 +97,9 @@ impl PatternSource for Meter<'_> {
                 self.report(Phase::List, read, Some(total));
             },
         )
+    }
+
+    fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
+        self.list.locate(id)
     }
 }

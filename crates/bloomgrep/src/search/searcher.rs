@@ -12,14 +12,15 @@ use super::select::Selector;
 use super::sink::Sink;
 use super::stats::Stats;
 use super::{budget, feed_forward};
-use crate::base::{Result, parallel};
+use crate::base::{Result, lock, parallel};
 use crate::engine::feed_forward::FeedForward;
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Boundary, Strategy};
+use crate::engine::pattern::{Boundary, Case, Strategy};
 use crate::engine::plan::{Corpus, Plan};
 use crate::index::SavedList;
 use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
 use crate::list::PatternList;
+use crate::signature::Digest;
 
 /// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
 ///
@@ -64,6 +65,16 @@ pub struct Searcher {
 enum Method<'a> {
     Planned(Box<Plan>),
     Saved(&'a SavedList, Matcher),
+    Regexes(Box<Digest>),
+}
+
+impl Method<'_> {
+    fn into_digest(self) -> Option<Box<Digest>> {
+        match self {
+            Self::Regexes(digest) => Some(digest),
+            _ => None,
+        }
+    }
 }
 
 impl Searcher {
@@ -82,7 +93,7 @@ impl Searcher {
     /// 256 are taken from the iterator at once for the plan, and the rest as they are needed.
     ///
     /// # Errors
-    /// If the list or a temporary file fails, or the CPU lacks the kernel asked for. An input that
+    /// If a regex does not parse, the list or a temporary file fails, or the CPU lacks the kernel asked for. An input that
     /// fails is reported to the sink, and the search goes on.
     pub fn search<I>(&self, inputs: I, sink: &mut impl Sink) -> Result<Stats>
     where
@@ -90,43 +101,59 @@ impl Searcher {
     {
         let started = Instant::now();
         let mut inputs = self.prepare(inputs)?;
-        let survey = Survey::take(&mut inputs);
+        let mut survey = Survey::take(&mut inputs);
         let (method, options) = self.method(&survey)?;
+        let (counts_lines, planned) = (options.counts_lines(), started.elapsed());
+        let mut account = None;
         let mut stats = match &method {
-            Method::Planned(plan) => Stats::new(plan, options.counts_lines(), started.elapsed()),
-            Method::Saved(_, matcher) => {
-                Stats::of_saved(matcher, options.counts_lines(), started.elapsed())
+            Method::Planned(plan) => Stats::new(plan, counts_lines, planned),
+            Method::Saved(_, matcher) => Stats::unplanned(
+                Strategy::Resident,
+                matcher.len() as u64,
+                counts_lines,
+                planned,
+            ),
+            Method::Regexes(digest) => {
+                let patterns = lock(account.insert(digest.account())).patterns;
+                Stats::unplanned(digest.strategy(), patterns, counts_lines, planned)
             }
         };
 
-        let meter = self.meter(&survey);
         let skipper = Skipper::default();
-        let inputs = survey.inputs.into_iter().chain(inputs);
+        let inputs = std::mem::take(&mut survey.inputs).into_iter().chain(inputs);
+        let (meter, corpus) = (self.meter(&survey), self.corpus(&survey));
+        let restate = |error| budget::restate(error, &self.options, &survey);
         let mut feed = Feed::new(inputs, options.framing, &skipper);
         let mut delivery = Delivery::new(sink, &options, &skipper)?;
-        let mut screen = None;
-        if let Method::Planned(plan) = &method
-            && plan.strategy() == Strategy::FeedForward
-        {
-            let built = FeedForward::build(&meter, plan)?;
-            screen = (!built.holds_too_much(plan)?).then_some(built);
-        }
+        let screen = match &method {
+            Method::Planned(plan) if plan.strategy() == Strategy::FeedForward => {
+                let built = FeedForward::build(&meter, plan)?;
+                (!built.holds_too_much(plan)?).then_some(built)
+            }
+            Method::Regexes(digest) if digest.strategy() == Strategy::FeedForward => {
+                Some(digest.feed_forward(&corpus).map_err(restate)?)
+            }
+            _ => None,
+        };
         if let Some(screen) = screen {
-            drop(method);
+            let digest = method.into_digest();
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
                 meter,
                 options: &options,
                 screen: &screen,
+                digest: digest.as_deref().map(|digest| (digest, corpus.sample)),
                 skipper: &skipper,
             };
-            batches.run(&mut feed, &mut delivery, &mut stats)?;
+            batches
+                .run(&mut feed, &mut delivery, &mut stats)
+                .map_err(restate)?;
         } else {
             let (matcher, followed) = match method {
                 Method::Planned(mut plan) => {
                     if plan.strategy() == Strategy::FeedForward {
                         *plan = plan.into_resident()?;
-                        stats = Stats::new(&plan, options.counts_lines(), started.elapsed());
+                        stats = Stats::new(&plan, counts_lines, started.elapsed());
                     }
                     (Matcher::from_plan(&meter, &plan)?, None)
                 }
@@ -135,6 +162,7 @@ impl Searcher {
                     (matcher, None)
                 }
                 Method::Saved(saved, matcher) => (matcher, Some(saved)),
+                Method::Regexes(digest) => (digest.into_matcher(&corpus).map_err(restate)?, None),
             };
             stats.built = started.elapsed();
             Self::scan(
@@ -149,6 +177,7 @@ impl Searcher {
         }
         meter.go_on()?;
         delivery.finish(&self.list)?;
+        stats.account = account.map(|account| lock(&account).clone());
         stats.finished = started.elapsed();
         Ok(stats)
     }
@@ -158,8 +187,10 @@ impl Searcher {
     /// # Errors
     /// If the list cannot be read, or the CPU lacks the kernel asked for.
     pub fn explain(&self, inputs: impl IntoIterator<Item = Input>) -> Result<String> {
-        let (method, _) = self.method(&Survey::take(&mut self.prepare(inputs)?))?;
-        Ok(match method {
+        let survey = Survey::take(&mut self.prepare(inputs)?);
+        Ok(match self.method(&survey)?.0 {
+            Method::Regexes(digest) => (digest.explain(&self.corpus(&survey)))
+                .map_err(|error| budget::restate(error, &self.options, &survey))?,
             Method::Planned(plan) => plan.to_string(),
             Method::Saved(saved, _) => saved.explain(),
         })
@@ -209,32 +240,42 @@ impl Searcher {
             .map(move |input| cap.into_iter().fold(input, Input::memory)))
     }
 
-    fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
-        if let Some(saved) = self.list.saved() {
-            let options = budget::fit(&self.options, survey);
-            if let Some(matcher) = saved.matcher(&options.settings)? {
-                return Ok((Method::Saved(saved, matcher), options));
-            }
-        }
-        let (plan, options) = self.plan(survey)?;
-        Ok((Method::Planned(Box::new(plan)), options))
-    }
-
-    /// The plan, and the options as cut down to the memory cap.
-    fn plan(&self, survey: &Survey) -> Result<(Plan, Options)> {
-        let corpus = Corpus {
+    fn corpus<'a>(&self, survey: &'a Survey) -> Corpus<'a> {
+        Corpus {
             sample: &survey.sample,
             bytes: survey.bytes,
             live: survey.live,
             keeps_every_line: self.options.keeps_every_line(),
-        };
+        }
+    }
+
+    /// The method, and the options as cut down to the memory cap.
+    fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
         let mut options = budget::fit(&self.options, survey);
-        let mut plan = Plan::new(&self.meter(survey), &corpus, &options.settings)
+        options.settings.syntax = self.list.syntax(options.settings.syntax)?;
+        if let Some(saved) = self.list.saved()
+            && let Some(matcher) = saved.matcher(&options.settings)?
+        {
+            return Ok((Method::Saved(saved, matcher), options));
+        }
+        if let Some(digest) =
+            Digest::unless_plain(&self.meter(survey), &self.corpus(survey), &options.settings)?
+        {
+            // A report must not take `\D` for `\d`.
+            options.settings.case = Case::Sensitive;
+            return Ok((Method::Regexes(Box::new(digest)), options));
+        }
+        let plan = self.plan(survey, &mut options)?;
+        Ok((Method::Planned(Box::new(plan)), options))
+    }
+
+    fn plan(&self, survey: &Survey, options: &mut Options) -> Result<Plan> {
+        let mut plan = Plan::new(&self.meter(survey), &self.corpus(survey), &options.settings)
             .map_err(|error| budget::restate(error, &self.options, survey))?;
         if options.words_like_grep {
             let sample = plan.sample_of_list(SAMPLE);
             options.settings.joins_words =
-                joins_words(sample.iter().map(|(pattern, _)| pattern), &options);
+                joins_words(sample.iter().map(|(pattern, _)| pattern), options);
             plan.settings.joins_words = options.settings.joins_words;
         }
         // What a small list leaves unused lets lines be longer.
@@ -248,7 +289,7 @@ impl Searcher {
                 .max(512)
                 .min(*chunk_size);
         }
-        Ok((plan, options))
+        Ok(plan)
     }
 
     /// The resident strategy: one pass, with results as they come.
@@ -262,8 +303,7 @@ impl Searcher {
         stats: &mut Stats,
     ) {
         meter.scanned(0);
-        // Only direct tables read text evenly enough to hide the wait for memory.
-        feed.maps = options.maps && matcher.has_only_direct_tables();
+        feed.maps = options.maps && matcher.suits_mapping();
         parallel::ordered(
             options.settings.threads,
             || {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::grep_words::{SAMPLE, joins_words};
 use super::options::{Detail, Options};
 use crate::base::Result;
-use crate::engine::matcher::{MatchChoice, Matcher, Occurrences, Scratch};
+use crate::engine::matcher::{MatchChoice, Matcher, Occurrences, Scratch, catch_failure};
 use crate::engine::pattern::Match;
 use crate::engine::screen::Counters;
 use crate::input::{Buffers, Chunk, Job, Lease, Recycler};
@@ -130,6 +130,10 @@ impl<'a> Selector<'a> {
     }
 
     pub(super) fn select_job(&mut self, job: Job) -> Result<Selection> {
+        catch_failure(|| self.read_and_select(job))?
+    }
+
+    fn read_and_select(&mut self, job: Job) -> Result<Selection> {
         let (options, buffers, mut extent) =
             (self.options, self.buffers.clone(), Extent::default());
         let in_place = job.scan_in_place(&options.framing, &buffers, |text| {
@@ -154,9 +158,16 @@ impl<'a> Selector<'a> {
         Ok(self.conclude(chunk, &[origin], extent))
     }
 
-    pub(super) fn select(&mut self, chunk: Chunk, origins: &[Origin], extent: Extent) -> Selection {
-        self.find(chunk.text());
-        self.conclude(chunk, origins, extent)
+    pub(super) fn select(
+        &mut self,
+        chunk: Chunk,
+        origins: &[Origin],
+        extent: Extent,
+    ) -> Result<Selection> {
+        catch_failure(|| {
+            self.find(chunk.text());
+            self.conclude(chunk, origins, extent)
+        })
     }
 
     fn find(&mut self, text: &[u8]) {

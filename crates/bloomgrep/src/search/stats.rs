@@ -4,10 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use super::select::Extent;
-use crate::engine::matcher::Matcher;
 use crate::engine::pattern::Strategy;
 use crate::engine::plan::Plan;
 use crate::engine::screen::Counters;
+use crate::signature::Account;
 
 /// Measurements of one search. It displays as `name: value` lines.
 #[derive(Clone, Default)]
@@ -18,6 +18,8 @@ pub struct Stats {
     counts_lines: bool,
     bytes: u64,
     counters: Counters,
+    /// Present for regexes.
+    pub(super) account: Option<Account>,
     pub(super) lines: u64,
     pub(super) lines_checked: u64,
     pub(super) patterns_checked: u64,
@@ -44,13 +46,18 @@ impl Stats {
         }
     }
 
-    /// For a matcher that needed no plan.
-    pub(super) fn of_saved(matcher: &Matcher, counts_lines: bool, opened: Duration) -> Self {
+    /// For a search that has no plan of its own.
+    pub(super) fn unplanned(
+        strategy: Strategy,
+        patterns: u64,
+        counts_lines: bool,
+        planned: Duration,
+    ) -> Self {
         Self {
-            strategy: Strategy::Resident,
-            patterns: matcher.len() as u64,
+            strategy,
+            patterns,
             counts_lines,
-            planned: opened,
+            planned,
             ..Self::default()
         }
     }
@@ -95,7 +102,10 @@ impl fmt::Display for Stats {
         }
         writeln!(f, "bytes: {}", self.bytes)?;
         writeln!(f, "patterns: {}", self.patterns)?;
-        writeln!(f, "patterns checked exactly: {}", self.patterns_checked)?;
+        match &self.account {
+            Some(account) => account.fmt(f)?,
+            None => writeln!(f, "patterns checked exactly: {}", self.patterns_checked)?,
+        }
         if self.counts_lines {
             writeln!(f, "lines: {}", self.lines)?;
             writeln!(f, "lines checked exactly: {}", self.lines_checked)?;

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 
 use bloomgrep::Report;
 
-use super::walk::WalkOptions;
 use crate::lists::ListOptions;
 use crate::matching::Matching;
 use crate::resources::Resources;
+use crate::walk::WalkOptions;
 
 /// What `--generate` can print.
 pub const DOCUMENTS: &[&str] = &["man", "bash", "zsh", "fish"];

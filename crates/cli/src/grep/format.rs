@@ -9,7 +9,7 @@ use bloomgrep::{Line, Pattern, Report};
 
 use super::args::{Args, BinaryFiles};
 use super::colors::{Palette, Style};
-use super::json::{self, Json};
+use super::json::Json;
 use crate::locale;
 use crate::progress::Results;
 
@@ -138,7 +138,7 @@ impl<'a> Format<'a> {
     /// A row of a report.
     pub fn pattern(&mut self, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
         if self.args.json {
-            json::count(&mut self.out, pattern, count)?;
+            crate::json::count(&mut self.out, pattern, count)?;
             return self.end_line(b'\n');
         }
         if self.args.report == Some(Report::Counts) {

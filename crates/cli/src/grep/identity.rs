@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use bloomgrep::Input;
 
 use super::args::{Args, Output};
-use super::walk;
+use crate::walk;
 
 #[derive(Default)]
 pub struct Identity {

@@ -1,8 +1,8 @@
-//! JSON Lines: one object for each match, or for each pattern of a report.
+//! JSON Lines: one object for each match.
 
 use std::io::{self, Write};
 
-use bloomgrep::{Line, Pattern};
+use bloomgrep::Line;
 
 use crate::json::{field, number, pattern_fields};
 
@@ -41,12 +41,4 @@ impl Json {
         }
         Ok(())
     }
-}
-
-/// A row of a report, without its line end.
-pub fn count(out: &mut impl Write, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
-    out.write_all(b"{")?;
-    pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
-    number(out, ",\"count\":", count)?;
-    out.write_all(b"}")
 }

@@ -11,10 +11,11 @@ mod parse;
 mod printer;
 mod setup;
 mod values;
-mod walk;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+
+use bloomgrep::Syntax;
 
 use crate::lists::Patterns;
 use crate::process::{self, Failure, Program, Status};
@@ -57,7 +58,14 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     let stdin_list = |list: &_| matches!(list, Patterns::File(name) if name == "-");
     let reads_stdin = args.walk.reads_stdin() || args.lists.patterns.iter().any(stdin_list);
     let progress = Progress::start(args.progress, &out, reads_stdin);
-    let mut searcher = setup::searcher(args, args.lists.list(program)?);
+    let list = args.lists.list(program)?;
+    if list.syntax(args.lists.syntax.unwrap_or_default())? == Syntax::Hex {
+        program.say(
+            None,
+            "a signature is matched within one line here (bloomkit scan has no lines)",
+        );
+    }
+    let mut searcher = setup::searcher(args, list);
     progress.follow(&mut searcher);
     if args.explain {
         let plan = searcher.explain(inputs)?;

@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 
-use bloomgrep::ListFormat;
+use bloomgrep::{ListFormat, Report, Syntax};
 
 use super::args::{Args, BinaryFiles, DOCUMENTS, Listing, Mode};
 use super::values;
-use super::walk::{Directories, Filter};
 use crate::lists::Patterns;
 use crate::process::Failure;
+use crate::walk::{Directories, Filter};
 use crate::{progress, resources};
 
 pub struct Opt {
@@ -29,8 +29,8 @@ pub enum Action {
     Parse(Value, fn(&mut Args, OsString) -> Result<(), Failure>),
     /// Takes exactly one of its value's choices.
     Choose(Value, fn(&mut Args, &'static str)),
-    /// Asks for regular expressions.
-    Refused,
+    /// Says how patterns are written.
+    Reads(Syntax),
 }
 
 #[derive(Clone, Copy)]
@@ -49,13 +49,13 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
-use Action::{Choose, Flag, Parse, Refused, Store};
+use Action::{Choose, Flag, Parse, Reads, Store};
 
 impl Opt {
     pub fn value(&self) -> Option<Value> {
         match self.action {
             Store(value, _) | Parse(value, _) | Choose(value, _) => Some(value),
-            Flag(_) | Refused => None,
+            Flag(_) | Reads(_) => None,
         }
     }
 
@@ -122,17 +122,17 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         both('f', "file", Store(FILE, |a, v| a.lists.patterns.push(Patterns::File(v))), "read patterns from FILE, one on each line"),
         both('e', "regexp", Store(text("PATTERNS"), |a, v| a.lists.patterns.push(Patterns::Text(v))), "search for PATTERNS, one on each line"),
         long("index", Store(FILE, |a, v| a.lists.patterns.push(Patterns::Index(v))), "use an index from bloomkit in place of -f").ours(),
-        long("pattern-format", Choose(choice("FORMAT", ListFormat::NAMES), |a, v| a.lists.format = ListFormat::named(v).unwrap_or_default()), "lists are lines, hex, csv, tsv or hosts").ours(),
+        long("pattern-format", Choose(choice("FORMAT", ListFormat::NAMES), |a, v| a.lists.format = ListFormat::named(v).unwrap_or_default()), "lines, hex, csv, tsv, hosts, glob or clamav").ours(),
         long("pattern-column", Store(text("COLUMN"), |a, v| a.lists.pattern_column = Some(v)), "the name or number of the patterns' column").ours(),
         long("label-column", Store(text("COLUMN"), |a, v| a.lists.label_column = Some(v)), "the name or number of the labels' column").ours(),
         long("pattern-encoding", Store(text("NAME"), |a, v| a.lists.pattern_encoding = Some(v)), "the encoding of lists with no byte-order mark").ours(),
         long("trim", Flag(|a| a.lists.trim = true), "drop white space around patterns").ours(),
-        both('F', "fixed-strings", Flag(|_| {}), "accepted; patterns are always fixed strings"),
-        long("fixed-regexp", Flag(|_| {}), ""),
+        both('F', "fixed-strings", Reads(Syntax::Fixed), "patterns are fixed strings (the default)"),
+        both('E', "extended-regexp", Reads(Syntax::Extended), "patterns are extended regular expressions"),
+        both('G', "basic-regexp", Reads(Syntax::Basic), "patterns are basic regular expressions"),
+        both('P', "perl-regexp", Reads(Syntax::Perl), "patterns are Perl regular expressions"),
+        long("fixed-regexp", Reads(Syntax::Fixed), ""),
         short('X', Parse(text("MATCHER"), values::matcher), ""),
-        both('E', "extended-regexp", Refused, ""),
-        both('G', "basic-regexp", Refused, ""),
-        both('P', "perl-regexp", Refused, ""),
     ]),
     ("Matching", &[
         both('i', "ignore-case", Flag(|a| a.matching.ignore_case = true), "let letters match in either case"),
@@ -178,7 +178,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
     ("Which pattern", &[
         long("json", Flag(|a| a.json = true), "print each match as JSON, with pattern and label").ours(),
         long("overlapping", Flag(|a| a.overlapping = true), "with -o or --json, print every occurrence").ours(),
-        long("report", Choose(choice("WHAT", &["counts", "found", "missing"]), values::report), "list patterns: counts, found or missing").ours(),
+        long("report", Choose(choice("WHAT", &["counts", "found", "missing"]), |a, v| a.report = Some(Report::named(v))), "list patterns: counts, found or missing").ours(),
     ]),
     ("Line prefixes", &[
         both('n', "line-number", Flag(|a| a.line_numbers = true), "begin lines with their number"),

@@ -128,7 +128,7 @@ fn apply(
                 chosen.ok_or_else(|| values::unexpected(name, &value, &either(choices)))?,
             );
         }
-        Action::Refused => return Err(values::regex_refused(name)),
+        Action::Reads(syntax) => values::syntax(args, syntax)?,
     }
     Ok(())
 }

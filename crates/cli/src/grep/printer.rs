@@ -8,8 +8,8 @@ use bloomgrep::{Error, Flow, Line, Pattern, Report, Sink, Summary};
 use super::args::{Args, BinaryFiles, Listing, Output};
 use super::format::{Format, Role};
 use super::identity::{Identities, Identity};
-use super::walk;
 use crate::process::{self, Program, Status};
+use crate::walk;
 
 pub struct Printer<'a> {
     program: &'a Program,

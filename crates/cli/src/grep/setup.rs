@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
 
-use bloomgrep::{Detail, PatternList, Searcher};
+use bloomgrep::{Detail, PatternList, Searcher, Syntax};
 
 use super::args::{Args, BinaryFiles, Color, Listing, Mode, Output};
 use super::identity;
@@ -23,7 +23,9 @@ pub fn read_args(
         progress: "auto",
         ..Args::default()
     };
-    args.lists.raw = matches!(&*program.name, "grep" | "fgrep");
+    args.lists.raw = matches!(&*program.name, "grep" | "fgrep" | "egrep");
+    args.lists.syntax = (program.name == "egrep").then_some(Syntax::Extended);
+    args.lists.takes_regexes = true;
     args.lists.utf8 = locale::adopt();
     let parsed = parse(&mut args, arguments);
     for warning in &args.warnings {
@@ -102,6 +104,7 @@ pub fn searcher(args: &Args, list: PatternList) -> Searcher {
         usize::try_from(side.or(args.around).unwrap_or(0)).unwrap_or(usize::MAX)
     };
     (args.resources.apply(Searcher::builder()))
+        .syntax(args.lists.syntax.unwrap_or_default())
         .case(args.matching.case(&args.lists))
         .boundary(args.matching.boundary(&args.lists))
         .invert(args.invert)

@@ -3,11 +3,11 @@
 use std::ffi::{OsStr, OsString};
 use std::num::{IntErrorKind, NonZero};
 
-use bloomgrep::Report;
+use bloomgrep::Syntax;
 
 use super::args::{Args, BinaryFiles, Color, Mode};
-use super::walk::{Devices, Directories};
 use crate::process::Failure;
+use crate::walk::{Devices, Directories};
 
 type Outcome = Result<(), Failure>;
 
@@ -84,28 +84,24 @@ pub fn unexpected(option: &str, value: &OsStr, expected: &str) -> Failure {
     ))
 }
 
-pub fn regex_refused(option: &str) -> Failure {
-    Failure::Invalid(format!(
-        "{option} is not supported: patterns are fixed strings, not regular expressions"
-    ))
-}
-
-pub fn matcher(_: &mut Args, value: OsString) -> Outcome {
-    match value.to_str() {
-        Some("fgrep") => Ok(()),
-        Some(name @ ("grep" | "egrep" | "awk" | "gawk" | "posixawk" | "perl")) => {
-            Err(regex_refused(&format!("-X {name}")))
-        }
-        _ => Err(invalid(&format!("invalid matcher {}", value.display()))),
+pub fn syntax(args: &mut Args, syntax: Syntax) -> Outcome {
+    match args.lists.syntax.replace(syntax) {
+        Some(earlier) if earlier != syntax => Err(invalid("conflicting matchers specified")),
+        _ => Ok(()),
     }
 }
 
-pub fn report(args: &mut Args, value: &str) {
-    args.report = Some(match value {
-        "found" => Report::Found,
-        "missing" => Report::Missing,
-        _ => Report::Counts,
-    });
+pub fn matcher(args: &mut Args, value: OsString) -> Outcome {
+    match value.to_str() {
+        Some("fgrep") => syntax(args, Syntax::Fixed),
+        Some("grep") => syntax(args, Syntax::Basic),
+        Some("egrep") => syntax(args, Syntax::Extended),
+        Some("perl") => syntax(args, Syntax::Perl),
+        Some(name @ ("awk" | "gawk" | "posixawk")) => {
+            Err(invalid(&format!("-X {name} is not supported: try -E")))
+        }
+        _ => Err(invalid(&format!("invalid matcher {}", value.display()))),
+    }
 }
 
 pub fn dereference(args: &mut Args) {

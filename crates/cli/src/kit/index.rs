@@ -6,11 +6,11 @@ use std::io::{self, Read, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use bloomgrep::{Boundary, Index, Matcher, PatternList, internal};
+use bloomgrep::{Boundary, Index, Matcher, PatternList, Syntax, internal};
 use clap::{Args, Subcommand};
 
 use super::context::Context;
-use super::options::{ListArgs, MatchingArgs, ResourceArgs, ThreadArgs};
+use super::options::{ListArgs, MatchingArgs, ResourceArgs, SyntaxArgs, ThreadArgs};
 use crate::lists::{ListOptions, Patterns};
 use crate::process::{Failure, Status, describe};
 
@@ -55,6 +55,8 @@ struct Lists {
     index: Option<OsString>,
     #[command(flatten)]
     options: ListArgs,
+    #[command(flatten)]
+    syntax: SyntaxArgs,
 }
 
 #[derive(Args)]
@@ -89,9 +91,9 @@ impl Command {
             Self::Build(build) => build.run(context)?,
             Self::Add(update) => update.run(context, Index::add_list, "added")?,
             Self::Remove(update) => update.run(context, Index::remove_list, "removed")?,
-            Self::Info { file } => print(&Index::open(file)?.describe())?,
+            Self::Info { file } => print(&Index::open_unparsed(file)?.describe())?,
             Self::Verify { file } => {
-                Index::open(&file)?.verify()?;
+                Index::open_unparsed(&file)?.verify()?;
                 print(&format!("{}: ok\n", file.display()))?;
             }
         }
@@ -112,7 +114,11 @@ impl Lists {
         let patterns = (self.index.into_iter().map(Patterns::Index))
             .chain(files.into_iter().map(Patterns::File))
             .chain(self.texts.into_iter().map(Patterns::Text));
-        Ok(self.options.options(patterns.collect(), context))
+        Ok(ListOptions {
+            syntax: self.syntax.syntax(),
+            takes_regexes: true,
+            ..self.options.options(patterns.collect(), context)
+        })
     }
 }
 
@@ -134,6 +140,8 @@ impl Build {
                 })?;
         }
         let builder = (resources.apply_to_matcher(Matcher::builder()))
+            .syntax(lists.syntax.unwrap_or_default())
+            .utf8(lists.utf8)
             .case(matching.case(&lists))
             .boundary(matching.boundary(&lists))
             .sample(&sample);
@@ -149,11 +157,20 @@ impl Update {
         change: fn(&Index, &PatternList) -> bloomgrep::Result<usize>,
         done: &str,
     ) -> Result<(), Failure> {
-        let index = Index::open(&self.file)?.threads(self.threads.resources().thread_count());
-        let lists = ListOptions {
-            whole_lines: index.matcher().boundary() == Boundary::Line,
-            ..self.lists.options(&self.file, context)?
-        };
+        let index =
+            Index::open_unparsed(&self.file)?.threads(self.threads.resources().thread_count());
+        let ((syntax, boundary), mut lists) =
+            (index.built_with(), self.lists.options(&self.file, context)?);
+        if lists.syntax.is_some_and(|given| given != syntax) {
+            return Err(Failure::Invalid(format!(
+                "{}: the index was built with another syntax",
+                self.file.display()
+            )));
+        }
+        lists.whole_lines = boundary == Boundary::Line;
+        lists.syntax = lists
+            .syntax
+            .or(Some(syntax).filter(|&own| own != Syntax::Fixed));
         let count = change(&index, &lists.list(&context.program)?)?;
         let noun = if count == 1 { "pattern" } else { "patterns" };
         context

@@ -9,6 +9,7 @@ mod model;
 mod net;
 mod options;
 mod rtl;
+mod scan;
 mod seq;
 
 use std::process::ExitCode;
@@ -32,6 +33,9 @@ enum Command {
     /// Save a list as an index for bloomgrep --index, and change it
     #[command(subcommand)]
     Index(index::Command),
+    /// Search files as bytes: disk images, memory dumps and trees of programs
+    #[command(after_help = scan::NOTES)]
+    Scan(Box<scan::Command>),
     /// Select the sequencing reads that share a k-mer with a reference, or hold a pattern
     Seq(Box<seq::Command>),
     /// Inspect captures or live traffic for signatures
@@ -55,6 +59,7 @@ pub fn main() -> ExitCode {
     };
     let outcome = match Kit::parse().command {
         Command::Index(command) => command.run(&context),
+        Command::Scan(command) => command.run(&context),
         Command::Seq(command) => command.run(&context),
         Command::Net(command) => command.run(&context),
         Command::Rtl(command) => command.run(&context),

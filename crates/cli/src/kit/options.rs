@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZero;
 
-use bloomgrep::{ListFormat, Simd};
+use bloomgrep::{ListFormat, Simd, Syntax};
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
@@ -51,6 +51,38 @@ impl ListArgs {
             utf8: context.utf8,
             ..ListOptions::default()
         }
+    }
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+#[command(next_help_heading = "Syntax options")]
+pub struct SyntaxArgs {
+    /// Patterns are fixed strings (the default)
+    #[arg(short = 'F', long)]
+    fixed_strings: bool,
+    /// Patterns are extended regular expressions
+    #[arg(short = 'E', long)]
+    extended_regexp: bool,
+    /// Patterns are basic regular expressions
+    #[arg(short = 'G', long)]
+    basic_regexp: bool,
+    /// Patterns are Perl regular expressions
+    #[arg(short = 'P', long)]
+    perl_regexp: bool,
+}
+
+impl SyntaxArgs {
+    pub fn syntax(&self) -> Option<Syntax> {
+        let flags = [
+            (self.fixed_strings, Syntax::Fixed),
+            (self.extended_regexp, Syntax::Extended),
+            (self.basic_regexp, Syntax::Basic),
+            (self.perl_regexp, Syntax::Perl),
+        ];
+        flags
+            .into_iter()
+            .find_map(|(is_given, syntax)| is_given.then_some(syntax))
     }
 }
 

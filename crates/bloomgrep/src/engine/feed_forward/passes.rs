@@ -6,7 +6,7 @@ use bloomgrep_filters::{Block, Kernel};
 
 use super::candidates::Candidates;
 use super::frequent::FrequentWindows;
-use super::second_filter::SecondFilter;
+use super::second_filter::{Sealed, SecondFilter};
 use super::survivors;
 use super::survivors::{Survivors, SurvivorsBuilder};
 use crate::base::Result;
@@ -189,19 +189,54 @@ impl FeedForward {
         second: SecondFilter,
         text_bytes: u64,
     ) -> Result<Survivors> {
-        let may_copy = (self.shares.survivors).is_none_or(|room| room > self.shares.second_filter);
-        let Some(filter) = second.finish(may_copy)? else {
+        let Some(filter) = self.seal(second)? else {
             return Ok(Survivors::Few(self.apart_matcher.clone()));
         };
         let mut survivors = SurvivorsBuilder::new(Settings {
-            // The second filter is gone by the time that a matcher is built.
-            memory: (self.shares.survivors).map(|room| room + self.shares.second_filter),
+            memory: self.memory_for_survivors(),
             ..self.settings.clone()
         });
-        let mut outcome = self
-            .apart
-            .batches()
-            .try_for_each(|batch| survivors.append(batch, 0));
+        self.sift(list, Some(filter), |batch, id_base| {
+            survivors.append(batch, id_base)
+        })?;
+        survivors.finish(&self.corpus_sample, text_bytes)
+    }
+
+    /// The second filter is gone by the time that a matcher is built.
+    pub fn memory_for_survivors(&self) -> Option<u64> {
+        (self.shares.survivors).map(|room| room + self.shares.second_filter)
+    }
+
+    /// The ids of the [`survivors`](Self::survivors), in no order.
+    pub fn surviving_ids(
+        &self,
+        list: &impl PatternSource,
+        second: SecondFilter,
+    ) -> Result<Vec<u32>> {
+        let mut ids = Vec::new();
+        self.sift(list, self.seal(second)?, |batch, id_base| {
+            ids.extend(batch.spans.iter().map(|span| span.id + id_base));
+            Ok(())
+        })?;
+        Ok(ids)
+    }
+
+    /// `None` if nothing was recorded.
+    fn seal(&self, second: SecondFilter) -> Result<Option<Sealed>> {
+        second.finish((self.shares.survivors).is_none_or(|room| room > self.shares.second_filter))
+    }
+
+    /// Gives `keep` the patterns set apart, and then those that pass `filter`.
+    fn sift(
+        &self,
+        list: &impl PatternSource,
+        filter: Option<Sealed>,
+        mut keep: impl FnMut(Batch<'_>, u32) -> Result<()> + Send,
+    ) -> Result<()> {
+        let mut outcome = self.apart.batches().try_for_each(|batch| keep(batch, 0));
+        let Some(filter) = filter else {
+            return outcome;
+        };
         FoldedList(list, self.settings.case).for_each_batch(
             self.settings.threads,
             |batch| {
@@ -222,12 +257,10 @@ impl FeedForward {
             },
             |patterns, id_base| {
                 if outcome.is_ok() {
-                    outcome = survivors.append(patterns.batch(), id_base);
+                    outcome = keep(patterns.batch(), id_base);
                 }
             },
         )?;
-        outcome?;
-        drop(filter);
-        survivors.finish(&self.corpus_sample, text_bytes)
+        outcome
     }
 }

@@ -9,6 +9,9 @@ use bloomgrep_filters::{Block, BlockedFilter, Kernel};
 use crate::base::{Error, Result, lock};
 use crate::engine::store::Table;
 
+/// The filter once the corpus has filled it.
+pub(super) type Sealed = BlockedFilter<Table<Block>>;
+
 /// Below this, more than about one pattern in a thousand would survive by chance. That follows from
 /// `blocked_false_positive_rate`.
 const BITS_PER_WINDOW: u64 = 16;
@@ -51,7 +54,7 @@ impl SecondFilter {
     }
 
     /// The filter, unless it is empty. With `may_copy`, a sparse one is folded to fit the cache.
-    pub(super) fn finish(self, may_copy: bool) -> Result<Option<BlockedFilter<Table<Block>>>> {
+    pub(super) fn finish(self, may_copy: bool) -> Result<Option<Sealed>> {
         let filter = self
             .filter
             .into_inner()

@@ -4,13 +4,14 @@ use std::slice;
 use std::sync::{Arc, OnceLock};
 
 use super::core::{Core, Matcher};
+use super::expressions::Expressions;
 use super::favourites::Favourites;
 use super::gating::Gating;
 use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::pattern::{
-    Batch, Boundary, Case, Edges, FoldedList, PatternSource, Patterns, Settings, Simd, Strategy,
+    Batch, Boundary, Case, Edges, FoldedList, PatternSource, Settings, Simd, Strategy, Syntax,
 };
 use crate::engine::plan::{Corpus, Plan};
 use crate::engine::screen;
@@ -37,6 +38,30 @@ pub struct MatcherBuilder {
 }
 
 impl MatcherBuilder {
+    /// How the patterns are written. By default they are fixed strings.
+    ///
+    /// A regex is matched against the whole text, unless the boundary is [`Boundary::Line`]. A
+    /// search gives an empty match only if it finds no other, and an overlapping search gives the
+    /// matches that each pattern has alone. See also [`Matcher::checked`].
+    ///
+    /// ```
+    /// use bloomgrep::{Matcher, Syntax};
+    ///
+    /// let matcher = Matcher::builder().syntax(Syntax::Perl).build([r"key-\d+", r"(?i)token"])?;
+    /// assert_eq!(matcher.find("a key-42").map(|found| found.range()), Some(2..8));
+    /// # Ok::<(), bloomgrep::Error>(())
+    /// ```
+    pub fn syntax(mut self, syntax: Syntax) -> Self {
+        self.settings.syntax = syntax;
+        self
+    }
+
+    /// Whether a character of a regex or glob is one of UTF-8, as by default, or else one byte.
+    pub fn utf8(mut self, utf8: bool) -> Self {
+        self.settings.utf8 = utf8;
+        self
+    }
+
     /// Whether letter case matters. By default it does.
     pub fn case(mut self, case: Case) -> Self {
         self.settings.case = case;
@@ -74,29 +99,11 @@ impl MatcherBuilder {
         self
     }
 
-    /// Builds the matcher. Patterns are any bytes, and may be empty or repeated.
-    ///
-    /// # Errors
-    /// If the CPU lacks the chosen instructions, if memory cannot be had, or past the limits:
-    /// 2³² − 1 patterns, and 2 GiB for one pattern.
-    pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
-        self.build_from(&Patterns::numbered(patterns)?)
-    }
-
     pub(crate) fn settings(&self, memory: Option<u64>) -> Settings {
         Settings {
             memory,
             ..self.settings.clone()
         }
-    }
-
-    pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
-        let matcher =
-            self.within_cap(|corpus, settings| Matcher::resident(list, corpus, settings))?;
-        // A program's first calls should be as quick as its later ones.
-        let core = &matcher.core;
-        core.gating.build(&core.tiers, &core.verifiers);
-        Ok(matcher)
     }
 
     /// Gives `build` what the cap leaves, and restates a want of memory as the cap that would do.
@@ -119,11 +126,6 @@ impl MatcherBuilder {
 }
 
 impl Matcher {
-    /// A matcher with the default options.
-    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
-        Self::builder().build(patterns)
-    }
-
     /// Starts choosing options.
     pub fn builder() -> MatcherBuilder {
         MatcherBuilder::default()
@@ -157,24 +159,36 @@ impl Matcher {
 
     pub(crate) fn of_tier(tier: KmerTier, k: usize) -> Self {
         let core = Core {
-            case: Case::Sensitive,
-            edges: Edges::new(&Settings::default()),
-            first_bytes: OnceLock::new(),
-            tiers: Vec::new(),
-            gating: Gating::default(),
             len: tier.distinct(),
             kmers: Some(tier),
-            fallback: Fallback::new(0, None),
-            verifiers: Vec::new(),
-            origin: None,
-            empty_id: None,
             longest: k,
-            spans_lines: OnceLock::from(false),
-            favourites: Favourites::new(&[], Edges::new(&Settings::default()), 0),
+            ..Core::empty(&Settings::default())
         };
         Self {
             core: Arc::new(core),
         }
+    }
+
+    pub(crate) fn of_expressions(
+        expressions: impl Expressions + 'static,
+        len: usize,
+        settings: &Settings,
+    ) -> Self {
+        let core = Core {
+            expressions: Some(Box::new(expressions)),
+            len,
+            ..Core::empty(settings)
+        };
+        Self {
+            core: Arc::new(core),
+        }
+    }
+
+    /// Builds now what would be built once it paid, so that first calls are as quick as later ones.
+    pub(crate) fn warmed(self) -> Self {
+        let core = &self.core;
+        core.gating.build(&core.tiers, &core.verifiers);
+        self
     }
 
     pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
@@ -189,6 +203,8 @@ impl Matcher {
             return Err(Error::changed("the list grew while it was being read"));
         }
         let core = Core {
+            dialect: settings.dialect(),
+            expressions: None,
             case: settings.case,
             edges: Edges::new(settings),
             first_bytes: OnceLock::new(),
@@ -211,6 +227,29 @@ impl Matcher {
         Ok(Self {
             core: Arc::new(core),
         })
+    }
+}
+
+impl Core {
+    fn empty(settings: &Settings) -> Self {
+        Self {
+            dialect: settings.dialect(),
+            expressions: None,
+            case: Case::Sensitive,
+            edges: Edges::new(settings),
+            first_bytes: OnceLock::new(),
+            tiers: Vec::new(),
+            gating: Gating::default(),
+            len: 0,
+            kmers: None,
+            fallback: Fallback::new(0, None),
+            verifiers: Vec::new(),
+            origin: None,
+            empty_id: None,
+            longest: 0,
+            spans_lines: OnceLock::from(false),
+            favourites: Favourites::new(&[], Edges::new(settings), 0),
+        }
     }
 }
 

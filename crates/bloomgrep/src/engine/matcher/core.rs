@@ -4,15 +4,17 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::expressions::{Expressions, catch_failure};
 use super::favourites::Favourites;
 use super::gating::{Built, Gating};
+use crate::base::Result;
 use crate::engine::kmers::KmerTier;
-use crate::engine::pattern::{Boundary, Case, Edges, Entry, Link, Match};
+use crate::engine::pattern::{Boundary, Case, Dialect, Edges, Entry, Link, Match, Syntax};
 use crate::engine::screen::Tier;
 use crate::engine::store::Snapshot;
 use crate::engine::verify::{Fallback, Record, Verifier};
 
-/// Finds any of many fixed strings, exactly. Clones share the patterns.
+/// Finds any of many patterns, exactly. Clones share the patterns.
 ///
 /// ```
 /// let matcher = bloomgrep::Matcher::new(["he", "hers", "she"])?;
@@ -31,6 +33,10 @@ pub struct Matcher {
 }
 
 pub(super) struct Core {
+    /// Present unless the patterns are written as fixed strings.
+    pub(super) dialect: Option<Dialect>,
+    /// Present if some pattern means more than a fixed string.
+    pub(super) expressions: Option<Box<dyn Expressions>>,
     pub(super) case: Case,
     pub(super) edges: Edges,
     /// Shortest patterns first, as they match most often.
@@ -63,7 +69,52 @@ impl Matcher {
 
     /// Whether letter case matters.
     pub fn case(&self) -> Case {
-        self.core.case
+        (self.core.dialect).map_or(self.core.case, |dialect| dialect.case)
+    }
+
+    /// How the patterns are written.
+    pub fn syntax(&self) -> Syntax {
+        (self.core.dialect).map_or(Syntax::Fixed, |dialect| dialect.syntax)
+    }
+
+    /// Runs searches, and gives an error where they would panic.
+    ///
+    /// Only a regex that needs backtracking, as for a back-reference or look-around, can fail. It
+    /// does so when it reaches PCRE2's limits, since "no match" would be a guess.
+    ///
+    /// ```
+    /// use bloomgrep::{Matcher, Syntax};
+    ///
+    /// # #[cfg(feature = "pcre2")] {
+    /// let matcher = Matcher::builder().syntax(Syntax::Perl).build([r"^(a+)+\1$"])?;
+    /// assert!(matcher.checked(|matcher| matcher.is_match("aa"))?);
+    /// let long = "a".repeat(99) + "!";
+    /// assert!(matcher.checked(|matcher| matcher.is_match(&long)).is_err());
+    /// # }
+    /// # Ok::<(), bloomgrep::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first failure of a search that `search` ran on this thread.
+    pub fn checked<'a, T>(&'a self, search: impl FnOnce(&'a Self) -> T) -> Result<T> {
+        catch_failure(|| search(self))
+    }
+
+    pub(crate) fn dialect(&self) -> Option<Dialect> {
+        self.core.dialect
+    }
+
+    pub(crate) fn has_expressions(&self) -> bool {
+        self.core.expressions.is_some()
+    }
+
+    /// Every pattern of a matcher that was built in memory. The empty one may come out of order.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        let core = &*self.core;
+        let empty = core.empty_id.map(|id| Entry::new(b"", id));
+        (core.records().filter_map(|record| record.entry()))
+            .chain(core.expressions.iter().flat_map(|own| own.entries()))
+            .chain(empty)
     }
 
     /// What must stand around a match.
@@ -73,7 +124,10 @@ impl Matcher {
 
     /// The pattern and label behind a match of this matcher. `None` for the empty pattern.
     pub(crate) fn entry(&self, found: &Match) -> Option<Entry<'_>> {
-        self.core.record(found.link)?.entry()
+        match &self.core.expressions {
+            Some(expressions) => expressions.entry(found.link),
+            None => self.core.record(found.link)?.entry(),
+        }
     }
 
     /// The most bytes in a match. A letter may be twice as long as the one it folds to.

@@ -2,6 +2,7 @@
 
 use super::check::Check;
 use super::core::{Core, Matcher};
+use super::expressions::raise;
 use super::iter::Matches;
 use super::scratch::with_scratch;
 use crate::engine::pattern::{Case, Folded, Match, MatchVisitor};
@@ -57,6 +58,13 @@ impl Core {
 
     #[inline(never)]
     fn is_match_in_stretches(&self, text: &[u8]) -> bool {
+        if let Some(own) = &self.expressions {
+            let mut selected = Vec::new();
+            raise(with_scratch(|scratch| {
+                own.select(text, own.scope(), scratch, &mut selected)
+            }));
+            return !selected.is_empty();
+        }
         let text = &*Folded::new(text, self.case).text;
         if self.case == Case::IgnoreUnicode && self.favourites.settle(text)
             || self.empty_id.is_some()

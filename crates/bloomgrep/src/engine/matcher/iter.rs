@@ -4,7 +4,8 @@ use std::hint::select_unpredictable;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::core::Core;
+use super::core::{Core, Matcher};
+use super::expressions::{Scope, raise};
 use super::scratch::{Scratch, with_scratch};
 use crate::base::Spare;
 use crate::engine::pattern::{Edges, Folded, Match, MatchVisitor, line_around};
@@ -29,7 +30,7 @@ pub(super) const MOST_OVERLAPPING: usize = 1 << 15;
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
     pub overlapping: bool,
-    /// Leave out matches that are empty or hold a line terminator.
+    /// Leave out matches of the empty pattern, and those that hold a line terminator.
     pub within_lines: bool,
 }
 
@@ -183,6 +184,18 @@ impl Cursor {
         if self.next > text.len() {
             return false;
         }
+        if let Some(own) = &core.expressions {
+            let scope = if wanted.within_lines {
+                Scope::Line
+            } else {
+                own.scope()
+            };
+            if !text.is_empty() || !wanted.within_lines {
+                raise(own.find(text, scope, wanted.overlapping, scratch, matches));
+            }
+            self.next = usize::MAX;
+            return true;
+        }
         // A scan reads up to a pattern's length past its segment, which must not dominate.
         let mut end = self.next + self.segment.max(2 * core.longest).clamp(1, self.ceiling);
         // Fields are found from the start of their line, so a line is never split.
@@ -294,17 +307,20 @@ impl<'a> Matches<'a> {
 
     /// Finds the matches of the next segment that has any. False if there is none.
     fn refill(&mut self) -> bool {
+        with_scratch(|scratch| self.refill_in(scratch))
+    }
+
+    #[inline]
+    fn refill_in(&mut self, scratch: &mut Scratch) -> bool {
         if self.segment.capacity() == 0 {
             self.segment = Spare::default();
         }
         let (text, matches) = (&*self.folded.text, &mut *self.segment);
         self.taken = 0;
         matches.clear();
-        with_scratch(|scratch| {
-            while matches.is_empty() && self.cursor.next <= text.len() {
-                (self.cursor).advance(self.core, text, self.wanted, scratch, matches);
-            }
-        });
+        while matches.is_empty() && self.cursor.next <= text.len() {
+            (self.cursor).advance(self.core, text, self.wanted, scratch, matches);
+        }
         !matches.is_empty()
     }
 }
@@ -325,3 +341,36 @@ impl Iterator for Matches<'_> {
 }
 
 impl FusedIterator for Matches<'_> {}
+
+/// Every occurrence in order, for a caller who has a scratch and takes a stretch at a time.
+pub(crate) struct Hits<'a>(Matches<'a>, &'a mut Scratch);
+
+impl<'a> Hits<'a> {
+    pub fn new(matcher: &'a Matcher, text: &'a [u8], scratch: &'a mut Scratch) -> Self {
+        Self(Matches::new(&matcher.core, text, true), scratch)
+    }
+
+    #[inline]
+    pub fn peek(&mut self) -> Option<Match> {
+        let Self(all, scratch) = self;
+        let is_spent = all.taken == all.segment.len()
+            && (all.cursor.next > all.folded.text.len() || !all.refill_in(scratch));
+        (!is_spent).then(|| all.folded.original_match(all.segment[all.taken]))
+    }
+
+    #[inline]
+    pub fn next_before(&mut self, end: usize) -> Option<Match> {
+        let found = self.peek().filter(|found| found.start < end)?;
+        self.0.taken += 1;
+        Some(found)
+    }
+
+    /// Passes over those that start before `start`.
+    #[inline]
+    pub fn skip_to(&mut self, start: usize) {
+        let (start, all) = (self.0.folded.folded_offset(start), &mut self.0);
+        let rest = all.segment[all.taken..].iter();
+        all.taken += rest.take_while(|found| found.start < start).count();
+        all.cursor.next = all.cursor.next.max(start);
+    }
+}

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::check::Check;
 use super::core::{Core, Matcher};
+use super::expressions::{Scope, raise};
 use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
 use crate::base::Spare;
@@ -188,8 +189,10 @@ impl Core {
 }
 
 impl Matcher {
-    pub(crate) fn has_only_direct_tables(&self) -> bool {
+    /// Only direct tables read text evenly enough to hide the wait for a mapped file's memory.
+    pub(crate) fn suits_mapping(&self) -> bool {
         self.core.tiers.iter().all(Tier::has_direct_tables)
+            && self.core.expressions.iter().all(|own| own.suits_mapping())
     }
 
     /// Replaces `lines` with the lines of `text` that match, each with its terminator.
@@ -200,9 +203,12 @@ impl Matcher {
         scratch: &mut Scratch,
         lines: &mut Vec<Range<usize>>,
     ) {
+        lines.clear();
+        if let Some(own) = &self.core.expressions {
+            return raise(own.select(text, Scope::Line, scratch, lines));
+        }
         let folded = Folded::new(text, self.core.case);
         let text = &*folded.text;
-        lines.clear();
         self.core.gating.count_searched(text.len());
         match self.core.empty_id {
             Some(_) => self.core.lines_with_empty_match(text, lines),
@@ -226,10 +232,13 @@ impl Matcher {
             return self.matching_lines(text, scratch, lines);
         }
         lines.clear();
-        for found in matches {
+        for found in &*matches {
             if lines.last().is_none_or(|line| line.end <= found.start) {
                 lines.push(line_around(text, found.start, self.core.edges.terminator));
             }
+        }
+        if self.has_expressions() {
+            matches.retain(|found| found.len > 0);
         }
     }
 
@@ -246,7 +255,7 @@ impl Matcher {
         witnesses.unwrap_or_default()
     }
 
-    /// Replaces `matches` with those that are not empty and lie within a line, in order.
+    /// Replaces `matches` with those that lie within a line, in order. Only a regex's can be empty.
     pub(crate) fn matches_in_lines(
         &self,
         text: &[u8],

@@ -20,12 +20,15 @@
 //! `gating` says when one pass through the gate replaces those of the tiers, and `favourites` settles
 //! most lines of a dense text before either.
 //!
+//! A matcher of regexes has no tiers of its own, and hands each search to its `Expressions`.
+//!
 //! Threads share a `Matcher`. Each has its own `Scratch`, and each text that arrives in pieces has
 //! its own `Stream`.
 
 mod builder;
 mod check;
 mod core;
+mod expressions;
 mod favourites;
 mod find;
 mod gating;
@@ -39,6 +42,8 @@ mod stream;
 
 pub use builder::MatcherBuilder;
 pub use core::Matcher;
+pub(crate) use expressions::{Expressions, Scope, catch_failure};
+pub(crate) use iter::Hits;
 pub use iter::Matches;
 pub(crate) use lines::MatchChoice;
 pub(crate) use occurrences::Occurrences;

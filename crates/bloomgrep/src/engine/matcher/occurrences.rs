@@ -4,8 +4,9 @@ use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::core::Matcher;
+use super::expressions::Scope;
 use super::iter::{Cursor, Wanted};
-use super::scratch::Scratch;
+use super::scratch::{Scratch, with_scratch};
 use crate::base::Spare;
 use crate::engine::pattern::{Entry, Folded, Link, Match};
 use crate::engine::simd::MIXER;
@@ -87,9 +88,10 @@ impl Occurrences {
 impl Matcher {
     /// The bytes of the pattern at `link`, as it is held.
     pub(crate) fn pattern_at(&self, link: Link) -> Option<&[u8]> {
-        match link {
-            0 => Some(&[]),
-            _ => Some(self.core.record(link)?.pattern),
+        match (link, &self.core.expressions) {
+            (0, _) => Some(&[]),
+            (_, Some(expressions)) => Some(expressions.entry(link)?.pattern),
+            (_, None) => Some(self.core.record(link)?.pattern),
         }
     }
 
@@ -123,8 +125,15 @@ impl Matcher {
         counts
     }
 
-    /// The first match of the empty pattern in `line`, which includes its terminator if it has one.
+    /// The first empty match in a `line` that has no other. It includes its terminator if it has one.
     pub(crate) fn empty_match(&self, line: &[u8]) -> Option<Match> {
+        if let Some(own) = &self.core.expressions {
+            // The line was selected by this same search, so it does not fail.
+            let mut matches = Vec::new();
+            with_scratch(|scratch| own.find(line, Scope::Line, false, scratch, &mut matches))
+                .ok()?;
+            return matches.pop();
+        }
         let is_unterminated = line.last() != Some(&self.core.edges.terminator);
         let starts = 0..line.len() + usize::from(is_unterminated);
         self.core.empty_matches(line, starts).next()

@@ -26,6 +26,7 @@ fn directory(
     segment: Option<((Segment, u32), Vec<SavedTier>)>,
 ) -> Directory {
     let mut directory = Directory {
+        dialect: None,
         case,
         boundary,
         highest_id: empty_id.unwrap_or(0),
@@ -127,6 +128,8 @@ impl Matcher {
             .map(|segment| segment.longest)
             .max();
         let core = Core {
+            dialect: None,
+            expressions: None,
             case: settings.case,
             edges: Edges::new(settings),
             favourites: Favourites::new(

@@ -4,6 +4,7 @@ use std::iter::repeat_n;
 use std::ops::Range;
 
 use super::core::Matcher;
+use super::expressions::Scope;
 use super::iter::{MOST_OVERLAPPING, Matches, order_overlapping};
 use super::scratch::with_scratch;
 use crate::base::Spare;
@@ -14,7 +15,8 @@ use crate::engine::pattern::{Boundary, Case, Match, MatchVisitor, WindowHasher};
 /// Offsets count from the start of the stream. Each match is reported once, by the call that
 /// settles it. A stream keeps up to twice as many bytes as the longest pattern has. Pieces may be
 /// of any size, but with Unicode case, whole lines or fields, or the empty pattern, what is kept is
-/// searched again with each piece.
+/// searched again with each piece. Regexes and signatures keep all of the text until it ends, or
+/// all of a line if they are matched against lines.
 ///
 /// ```
 /// let mut stream = bloomgrep::Matcher::new(["needle"])?.stream();
@@ -119,6 +121,15 @@ impl Stream {
 
     /// Searches the next piece.
     pub fn push(&mut self, piece: &[u8], found: impl FnMut(Match)) {
+        if let Some(scope) = self
+            .matcher
+            .core
+            .expressions
+            .as_ref()
+            .map(|own| own.scope())
+        {
+            return self.push_for_expressions(piece, scope, found);
+        }
         let (longest, reach) = (
             self.matcher.longest_match(),
             self.matcher.core.edges.reach(),
@@ -140,6 +151,18 @@ impl Stream {
             self.drop_bytes(len - needed);
             self.tail.shrink_to(4 * needed + 4096);
         }
+    }
+
+    fn push_for_expressions(&mut self, piece: &[u8], scope: Scope, found: impl FnMut(Match)) {
+        let last = memchr::memrchr(self.matcher.core.edges.terminator, piece);
+        let Some(last) = last.filter(|_| scope == Scope::Line) else {
+            return self.tail.extend_from_slice(piece);
+        };
+        self.tail.extend_from_slice(&piece[..=last]);
+        self.report(usize::MAX, found);
+        self.drop_bytes(self.tail.len() - self.delimiters);
+        self.first_open_end = self.tail_offset;
+        self.tail.extend_from_slice(&piece[last + 1..]);
     }
 
     /// Searches only the windows that reach into a small piece, and those that it may decide.
@@ -194,7 +217,10 @@ impl Stream {
 
     /// Ends the text, and reports the matches that were waiting to see what follows them.
     pub fn finish(self, found: impl FnMut(Match)) {
-        self.report(usize::MAX, found);
+        // To a regex, no line follows the last terminator.
+        if !(self.matcher.has_expressions() && self.tail.is_empty() && self.tail_offset > 0) {
+            self.report(usize::MAX, found);
+        }
     }
 
     fn report(&self, open_end: usize, found: impl FnMut(Match)) {
@@ -206,6 +232,7 @@ impl Stream {
         .saturating_sub(self.tail_offset);
         Matches::new(core, &self.tail, true)
             .starting_at(self.delimiters + first_start)
+            .filter(|local| local.start >= self.delimiters)
             .map(|local| Match {
                 start: local.start - self.delimiters + self.tail_offset,
                 ..local

@@ -1,4 +1,4 @@
-//! What counts as a match: letter case, and what must stand on either side.
+//! What counts as a match: the syntax, letter case, and what must stand on either side.
 
 use std::num::NonZero;
 
@@ -62,4 +62,57 @@ pub enum Boundary {
         /// is ignored.
         delimiter: u8,
     },
+}
+
+/// How patterns are written. `docs/regex.md` has the details and the limits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// Each byte stands for itself.
+    #[default]
+    Fixed,
+    /// POSIX's basic regular expressions, as with `grep -G`.
+    Basic,
+    /// POSIX's extended regular expressions, as with `grep -E`.
+    Extended,
+    /// Perl's regular expressions, by PCRE2's meaning, as with `grep -P`.
+    Perl,
+    /// `*` is any run within a line, and `?` is one character.
+    Glob,
+    /// Bytes as pairs of hexadecimal digits, with the wildcards of YARA and ClamAV.
+    Hex,
+}
+
+impl Syntax {
+    /// In the order of their codes in an index.
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Fixed,
+        Self::Basic,
+        Self::Extended,
+        Self::Perl,
+        Self::Glob,
+        Self::Hex,
+    ];
+
+    /// What a message calls patterns of this syntax.
+    pub(crate) fn plural(self) -> &'static str {
+        match self {
+            Self::Fixed => "fixed strings",
+            Self::Basic => "basic regexes",
+            Self::Extended => "extended regexes",
+            Self::Perl => "Perl regexes",
+            Self::Glob => "globs",
+            Self::Hex => "hex signatures",
+        }
+    }
+}
+
+/// All that gives a pattern's text its meaning.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dialect {
+    pub syntax: Syntax,
+    pub case: Case,
+    pub boundary: Boundary,
+    /// A character is one of UTF-8, and not one byte.
+    pub utf8: bool,
 }

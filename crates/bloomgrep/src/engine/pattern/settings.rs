@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use bloomgrep_filters::{InstructionSet, Kernel};
 
-use super::rules::{Boundary, Case};
+use super::rules::{Boundary, Case, Dialect, Syntax};
 use crate::base::{Error, Result};
 
 /// The vector instructions to use. The matches are the same for all.
@@ -91,6 +91,8 @@ named!(Strategy { Auto => "auto", Resident => "resident", FeedForward => "feed-f
 
 #[derive(Clone, Debug)]
 pub struct Settings {
+    pub syntax: Syntax,
+    pub utf8: bool,
     pub case: Case,
     pub boundary: Boundary,
     pub simd: Simd,
@@ -111,6 +113,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            syntax: Syntax::default(),
+            utf8: true,
             case: Case::default(),
             boundary: Boundary::default(),
             simd: Simd::default(),
@@ -119,7 +123,6 @@ impl Default for Settings {
             memory: None,
             every_match: true,
             terminator: b'\n',
-
             crlf: false,
             joins_words: false,
         }
@@ -127,6 +130,41 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// `None` for fixed strings.
+    pub(crate) fn dialect(&self) -> Option<Dialect> {
+        (self.syntax != Syntax::Fixed).then(|| self.any_dialect())
+    }
+
+    pub(crate) fn any_dialect(&self) -> Dialect {
+        Dialect {
+            syntax: self.syntax,
+            case: self.case,
+            boundary: self.boundary,
+            utf8: (self.utf8 || self.case == Case::IgnoreUnicode) && self.syntax != Syntax::Hex,
+        }
+    }
+
+    pub(crate) fn with_dialect(&self, dialect: Dialect) -> Self {
+        Self {
+            syntax: dialect.syntax,
+            case: dialect.case,
+            boundary: dialect.boundary,
+            utf8: dialect.utf8,
+            ..self.clone()
+        }
+    }
+
+    /// For every occurrence of fixed strings, whatever stands around them.
+    pub(crate) fn for_literals(&self, case: Case) -> Self {
+        Self {
+            syntax: Syntax::Fixed,
+            case,
+            boundary: Boundary::None,
+            every_match: true,
+            ..self.clone()
+        }
+    }
+
     /// Refuses a delimiter that could not be told from the text around it.
     pub(crate) fn check_delimiter(&self) -> Result<()> {
         let Boundary::Field { delimiter, .. } = self.boundary else {

@@ -1,6 +1,7 @@
 //! How patterns reach the engine: in batches, from a source that can be read many times.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use super::batch::{Batch, BatchBuffer, Entry, Span};
 use crate::base::{Error, Result, parallel};
@@ -14,6 +15,11 @@ pub trait PatternSource: Sync {
         map: impl Fn(Batch<'_>) -> T + Sync,
         in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()>;
+
+    /// For an error: the file that a pattern came from, if any, and its place there.
+    fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
+        (None, format!("pattern {id}"))
+    }
 }
 
 /// Patterns held in memory, with their ids.

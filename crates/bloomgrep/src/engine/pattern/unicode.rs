@@ -9,7 +9,7 @@ pub(super) const CHAR_LEN: usize = 4;
 
 /// The valid character that `bytes` begin with.
 #[inline]
-pub(super) fn first_char(bytes: &[u8]) -> Option<char> {
+pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
     if let [lead @ 0xc2..=0xdf, next @ 0x80..=0xbf, ..] = *bytes {
         return char::from_u32(u32::from(lead & 0x1f) << 6 | u32::from(next & 0x3f));
     }
@@ -70,7 +70,7 @@ pub(super) fn may_have_case(pair: [u8; 2]) -> bool {
 
 /// The simple upper case. Letters are equal but for case when theirs are.
 #[inline]
-pub(super) fn upper(letter: char) -> char {
+pub(crate) fn upper(letter: char) -> char {
     static TWO_BYTE: LazyLock<Vec<char>> =
         LazyLock::new(|| ('\0'..'\u{800}').map(look_up_upper).collect());
     TWO_BYTE

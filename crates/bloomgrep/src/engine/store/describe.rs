@@ -9,12 +9,12 @@ use crate::engine::pattern::{Boundary, Case};
 impl fmt::Display for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let directory = &self.directory;
-        let case = match directory.case {
+        let case = match directory.rules().case {
             Case::Sensitive => "sensitive",
             Case::IgnoreAscii => "ignored for ASCII",
             Case::IgnoreUnicode => "ignored for Unicode",
         };
-        let boundary = match directory.boundary {
+        let boundary = match directory.rules().boundary {
             Boundary::None => "none",
             Boundary::Word => "word",
             Boundary::UnicodeWord => "Unicode word",
@@ -27,6 +27,9 @@ impl fmt::Display for Snapshot {
         writeln!(f, "format version: {}", VERSION)?;
         writeln!(f, "patterns: {}", directory.patterns())?;
         writeln!(f, "highest id: {}", directory.highest_id)?;
+        if let Some(dialect) = directory.dialect {
+            writeln!(f, "syntax: {}", dialect.syntax.plural())?;
+        }
         writeln!(f, "case: {case}")?;
         writeln!(f, "boundary: {boundary}")?;
         writeln!(f, "updates: {}", self.root.generation)?;

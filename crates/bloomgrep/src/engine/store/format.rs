@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use crate::base::{Error, Result};
-use crate::engine::pattern::{Boundary, Case};
+use crate::engine::pattern::{Boundary, Case, Dialect, Syntax};
 
 pub(super) const VERSION: u32 = 1;
 pub(crate) const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
@@ -181,6 +181,9 @@ impl Segment {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Directory {
+    /// What the patterns mean, if they are not fixed strings. The segments then only store their
+    /// text, with case and no boundary.
+    pub dialect: Option<Dialect>,
     pub case: Case,
     pub boundary: Boundary,
     pub highest_id: u32,
@@ -201,13 +204,29 @@ impl Directory {
         self.segments.iter().flat_map(Segment::sections)
     }
 
+    /// The options that the index was built with.
+    pub fn rules(&self) -> Dialect {
+        self.dialect.unwrap_or(Dialect {
+            syntax: Syntax::Fixed,
+            case: self.case,
+            boundary: self.boundary,
+            utf8: false,
+        })
+    }
+
     pub(super) fn encode(&self) -> Vec<u8> {
-        let mut words = vec![match self.case {
+        let rules = self.rules();
+        let syntax = Syntax::ALL
+            .iter()
+            .take_while(|&&own| own != rules.syntax)
+            .count() as u64;
+        let case = match rules.case {
             Case::Sensitive => 0,
             Case::IgnoreAscii => 1,
             Case::IgnoreUnicode => 2,
-        }];
-        words.extend(match self.boundary {
+        };
+        let mut words = vec![case | syntax << 8 | u64::from(rules.utf8) << 16];
+        words.extend(match rules.boundary {
             Boundary::None => [0, 0, 0],
             Boundary::Word => [1, 0, 0],
             Boundary::UnicodeWord => [2, 0, 0],
@@ -247,11 +266,16 @@ impl Directory {
     /// Every section of the result lies before `end`.
     pub(super) fn decode(bytes: &[u8], end: u64) -> Result<Self> {
         let mut words = Words(bytes);
-        let case = match words.next()? {
+        let [case, syntax, utf8 @ (0 | 1), 0, 0, 0, 0, 0] = words.next()?.to_le_bytes() else {
+            return Err(bad_directory());
+        };
+        let syntax = *(Syntax::ALL.get(usize::from(syntax)))
+            .ok_or_else(|| unknown("syntax", syntax.into()))?;
+        let case = match case {
             0 => Case::Sensitive,
             1 => Case::IgnoreAscii,
             2 => Case::IgnoreUnicode,
-            code => return Err(unknown("case rule", code)),
+            code => return Err(unknown("case rule", code.into())),
         };
         let boundary = match [words.next()?, words.next()?, words.next()?] {
             [0, 0, 0] => Boundary::None,
@@ -270,9 +294,16 @@ impl Directory {
         let empty_id = words.up_to(highest_id.into())? as u32;
         let empty_copies = words.up_to(u32::MAX.into())? as u32;
         let segments = (0..words.up_to(MOST_SEGMENTS)?).map(|_| words.segment(end));
-        let directory = Self {
+        let dialect = (syntax != Syntax::Fixed).then_some(Dialect {
+            syntax,
             case,
             boundary,
+            utf8: utf8 == 1,
+        });
+        let directory = Self {
+            dialect,
+            case: dialect.map_or(case, |_| Case::Sensitive),
+            boundary: dialect.map_or(boundary, |_| Boundary::None),
             highest_id,
             empty_id: (empty_id > 0).then_some(empty_id),
             empty_copies,

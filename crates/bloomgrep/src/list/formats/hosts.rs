@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::base::{NoteKind, Notifier, Result};
+use crate::base::{NoteKind, Notifier, Result, quoted};
 use crate::input::Region;
 use crate::list::records::{RecordWriter, Records};
 use crate::list::remarks::is_address;
@@ -45,7 +45,7 @@ pub(super) fn convert(list: &Region, notes: &Notifier) -> Result<Records> {
                     .iter()
                     .any(|byte| matches!(byte, 0..0x20 | b'|' | b'^' | b',' | b'"'))
             {
-                let entry = text::quoted(entry);
+                let entry = quoted(entry);
                 let cause = format_args!("{entry} is not a name, an address or a hosts entry");
                 return Err(bad_line(number, cause));
             }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use super::rows::{Dialect, End, Row, for_each_row};
-use crate::base::{Error, NoteKind, Result};
+use crate::base::{Error, NoteKind, Result, quoted};
 use crate::input::Region;
 use crate::list::options::{Column, ListFormat, ListOptions};
 use crate::list::text;
@@ -89,7 +89,7 @@ impl Layout {
         if let Some(header) = best.header.map(|index| &best.rows[index]) {
             (layout.first_line, layout.width) = (header.line + 1, Some(header.width()));
         } else if let Some(name) = names.last() {
-            return Err(best.no_column(&text::quoted(name.as_bytes())));
+            return Err(best.no_column(&quoted(name.as_bytes())));
         } else {
             layout.judge_headless(best, readings.get(1));
         }
@@ -100,7 +100,7 @@ impl Layout {
     /// that only looks like a header would lose matches.
     fn judge_headless(&mut self, best: &Reading, next: Option<&Reading>) {
         if let Some(next) = next.filter(|next| next.merit() == best.merit() && best.width > 1) {
-            let [used, other] = [best, next].map(|it| text::quoted(&[it.dialect.delimiter]));
+            let [used, other] = [best, next].map(|it| quoted(&[it.dialect.delimiter]));
             let remark = format!("columns were split at {used}, though {other} fits as well");
             self.notes.push((NoteKind::Columns, remark));
         }
@@ -186,7 +186,7 @@ impl Reading {
     fn index(&self, column: &Column) -> Result<usize> {
         match column {
             Column::Name(name) => (position(self.heading(), name))
-                .ok_or_else(|| self.no_column(&text::quoted(name.as_bytes()))),
+                .ok_or_else(|| self.no_column(&quoted(name.as_bytes()))),
             Column::Number(number) => (number.checked_sub(1))
                 .filter(|&index| self.rows.iter().any(|row| index < row.width()))
                 .ok_or_else(|| self.no_column(&number.to_string())),
@@ -198,7 +198,7 @@ impl Reading {
         let row = self.heading();
         let cells = row.cells().take(SHOWN).zip(1..);
         let cells: Vec<_> = cells
-            .map(|(cell, number)| format!("{number} {}", text::quoted(cell)))
+            .map(|(cell, number)| format!("{number} {}", quoted(cell)))
             .collect();
         let (line, cells) = (row.line, cells.join(", "));
         let more = if row.width() > SHOWN { ", ..." } else { "" };

@@ -1,5 +1,6 @@
 //! List formats that need parsing. Each is converted to records once.
 
+mod clamav;
 mod hex;
 mod hosts;
 mod layout;
@@ -8,8 +9,10 @@ mod table;
 
 use super::options::{ListFormat, ListOptions};
 use super::records::Records;
+use super::syntax::Claim;
 use super::{remarks, text};
 use crate::base::{Notifier, Result};
+use crate::engine::pattern::Syntax;
 use crate::input::Region;
 
 pub(super) fn convert(
@@ -17,13 +20,23 @@ pub(super) fn convert(
     options: &ListOptions,
     raw: bool,
     notes: &Notifier,
-) -> Result<Records> {
+) -> Result<(Records, Option<Claim>)> {
     if !raw {
         remarks::note_unmarked(&text::head(list)?, notes);
     }
-    match options.format {
-        ListFormat::Hex => hex::convert(list, options.keep_blank_lines || raw, notes),
-        ListFormat::Hosts => hosts::convert(list, notes),
-        _ => table::convert(list, options, notes),
-    }
+    let (keep_blank, hex_text) = (
+        options.keep_blank_lines || raw,
+        Some(Claim::Text(Syntax::Hex)),
+    );
+    Ok(match options.format {
+        ListFormat::Hex => {
+            match hex::convert(list, keep_blank, options.syntax != Some(Syntax::Hex), notes)? {
+                records if records.is_decoded => (records, Some(Claim::Decoded)),
+                records => (records, hex_text),
+            }
+        }
+        ListFormat::Clamav => (clamav::convert(list, notes)?, hex_text),
+        ListFormat::Hosts => (hosts::convert(list, notes)?, None),
+        _ => (table::convert(list, options, notes)?, None),
+    })
 }

@@ -71,6 +71,7 @@ impl Loader<'_> {
         builder: MatcherBuilder,
     ) -> Result<(Signatures, Census), Failure> {
         let list = lists.list(&self.context.program)?;
+        list.require_fixed()?;
         let open = |case| open_list(&builder.clone().case(case), &list);
         let (matcher, dns) = if self.command.ignore_case {
             let matcher = open(Case::IgnoreAscii)?;

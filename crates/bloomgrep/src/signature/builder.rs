@@ -1,0 +1,40 @@
+//! Building a matcher, whatever the syntax of its patterns.
+
+use super::digest::Digest;
+use crate::base::Result;
+use crate::engine::matcher::{Matcher, MatcherBuilder};
+use crate::engine::pattern::{PatternSource, Patterns, Settings};
+use crate::engine::plan::Corpus;
+
+impl MatcherBuilder {
+    /// Builds the matcher. Patterns are any bytes, and may be empty or repeated.
+    ///
+    /// # Errors
+    /// If the CPU lacks the chosen instructions, if memory cannot be had, if a regex does not
+    /// parse, or past the limits: 2³² − 1 patterns, and 2 GiB for one pattern.
+    pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
+        self.build_from(&Patterns::numbered(patterns)?)
+    }
+
+    pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
+        self.within_cap(|corpus, settings| Matcher::of_any_syntax(list, corpus, settings))
+    }
+}
+
+impl Matcher {
+    /// A matcher with the default options.
+    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        Self::builder().build(patterns)
+    }
+
+    pub(crate) fn of_any_syntax(
+        list: &impl PatternSource,
+        corpus: &Corpus<'_>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        match Digest::unless_plain(list, corpus, settings)? {
+            Some(digest) => digest.into_matcher(corpus),
+            None => Self::resident(list, corpus, settings).map(Self::warmed),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The patterns as they were listed, one after another, to be parsed again when they fire.
+
+use crate::base::{Error, Result, parallel};
+use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource};
+use crate::input::{Loaded, Region};
+
+/// An id and two lengths.
+const HEADER: usize = 12;
+const ALIGNMENT: usize = 4;
+
+/// One more than a pattern's offset, in units of the alignment. It grows with the id.
+pub(super) type Source = u32;
+
+pub(super) fn source_at(offset: u64) -> Result<Source> {
+    (offset / ALIGNMENT as u64 + 1)
+        .try_into()
+        .map_err(|_| Error::limit("the regexes are past the limit of 16 GiB in all"))
+}
+
+fn offset_of(source: Source) -> usize {
+    (source as usize - 1) * ALIGNMENT
+}
+
+pub(super) fn encode(entry: Entry<'_>, bytes: &mut Vec<u8>) {
+    let header = [
+        entry.id,
+        entry.pattern.len() as u32,
+        entry.label.len() as u32,
+    ];
+    for part in [bytemuck::bytes_of(&header), entry.pattern, entry.label] {
+        bytes.extend_from_slice(part);
+    }
+    bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
+}
+
+fn header(bytes: &[u8]) -> Option<[u32; 3]> {
+    Some(bytemuck::cast(*bytes.first_chunk::<HEADER>()?))
+}
+
+fn size([_, len, label]: [u32; 3]) -> usize {
+    (HEADER + len as usize + label as usize).next_multiple_of(ALIGNMENT)
+}
+
+fn decode(bytes: &[u8]) -> Option<Entry<'_>> {
+    let [id, len, label] = header(bytes)?;
+    Entry::split(&bytes[HEADER..], len, Extra { spelling: 0, label }, id)
+}
+
+pub(super) fn add_to_ids(mut bytes: &mut [u8], id_base: u32) {
+    while let Some(own) = header(bytes) {
+        bytes[..4].copy_from_slice(&(own[0] + id_base).to_ne_bytes());
+        bytes = &mut bytes[size(own)..];
+    }
+}
+
+/// Some of a spool's sources, as a list. They are read, so that their neighbours take no memory.
+pub(super) struct Chosen<'a>(pub &'a Region, pub &'a [Source]);
+
+impl PatternSource for Chosen<'_> {
+    fn for_each_batch<T: Send>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        let work = |buffer: &mut Vec<u8>, chosen: &[Source]| {
+            let mut batch = BatchBuffer::default();
+            for start in chosen.iter().map(|&source| offset_of(source) as u64) {
+                self.0.read_range(start..start + HEADER as u64, buffer)?;
+                self.0
+                    .read_range(start..start + header(buffer).map_or(0, size) as u64, buffer)?;
+                batch.push(decode(buffer).expect("it was encoded whole"));
+            }
+            Ok(map(batch.batch()))
+        };
+        // A pattern has at most 4 MiB, and a batch must stay under 4 GiB.
+        parallel::try_ordered(threads, self.1.chunks(256), work, |mapped| {
+            in_order(mapped, 0);
+            Ok(())
+        })
+    }
+}
+
+pub(super) struct Sources(Loaded);
+
+impl Sources {
+    pub fn new(region: Region) -> Result<Self> {
+        Loaded::new(region).map(Self)
+    }
+
+    pub fn get(&self, source: Source) -> Option<Entry<'_>> {
+        decode(self.0.bytes().get(offset_of(source)..)?)
+    }
+
+    /// For a source that is known to be one of these.
+    pub fn entry(&self, source: Source) -> Entry<'_> {
+        self.get(source)
+            .expect("the table names only these sources")
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Source, Entry<'_>)> {
+        let mut offset = 0;
+        std::iter::from_fn(move || {
+            let (source, rest) = (source_at(offset as u64).ok()?, &self.0.bytes()[offset..]);
+            offset += size(header(rest)?);
+            Some((source, decode(rest)?))
+        })
+    }
+}

@@ -1,0 +1,80 @@
+//! From the literals that a text holds to the patterns that wait on them.
+
+use std::ops::Range;
+
+use super::rows::{Row, Rows};
+use super::sources::Source;
+use crate::base::Result;
+use crate::engine::matcher::Matcher;
+use crate::engine::pattern::{Match, Settings};
+use crate::engine::plan::{Corpus, memory_of_matcher};
+
+/// Places in the table, of patterns that wait on the same literal.
+pub(super) type Run = Range<u32>;
+
+const BESIDE_SCREEN: u64 = size_of::<Row>() as u64 + 8;
+
+pub(super) struct Table {
+    pub screen: Matcher,
+    /// Where the run of each literal starts, and then where the last ends.
+    starts: Vec<u32>,
+    sources: Vec<Source>,
+}
+
+impl Table {
+    /// While it is built.
+    pub fn memory_for(rows: u64) -> u64 {
+        rows * BESIDE_SCREEN + memory_of_matcher(rows, rows * 15)
+    }
+
+    /// `settings` are those of the screen.
+    pub fn new(mut rows: Vec<Row>, corpus: &Corpus<'_>, settings: &Settings) -> Result<Self> {
+        for row in &mut rows {
+            row.literal = row.literal.canonical(settings.case);
+        }
+        rows.sort_unstable_by_key(|row| (row.literal.key(), row.source));
+        rows.dedup_by_key(|row| (row.literal.key(), row.source));
+        let sources: Vec<_> = rows.iter().map(|row| row.source).collect();
+        // Each literal stays once, with its number for an id. The empty one has the key 0, and goes.
+        let (mut starts, mut last, mut places) = (Vec::with_capacity(rows.len() + 1), 0, 0..);
+        rows.retain_mut(|row| {
+            let key = row.literal.key();
+            let is_new = std::mem::replace(&mut last, key) != key;
+            starts.extend(places.next().filter(|_| is_new));
+            row.source = starts.len() as u32;
+            is_new
+        });
+        starts.push(sources.len() as u32);
+        let beside = sources.len() as u64 * BESIDE_SCREEN;
+        let settings = Settings {
+            memory: settings.memory.map(|memory| memory.saturating_sub(beside)),
+            ..settings.clone()
+        };
+        let screen = Matcher::resident(&Rows::Held(rows), corpus, &settings)?;
+        Ok(Self {
+            // With no corpus in sight, the caller may well bring short texts.
+            screen: if corpus.bytes.is_none() {
+                screen.warmed()
+            } else {
+                screen
+            },
+            starts,
+            sources,
+        })
+    }
+
+    /// The patterns that have no literal.
+    pub fn rest(&self) -> Run {
+        0..self.starts[0]
+    }
+
+    #[inline]
+    pub fn run_of(&self, hit: Match) -> Run {
+        self.starts[hit.pattern()]..self.starts[hit.pattern() + 1]
+    }
+
+    #[inline]
+    pub fn sources(&self, run: &Run) -> &[Source] {
+        &self.sources[run.start as usize..run.end as usize]
+    }
+}
