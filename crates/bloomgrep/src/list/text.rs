@@ -83,8 +83,12 @@ pub(super) fn trimmed(bytes: &[u8]) -> Range<usize> {
     let is_plain = |lead: Option<&u8>| {
         lead.is_none_or(|lead| matches!(lead, b'!'..=b'~' | 0xc3..=0xe0 | 0xe4..=0xee | 0xf0..))
     };
-    if is_plain(bytes.first()) && is_plain(bytes.iter().rfind(|&byte| byte & 0xc0 != 0x80)) {
-        return 0..bytes.len();
+    let line = bytes.trim_ascii_end();
+    if is_plain(line.first())
+        && is_plain(line.iter().rfind(|&byte| byte & 0xc0 != 0x80))
+        && !line.is_empty()
+    {
+        return 0..line.len();
     }
     let first = bytes.utf8_chunks().next().map_or("", |part| part.valid());
     let start = first.len() - first.trim_start_matches(is_space).len();

@@ -118,8 +118,8 @@ impl<'a> Line<'a> {
 
     /// Why the line was selected, for [`Detail::Matches`](crate::Detail::Matches): the
     /// leftmost-longest or [`overlapping`](crate::SearcherBuilder::overlapping) matches, each with
-    /// its pattern and its place in [`text`](Self::text). The empty pattern is given only if it
-    /// alone selects the line, once and with no label. A line of context gives nothing.
+    /// its pattern and its place in [`text`](Self::text). An empty match is given only if it
+    /// alone selects the line, and once; the empty pattern has no label. A line of context gives nothing.
     pub fn patterns(&self) -> impl Iterator<Item = (Pattern<'a>, Range<usize>)> + 'a {
         let (start, matcher) = (self.start, self.matcher);
         let listed = self.matches.iter().filter_map(move |found| {
@@ -128,7 +128,8 @@ impl<'a> Line<'a> {
         });
         listed.chain(self.empty.map(|found| {
             let id = found.pattern() as u32 + 1;
-            (Pattern(Entry::new(b"", id)), found.range())
+            let entry = matcher.and_then(|matcher| matcher.entry(&found));
+            (Pattern(entry.unwrap_or(Entry::new(b"", id))), found.range())
         }))
     }
 }

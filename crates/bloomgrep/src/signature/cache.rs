@@ -8,21 +8,42 @@ use hashbrown::HashMap;
 use super::account::Account;
 use super::confirm::{Compiled, Tools};
 use super::sources::{Source, Sources};
+use super::table::Run;
+use super::tree::Lead;
 use crate::base::Result;
 
 /// Reading the clock costs as much as a short run, so after this many runs one in as many is timed.
 const TIMED: u32 = 64;
 
-/// One pattern, or several that wait on one literal and are tried together.
+/// What is compiled.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Unit {
-    /// The pattern's source, or else the place in the table where the several start.
-    pub first: u32,
-    pub len: u32,
+pub(super) struct Unit(u64);
+
+impl Unit {
+    /// A pattern as it was written, which says where its matches are.
+    pub fn whole(source: Source) -> Self {
+        Self(source.into())
+    }
+
+    /// Its core, which only says whether there are any.
+    pub fn core(source: Source) -> Self {
+        Self(1 << 32 | u64::from(source))
+    }
+
+    /// The cores of several patterns, tried as one.
+    pub fn cores(run: &Run) -> Self {
+        Self((run.len() as u64) << 32 | u64::from(run.start))
+    }
+
+    /// A pattern counts once, by its core.
+    fn patterns(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
 }
 
 pub(super) struct Slot {
     pub compiled: Compiled,
+    pub lead: Lead,
     unit: Unit,
     /// The pattern, or the first of several.
     source: Source,
@@ -30,6 +51,8 @@ pub(super) struct Slot {
     pub loners: Vec<Source>,
     /// The subject that it was last run on.
     pub stamp: u64,
+    /// How often it has been run on that subject.
+    pub tries: u32,
     /// In that subject, `verdict` holds for the hits before this.
     pub settled_to: usize,
     pub verdict: bool,
@@ -46,8 +69,8 @@ impl Slot {
     }
 }
 
-/// What was compiled, its first pattern, and the loners.
-pub(super) type Made = (Compiled, Source, Vec<Source>);
+/// What was compiled, its lead, its first pattern, and the loners.
+pub(super) type Made = (Compiled, Lead, Source, Vec<Source>);
 
 pub(super) struct Cache {
     places: HashMap<Unit, usize>,
@@ -99,10 +122,12 @@ impl Cache {
         compile: impl FnOnce(&mut Tools) -> Result<Made>,
     ) -> Result<usize> {
         let started = Instant::now();
-        let (compiled, source, loners) = compile(&mut self.tools)?;
-        self.compiled += u64::from(unit.len) - loners.len() as u64;
+        let (compiled, lead, source, loners) = compile(&mut self.tools)?;
+        self.compiled += u64::from(unit.patterns()) - loners.len() as u64;
         self.keep(Slot {
             compiled,
+            lead,
+            tries: 0,
             unit,
             source,
             loners,
@@ -165,7 +190,11 @@ impl Cache {
         account.compiled += self.compiled;
         for slot in &self.slots {
             if account.measured.admits(slot.seconds) {
-                (account.measured).add(slot.seconds, sources.entry(slot.source), slot.unit.len - 1);
+                (account.measured).add(
+                    slot.seconds,
+                    sources.entry(slot.source),
+                    slot.unit.patterns().saturating_sub(1),
+                );
             }
         }
     }

@@ -175,6 +175,17 @@ impl Class {
         }
     }
 
+    /// A bit for each byte that may be part of a member.
+    pub fn any_bytes(&self) -> [u64; 4] {
+        let [low, high, ..] = self.narrow;
+        self.bytes()
+            .unwrap_or(match (self.is_negated, self.named.is_empty()) {
+                (true, _) => [!low, !high, !0, !0],
+                (false, true) => [low, high, !0, !0],
+                (false, false) => [!0; 4],
+            })
+    }
+
     /// The members, if there are at most `most`.
     pub fn few(&self, most: usize) -> Option<impl Iterator<Item = char>> {
         let narrow = match self.bytes() {

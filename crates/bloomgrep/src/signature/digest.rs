@@ -209,13 +209,14 @@ impl Digest {
         let Intake {
             sources,
             rows,
+            stretches,
             findings,
         } = self.intake;
         let sources = Sources::new(sources)?;
         let (repeats, mut rows) = (repeats(findings.hashes, &sources), rows.into_vec()?);
         rows.retain(|row| repeats.binary_search(&row.source).is_err());
         Ok(Signatures {
-            table: Table::new(rows, corpus, &screen)?,
+            table: Table::new(rows, &stretches, corpus, &screen)?,
             sources,
             dialect: self.settings.any_dialect(),
             settings: self.settings,

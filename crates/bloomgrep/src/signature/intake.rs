@@ -1,24 +1,31 @@
 //! The one pass over a list: every pattern is parsed, and its text and its literals are spooled.
 
 use std::hash::BuildHasher;
+use std::iter::successors;
+use std::sync::Mutex;
 
+use bloomgrep_filters::Kernel;
 use hashbrown::DefaultHashBuilder;
 
 use super::account::Account;
 use super::confirm;
-use super::literals::{Extractor, Literal, Rarity};
+use super::literals::{Clause, Extractor, Literal, Rarity, Stretch};
 use super::parse::{Fault, Parsed, parse};
 use super::rows::{Row, Rows};
 use super::scan::reach_of;
 use super::sources;
 use super::table::Table;
-use super::tree::Tree;
-use crate::base::{Error, Result};
+use super::tree::{Lead, Tree};
+use crate::base::{Error, Result, lock};
 use crate::engine::pattern::{Batch, Dialect, Entry, PatternSource, Settings};
 use crate::input::{Region, Spool};
 
 /// With more hits than this for each byte, most lines have one, and screening saves nothing.
 const MOST_RATE: f32 = 0.01;
+/// Each takes a pass over the text, at several gigabytes a second.
+const MOST_STRETCHES: usize = 6;
+/// Each takes a pass over the sample.
+const MOST_TRIED_STRETCHES: usize = 256;
 /// A list of this size needs no temporary file.
 const HELD_BYTES: u64 = 8 << 20;
 
@@ -34,6 +41,7 @@ pub(super) enum Purpose {
 pub(super) struct Intake {
     pub sources: Region,
     pub rows: Rows,
+    pub stretches: Vec<Stretch>,
     pub findings: Findings,
 }
 
@@ -56,35 +64,34 @@ struct Share {
     fault: Option<(u32, Fault, Vec<u8>)>,
 }
 
-struct Reader {
+struct Reader<'a> {
+    sample: &'a [u8],
+    /// Each stretch that was tried, with its rate and, if it is in use, its number.
+    stretches: Mutex<Vec<(Stretch, f32, Option<u8>)>>,
     dialect: Dialect,
     purpose: Purpose,
     rarity: Rarity,
     hasher: Option<DefaultHashBuilder>,
 }
 
-impl Reader {
+impl Reader<'_> {
     fn share_of(&self, batch: Batch<'_>) -> Share {
         let mut share = Share::default();
         share
             .sources
             .reserve(batch.bytes.len() + 16 * batch.spans.len());
-        let mut extractor = Extractor::new(
-            &self.rarity,
-            self.dialect.utf8,
-            self.dialect.screens_without_case(),
-        );
+        let mut extractor = Extractor::new(&self.rarity, self.dialect);
         for entry in batch.entries() {
             match self.checked(entry.pattern) {
                 Ok(_) if self.purpose == Purpose::Check => {}
-                Ok(tree) => self.add(entry, &tree, &mut extractor, &mut share),
+                Ok(tree) => self.add(entry, tree, &mut extractor, &mut share),
                 Err(fault) => {
                     share.fault = Some((entry.id, fault, entry.pattern.to_vec()));
                     break;
                 }
             }
         }
-        share.findings.needs_unicode_case = extractor.needs_unicode_case;
+        share.findings.needs_unicode_case = extractor.needs_unicode_case();
         share
     }
 
@@ -103,36 +110,87 @@ impl Reader {
         Err(Fault::new(0, cause))
     }
 
-    fn add(&self, entry: Entry<'_>, tree: &Tree, extractor: &mut Extractor<'_>, share: &mut Share) {
+    /// A stretch to wait on in place of a poor clause, as a literal, with its rate.
+    fn stretch(&self, tree: &Tree, clause: Option<&Clause>) -> Option<(Literal, f32)> {
+        let (least_len, most_rate) = match clause {
+            None => (4, MOST_RATE),
+            // Literals so short need a pass of their own that is ten times as slow.
+            Some(clause) if clause.shortest() <= 2 => (12, clause.rate.max(1e-4)),
+            Some(_) => return None,
+        };
+        let own = Some(Stretch::of(&tree.root)).filter(|own| own.len >= least_len)?;
+        let mut tried = lock(&self.stretches);
+        let in_use = tried
+            .iter()
+            .filter(|(_, _, number)| number.is_some())
+            .count();
+        let serves = |(other, rate, number): &(Stretch, f32, Option<u8>)| {
+            Some((Literal::of_stretch((*number)?), *rate))
+                .filter(|_| other.covers(&own) && *rate <= most_rate)
+        };
+        if !tried.iter().any(|other| serves(other).is_some())
+            && in_use < MOST_STRETCHES
+            && tried.len() < MOST_TRIED_STRETCHES
+        {
+            let finder = own.finder(Kernel::best());
+            let hits = successors(finder.find(self.sample, 0), |last| {
+                finder.find(self.sample, last + 1)
+            });
+            let rate = (hits.count() as f32 + 0.1) / self.sample.len().max(4 << 10) as f32;
+            tried.push((own, rate, (rate <= most_rate).then_some(in_use as u8 + 1)));
+        }
+        tried.iter().find_map(serves)
+    }
+
+    fn add(
+        &self,
+        entry: Entry<'_>,
+        mut tree: Tree,
+        extractor: &mut Extractor<'_>,
+        share: &mut Share,
+    ) {
         let Findings {
             hashes,
             reach,
             account,
             ..
         } = &mut share.findings;
+        if self.purpose == Purpose::Scan {
+            *reach = reach_of(&tree).max(*reach);
+        }
+        tree.cut_to_core();
+        let clause = extractor
+            .best(&tree.root)
+            .filter(|own| own.rate <= MOST_RATE);
+        let (literals, rate, lead) = match (self.stretch(&tree, clause.as_ref()), clause) {
+            (Some((literal, rate)), _) => (vec![literal], rate, Lead::UNKNOWN),
+            (None, Some(own)) => {
+                own.literals
+                    .iter()
+                    .for_each(|&literal| self.rarity.choose(literal));
+                account.literals += own.literals.len() as u64;
+                (own.literals, own.rate, own.lead)
+            }
+            (None, None) => {
+                account.unscreened += 1;
+                (vec![Literal::default()], 1.0, Lead::UNKNOWN)
+            }
+        };
         let source = sources::source_at(share.sources.len() as u64).expect("a batch is small");
-        sources::encode(entry, &mut share.sources);
+        sources::encode(
+            entry,
+            if tree.needs_pcre2 {
+                Lead::UNKNOWN
+            } else {
+                lead
+            },
+            &mut share.sources,
+        );
         hashes.extend(
             self.hasher
                 .iter()
                 .map(|own| [own.hash_one(entry.pattern) as u32, source]),
         );
-        let mut literals = extractor
-            .best(&tree.root)
-            .map_or_else(Vec::new, |best| best.literals);
-        let mut rate: f32 = literals
-            .iter()
-            .map(|&literal| self.rarity.rate(literal))
-            .sum();
-        if literals.is_empty() || rate > MOST_RATE {
-            (literals, rate) = (vec![Literal::default()], 1.0);
-            account.unscreened += 1;
-        } else {
-            literals
-                .iter()
-                .for_each(|&literal| self.rarity.choose(literal));
-            account.literals += literals.len() as u64;
-        }
         share
             .rows
             .extend(literals.into_iter().map(|literal| Row { literal, source }));
@@ -140,9 +198,6 @@ impl Reader {
         account.backtracking += u64::from(tree.needs_pcre2);
         if account.expected.admits(rate.into()) {
             account.expected.add(rate.into(), entry, 0);
-        }
-        if self.purpose == Purpose::Scan {
-            *reach = reach_of(tree).max(*reach);
         }
     }
 }
@@ -157,15 +212,17 @@ impl Intake {
         purpose: Purpose,
     ) -> Result<Self> {
         let (dialect, room) = (settings.any_dialect(), settings.memory.unwrap_or(u64::MAX));
-        let mut sample = sample.to_vec();
+        let mut folded = sample.to_vec();
         if dialect.screens_without_case() {
-            sample.make_ascii_lowercase();
+            folded.make_ascii_lowercase();
         }
         let may_be_resident = Table::memory_for(count) <= room;
         let reader = Reader {
+            sample,
+            stretches: Mutex::default(),
             dialect,
             purpose,
-            rarity: Rarity::new(&sample, (room / 4).min(2 * count) as usize),
+            rarity: Rarity::new(&folded, (room / 4).min(2 * count) as usize),
             hasher: (purpose == Purpose::Search && may_be_resident)
                 .then(DefaultHashBuilder::default),
         };
@@ -208,7 +265,12 @@ impl Intake {
                 .fold(fault.into_error(&place, &text), Error::at));
         }
         outcome?;
+        let stretches = lock(&reader.stretches);
         Ok(Self {
+            stretches: stretches
+                .iter()
+                .filter_map(|&(own, _, number)| number.and(Some(own)))
+                .collect(),
             sources: sources.finish()?,
             rows: Rows::Spooled(rows.finish()?),
             findings: all,

@@ -3,7 +3,7 @@
 //! Take three patterns, and the line `GET /export/users/dump.php`:
 //!
 //! ```text
-//! list       /export/[a-z]+/dump\.php    (www|cdn)\.bad\.net    [0-9a-f]{16}
+//! list       /export/[a-z]+/dump\.php    (www|cdn)\.bad\.net    ^[A-Z].*!$
 //! parse      a tree for each, which is dropped again
 //! literals   "/dump.php"                 ".bad.net"             none: it joins the rest
 //! table      a matcher of those fixed strings, and from each to its patterns
@@ -35,6 +35,7 @@ mod sources;
 mod subject;
 mod table;
 mod tree;
+mod triggers;
 
 pub(crate) use account::Account;
 pub(crate) use digest::Digest;

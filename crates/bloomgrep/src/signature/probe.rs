@@ -9,12 +9,18 @@ use super::signatures::Signatures;
 use super::sources::Source;
 use super::subject::Subject;
 use super::table::Run;
-use super::tree::Tree;
+use super::tree::{Lead, Tree};
+use super::triggers::Triggers;
 use crate::base::{Error, Result, quoted};
-use crate::engine::matcher::Hits;
 
 /// How many patterns are tried as one. Fewer gain nothing, and more take long to compile.
 const TOGETHER: Range<usize> = 4..257;
+
+/// With more possible starts, one search from the first of them is quicker than trying each.
+const MOST_STARTS: u8 = 3;
+/// A pattern that may read further than `SHORT` bytes is tried start by start only this often.
+const EXACT_TRIES: u32 = 8;
+const SHORT: usize = 256;
 
 /// Where a literal starts in the subject. `None` for patterns that have no literal.
 type Hit = Option<usize>;
@@ -31,16 +37,24 @@ fn halves(run: &Run) -> [Run; 2] {
 }
 
 impl Signatures {
-    fn tree(&self, source: Source) -> Tree {
+    fn tree(&self, source: Source, is_core: bool) -> Tree {
         let tree = parse(self.sources.entry(source).pattern, self.dialect);
-        tree.expect("it parsed when the list was read")
+        let mut tree = tree.expect("it parsed when the list was read");
+        if is_core {
+            tree.cut_to_core();
+        }
+        tree
     }
 
-    fn compile(&self, source: Source, tools: &mut Tools) -> Result<Made> {
-        let pattern = self.sources.entry(source).pattern;
-        let compiled = Compiled::new(pattern, self.tree(source), self.dialect, tools);
+    fn compile(&self, source: Source, is_core: bool, tools: &mut Tools) -> Result<Made> {
+        let (pattern, lead) = (
+            self.sources.entry(source).pattern,
+            self.sources.lead(source),
+        );
+        let compiled = Compiled::new(pattern, self.tree(source, is_core), self.dialect, tools);
         Ok((
             compiled.map_err(|cause| self.blame(source, &cause))?,
+            lead,
             source,
             Vec::new(),
         ))
@@ -50,17 +64,18 @@ impl Signatures {
         let sources = self.table.sources(run);
         let (mut trees, mut loners) = (Vec::new(), Vec::new());
         for &source in sources {
-            match self.tree(source) {
+            match self.tree(source, true) {
                 tree if Compiled::may_join(&tree) => trees.push(tree),
                 _ => loners.push(source),
             }
         }
-        let compiled = Compiled::any_of(trees, self.dialect, tools);
-        Ok((
-            compiled.map_err(|cause| self.blame(sources[0], &cause))?,
-            sources[0],
-            loners,
-        ))
+        let lead = sources
+            .iter()
+            .map(|&source| self.sources.lead(source))
+            .reduce(Lead::either);
+        let compiled = Compiled::any_of(trees, self.dialect, tools)
+            .map_err(|cause| self.blame(sources[0], &cause))?;
+        Ok((compiled, lead.unwrap_or(Lead::UNKNOWN), sources[0], loners))
     }
 
     #[cold]
@@ -86,12 +101,13 @@ impl<'a> Probe<'a> {
     }
 
     #[inline]
-    fn place_of(&mut self, source: Source) -> Result<usize> {
-        let unit = Unit {
-            first: source,
-            len: 1,
+    fn place_of(&mut self, source: Source, is_core: bool) -> Result<usize> {
+        let unit = if is_core {
+            Unit::core(source)
+        } else {
+            Unit::whole(source)
         };
-        (self.cache).place_of(unit, |tools| self.all.compile(source, tools))
+        (self.cache).place_of(unit, |tools| self.all.compile(source, is_core, tools))
     }
 
     #[inline]
@@ -100,7 +116,7 @@ impl<'a> Probe<'a> {
         source: Source,
         run: impl FnOnce(&mut Compiled, &mut Tools) -> Result<T, String>,
     ) -> Result<T> {
-        let place = self.place_of(source)?;
+        let place = self.place_of(source, false)?;
         self.cache
             .run(place, run)
             .map_err(|cause| self.all.blame(source, &cause))
@@ -112,46 +128,49 @@ impl<'a> Probe<'a> {
         if run.len() >= TOGETHER.end {
             return Ok(None);
         }
-        let unit = Unit {
-            first: run.start,
-            len: run.len() as u32,
-        };
+        let unit = Unit::cores(run);
         let place = self
             .cache
             .place_of(unit, |tools| self.all.compile_together(run, tools))?;
         Ok((!self.cache.slot(place).compiled.is_overwhelmed()).then_some(place))
     }
 
-    /// Where every match that holds the hit lies, and `slack` widths more.
-    #[inline]
-    fn span(&mut self, place: usize, hit: Hit, slack: usize) -> Range<usize> {
-        let (width, len) = (
-            self.cache.slot(place).compiled.width,
-            self.subject.text.len(),
-        );
-        hit.map_or(0..len, |at| {
-            at.saturating_sub(width)..len.min(at.saturating_add(width.saturating_mul(1 + slack)))
-        })
-    }
-
-    /// Whether a slot matches near the hit. From the second hit on, each run settles a stretch as
-    /// long as the pattern, so that a subject with many hits still takes linear time.
+    /// Whether a core has a match that holds the hit. It may also say so for one that does not.
+    ///
+    /// A subject's first hits are each tried only where the match would start. Later ones settle a
+    /// stretch as long as the pattern, so that many hits still take linear time.
     #[inline]
     fn matches_near(&mut self, place: usize, hit: Hit) -> Result<bool, String> {
         let (stamp, subject, at) = (self.cache.stamp, self.subject, hit.unwrap_or(0));
         let slot = self.cache.slot(place);
-        let is_again = slot.stamp == stamp;
-        if is_again && at < slot.settled_to {
+        if slot.stamp != stamp {
+            (slot.stamp, slot.tries, slot.settled_to) = (stamp, 0, 0);
+        } else if at < slot.settled_to {
             return Ok(slot.verdict);
         }
-        let span = self.span(place, hit, usize::from(is_again));
-        let end = span.end;
-        let verdict = (self.cache).run(place, |own, tools| own.is_match(subject, span, tools))?;
+        slot.tries = slot.tries.saturating_add(1);
+        let (Lead { least, most }, width, len) =
+            (slot.lead, slot.compiled.width, subject.text.len());
+        let is_known = hit.is_some() && most < u8::MAX;
+        let first = at.saturating_sub(if is_known { most.into() } else { width });
+        if is_known && most - least < MOST_STARTS && (slot.tries <= EXACT_TRIES || width <= SHORT) {
+            let starts = first..(at + 1).saturating_sub(least.into());
+            return self
+                .cache
+                .run(place, |own, tools| own.starts_in(subject, starts, tools));
+        }
+        let slack = if slot.tries > 1 { width } else { 0 };
+        let end = hit.map_or(len, |at| {
+            len.min(at.saturating_add(width).saturating_add(slack))
+        });
+        let verdict =
+            (self.cache).run(place, |own, tools| own.is_match(subject, first..end, tools))?;
         let slot = self.cache.slot(place);
-        (slot.stamp, slot.verdict) = (stamp, verdict);
-        slot.settled_to = match end == subject.text.len() {
-            true => usize::MAX,
-            false => end - slot.compiled.width + 1,
+        slot.verdict = verdict;
+        slot.settled_to = if end == len {
+            usize::MAX
+        } else {
+            end - width + 1
         };
         Ok(verdict)
     }
@@ -159,7 +178,7 @@ impl<'a> Probe<'a> {
     #[inline]
     fn any_alone(&mut self, sources: &[Source], hit: Hit) -> Result<bool> {
         for &source in sources {
-            let place = self.place_of(source)?;
+            let place = self.place_of(source, true)?;
             if self
                 .matches_near(place, hit)
                 .map_err(|cause| self.all.blame(source, &cause))?
@@ -184,13 +203,10 @@ impl<'a> Probe<'a> {
 
     /// Whether any pattern matches. It may leave some of the subject's hits untaken.
     #[inline]
-    pub fn is_match(&mut self, hits: &mut Hits<'_>) -> Result<bool> {
-        let (table, place) = (&self.all.table, &self.subject.place);
-        if !table.rest().is_empty() && self.any_in(&table.rest(), None)? {
-            return Ok(true);
-        }
-        while let Some(hit) = hits.next_before(place.end) {
-            if self.any_in(&table.run_of(hit), Some(hit.start() - place.start))? {
+    pub fn is_match(&mut self, triggers: &mut Triggers<'_>) -> Result<bool> {
+        let place = &self.subject.place;
+        while let Some((run, at)) = triggers.next_before(place.end) {
+            if self.any_in(&run, at.map(|at| at - place.start))? {
                 return Ok(true);
             }
         }
@@ -199,8 +215,21 @@ impl<'a> Probe<'a> {
 
     fn note_each(&mut self, sources: &[Source], hit: Hit) -> Result<()> {
         for &source in sources {
-            let (place, stamp) = (self.place_of(source)?, self.cache.stamp);
-            let (span, (noted, index)) = (self.span(place, hit, 0), self.cache.slot(place).noted);
+            if !self.any_alone(&[source], hit)? {
+                continue;
+            }
+            let (place, stamp, len) = (
+                self.place_of(source, false)?,
+                self.cache.stamp,
+                self.subject.text.len(),
+            );
+            let (width, (noted, index)) = (
+                self.cache.slot(place).compiled.width,
+                self.cache.slot(place).noted,
+            );
+            let span = hit.map_or(0..len, |at| {
+                at.saturating_sub(width)..len.min(at.saturating_add(width))
+            });
             match self
                 .cache
                 .candidates
@@ -232,12 +261,11 @@ impl<'a> Probe<'a> {
 
     /// Replaces the cache's candidates. A pattern's spans are in order, do not touch, and hold all
     /// of its matches.
-    pub fn gather(&mut self, hits: &mut Hits<'_>) -> Result<()> {
-        let (table, place) = (&self.all.table, &self.subject.place);
+    pub fn gather(&mut self, triggers: &mut Triggers<'_>) -> Result<()> {
+        let place = &self.subject.place;
         self.cache.candidates.clear();
-        self.note(&table.rest(), None)?;
-        while let Some(hit) = hits.next_before(place.end) {
-            self.note(&table.run_of(hit), Some(hit.start() - place.start))?;
+        while let Some((run, at)) = triggers.next_before(place.end) {
+            self.note(&run, at.map(|at| at - place.start))?;
         }
         // A pattern that left the cache has forgotten its last span.
         self.cache

@@ -6,8 +6,9 @@ use super::probe::Probe;
 use super::signatures::Signatures;
 use super::subject::Subject;
 use super::tree::{Placement, Tree};
+use super::triggers::Triggers;
 use crate::base::Result;
-use crate::engine::matcher::{Hits, Scratch};
+use crate::engine::matcher::Scratch;
 
 /// A match with a gap of no bound is sure to be found if it is no longer than this.
 const LONGEST_OPEN_MATCH: usize = 1 << 20;
@@ -67,7 +68,7 @@ impl Signatures {
         let end = block.bytes.len() - usize::from(!block.ends_file);
         self.with_cache(|cache| {
             let mut probe = Probe::new(self, cache, &subject);
-            probe.gather(&mut Hits::new(&self.table.screen, block.bytes, scratch))?;
+            probe.gather(&mut Triggers::new(&self.table, block.bytes, scratch))?;
             for index in 0..probe.cache.candidates.len() {
                 let (source, span) = probe.cache.candidates[index].clone();
                 probe.run(source, |own, tools| {

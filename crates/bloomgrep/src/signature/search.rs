@@ -8,42 +8,38 @@ use super::probe::Probe;
 use super::signatures::Signatures;
 use super::sources::Source;
 use super::subject::Subject;
+use super::triggers::Triggers;
 use crate::base::{Result, lock};
-use crate::engine::matcher::{Expressions, Hits, Scope, Scratch};
+use crate::engine::matcher::{Expressions, Scope, Scratch};
 use crate::engine::pattern::{Boundary, Case, Entry, Link, Match, Syntax, first_char};
 
 impl Signatures {
-    /// Visits each subject that has a hit, or every one if some pattern has no literal.
+    /// Visits each subject that calls for some pattern.
     #[inline]
     fn for_each_subject(
         &self,
         text: &[u8],
         scope: Scope,
         scratch: &mut Scratch,
-        mut visit: impl FnMut(&mut Probe<'_>, &mut Hits<'_>) -> Result<()>,
+        mut visit: impl FnMut(&mut Probe<'_>, &mut Triggers<'_>) -> Result<()>,
     ) -> Result<()> {
-        let mut hits = Hits::new(&self.table.screen, text, scratch);
-        let takes_all = !self.table.rest().is_empty();
-        if !takes_all && hits.peek().is_none() {
+        let mut triggers = Triggers::new(&self.table, text, scratch);
+        if triggers.first().is_none() {
             return Ok(());
         }
         self.with_cache(|cache| {
             let mut from = 0;
-            while let Some(at) = if takes_all {
-                Some(from)
-            } else {
-                hits.peek().map(|hit| hit.start())
-            } {
+            while let Some(at) = triggers.first() {
                 let subject = match scope {
                     Scope::Line => Subject::line(text, from, at, &self.settings),
                     Scope::Text => Subject::whole(text),
                 };
-                visit(&mut Probe::new(self, cache, &subject), &mut hits)?;
+                visit(&mut Probe::new(self, cache, &subject), &mut triggers)?;
                 from = subject.place.end;
                 if from == text.len() {
                     break;
                 }
-                hits.skip_to(from);
+                triggers.skip_to(from);
             }
             Ok(())
         })
@@ -135,8 +131,12 @@ impl Expressions for Signatures {
         scratch: &mut Scratch,
         selected: &mut Vec<Range<usize>>,
     ) -> Result<()> {
-        self.for_each_subject(text, scope, scratch, |probe, hits| {
-            selected.extend(probe.is_match(hits)?.then(|| probe.subject.place.clone()));
+        self.for_each_subject(text, scope, scratch, |probe, triggers| {
+            selected.extend(
+                probe
+                    .is_match(triggers)?
+                    .then(|| probe.subject.place.clone()),
+            );
             Ok(())
         })
     }
@@ -149,8 +149,8 @@ impl Expressions for Signatures {
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) -> Result<()> {
-        self.for_each_subject(text, scope, scratch, |probe, hits| {
-            probe.gather(hits)?;
+        self.for_each_subject(text, scope, scratch, |probe, triggers| {
+            probe.gather(triggers)?;
             match overlapping {
                 true => self.each_alone(probe, matches),
                 false => self.leftmost_longest(probe, matches),

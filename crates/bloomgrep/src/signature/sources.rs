@@ -1,11 +1,12 @@
 //! The patterns as they were listed, one after another, to be parsed again when they fire.
 
+use super::tree::Lead;
 use crate::base::{Error, Result, parallel};
 use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource};
 use crate::input::{Loaded, Region};
 
-/// An id and two lengths.
-const HEADER: usize = 12;
+/// An id, two lengths, and the two bounds of a lead.
+const HEADER: usize = 14;
 const ALIGNMENT: usize = 4;
 
 /// One more than a pattern's offset, in units of the alignment. It grows with the id.
@@ -21,20 +22,25 @@ fn offset_of(source: Source) -> usize {
     (source as usize - 1) * ALIGNMENT
 }
 
-pub(super) fn encode(entry: Entry<'_>, bytes: &mut Vec<u8>) {
+pub(super) fn encode(entry: Entry<'_>, lead: Lead, bytes: &mut Vec<u8>) {
     let header = [
         entry.id,
         entry.pattern.len() as u32,
         entry.label.len() as u32,
     ];
-    for part in [bytemuck::bytes_of(&header), entry.pattern, entry.label] {
+    for part in [
+        bytemuck::bytes_of(&header),
+        &[lead.least, lead.most],
+        entry.pattern,
+        entry.label,
+    ] {
         bytes.extend_from_slice(part);
     }
     bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
 }
 
 fn header(bytes: &[u8]) -> Option<[u32; 3]> {
-    Some(bytemuck::cast(*bytes.first_chunk::<HEADER>()?))
+    Some(bytemuck::cast(*bytes.first_chunk::<12>()?))
 }
 
 fn size([_, len, label]: [u32; 3]) -> usize {
@@ -96,6 +102,15 @@ impl Sources {
     pub fn entry(&self, source: Source) -> Entry<'_> {
         self.get(source)
             .expect("the table names only these sources")
+    }
+
+    /// How far into a match of the pattern's core its literal starts.
+    pub fn lead(&self, source: Source) -> Lead {
+        let header = &self.0.bytes()[offset_of(source)..][..HEADER];
+        Lead {
+            least: header[HEADER - 2],
+            most: header[HEADER - 1],
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Source, Entry<'_>)> {

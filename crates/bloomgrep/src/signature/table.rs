@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::literals::{Stretch, StretchFinder};
 use super::rows::{Row, Rows};
 use super::sources::Source;
 use crate::base::Result;
@@ -16,6 +17,9 @@ const BESIDE_SCREEN: u64 = size_of::<Row>() as u64 + 8;
 
 pub(super) struct Table {
     pub screen: Matcher,
+    /// The patterns that are run on every line.
+    pub rest: Run,
+    pub stretches: Vec<(StretchFinder, Run)>,
     /// Where the run of each literal starts, and then where the last ends.
     starts: Vec<u32>,
     sources: Vec<Source>,
@@ -28,18 +32,28 @@ impl Table {
     }
 
     /// `settings` are those of the screen.
-    pub fn new(mut rows: Vec<Row>, corpus: &Corpus<'_>, settings: &Settings) -> Result<Self> {
+    pub fn new(
+        mut rows: Vec<Row>,
+        stretches: &[Stretch],
+        corpus: &Corpus<'_>,
+        settings: &Settings,
+    ) -> Result<Self> {
         for row in &mut rows {
             row.literal = row.literal.canonical(settings.case);
         }
         rows.sort_unstable_by_key(|row| (row.literal.key(), row.source));
         rows.dedup_by_key(|row| (row.literal.key(), row.source));
         let sources: Vec<_> = rows.iter().map(|row| row.source).collect();
-        // Each literal stays once, with its number for an id. The empty one has the key 0, and goes.
+        let end_of = |number: u128| rows.partition_point(|row| row.literal.key() <= number) as u32;
+        let (rest, kernel) = (0..end_of(0), settings.simd.kernel()?);
+        let stretches = (stretches.iter().zip(1..))
+            .map(|(own, number)| (own.finder(kernel), end_of(number - 1)..end_of(number)));
+        let stretches = stretches.collect();
+        // Each literal that is not empty stays once, with its number for an id.
         let (mut starts, mut last, mut places) = (Vec::with_capacity(rows.len() + 1), 0, 0..);
         rows.retain_mut(|row| {
             let key = row.literal.key();
-            let is_new = std::mem::replace(&mut last, key) != key;
+            let is_new = std::mem::replace(&mut last, key) != key && row.literal.len() > 0;
             starts.extend(places.next().filter(|_| is_new));
             row.source = starts.len() as u32;
             is_new
@@ -58,14 +72,11 @@ impl Table {
             } else {
                 screen
             },
+            rest,
+            stretches,
             starts,
             sources,
         })
-    }
-
-    /// The patterns that have no literal.
-    pub fn rest(&self) -> Run {
-        0..self.starts[0]
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! A parsed pattern, whatever syntax it was written in.
 
+use std::ops::Add;
+
 use regex_syntax::hir::Look;
 
 use super::class::{Class, Fold};
@@ -62,10 +64,125 @@ impl Tree {
             placement: None,
         }
     }
+
+    /// Leaves the core: what decides whether a text matches, though not where. That of `.*ab+` is `ab`.
+    pub fn cut_to_core(&mut self) {
+        if !self.needs_pcre2 {
+            self.root.cut_end(true);
+            self.root.cut_end(false);
+        }
+    }
+}
+
+/// Bounds on a short distance in bytes. Both saturate, and the greatest `most` is no bound.
+#[derive(Clone, Copy)]
+pub(super) struct Lead {
+    pub least: u8,
+    pub most: u8,
+}
+
+impl Lead {
+    pub const NONE: Self = Self { least: 0, most: 0 };
+    pub const UNKNOWN: Self = Self {
+        least: 0,
+        most: u8::MAX,
+    };
+
+    fn new(least: usize, most: usize) -> Self {
+        Self {
+            least: least.min(255) as u8,
+            most: most.min(255) as u8,
+        }
+    }
+
+    pub fn of_text(len: usize, fold: Fold) -> Self {
+        if fold.is_wide() {
+            Self::new(len / 3, len * 3)
+        } else {
+            Self::new(len, len)
+        }
+    }
+
+    /// The length of a node's matches.
+    pub fn of(node: &Node) -> Self {
+        match node {
+            Node::Text(text, fold) => Self::of_text(text.len(), *fold),
+            Node::Class(class) => Self::new(1, class.width() as usize),
+            Node::Look(_) => Self::NONE,
+            Node::Sequence(nodes) => nodes.iter().map(Self::of).fold(Self::NONE, Self::add),
+            Node::Choice(nodes) => nodes
+                .iter()
+                .map(Self::of)
+                .reduce(Self::either)
+                .unwrap_or(Self::NONE),
+            Node::Group(node) => Self::of(node),
+            Node::Repeat(node, count) => {
+                let (own, times) = (Self::of(node), |count: u32| count.min(255) as usize);
+                Self::new(
+                    usize::from(own.least) * times(count.min),
+                    usize::from(own.most) * count.max.map_or(255, times),
+                )
+            }
+            Node::BackReference(..) | Node::Unknown => Self::UNKNOWN,
+        }
+    }
+
+    pub fn either(self, other: Self) -> Self {
+        Self {
+            least: self.least.min(other.least),
+            most: self.most.max(other.most),
+        }
+    }
+
+    pub fn at_most(self) -> Self {
+        Self { least: 0, ..self }
+    }
+}
+
+impl Add for Lead {
+    type Output = Self;
+
+    fn add(self, next: Self) -> Self {
+        Self {
+            least: self.least.saturating_add(next.least),
+            most: self.most.saturating_add(next.most),
+        }
+    }
 }
 
 impl Node {
     pub const EMPTY: Self = Self::Sequence(Vec::new());
+
+    /// Drops optional copies at one end. Returns whether nothing is left.
+    fn cut_end(&mut self, is_front: bool) -> bool {
+        let is_gone = match self {
+            Self::Repeat(item, count) if count.min == 1 => {
+                *self = std::mem::replace(item, Self::EMPTY);
+                self.cut_end(is_front)
+            }
+            Self::Repeat(_, count) => {
+                count.max = Some(count.min);
+                count.min == 0
+            }
+            Self::Group(node) => node.cut_end(is_front),
+            Self::Choice(nodes) => nodes.iter_mut().any(|node| node.cut_end(is_front)),
+            Self::Sequence(nodes) if is_front => {
+                let kept = nodes.iter_mut().position(|node| !node.cut_end(true));
+                nodes.drain(..kept.unwrap_or(nodes.len()));
+                nodes.is_empty()
+            }
+            Self::Sequence(nodes) => {
+                let kept = nodes.iter_mut().rposition(|node| !node.cut_end(false));
+                nodes.truncate(kept.map_or(0, |last| last + 1));
+                nodes.is_empty()
+            }
+            _ => false,
+        };
+        if is_gone {
+            *self = Self::EMPTY;
+        }
+        is_gone
+    }
 
     /// The most bytes in a match. It saturates where there is no bound.
     pub fn width(&self) -> u32 {

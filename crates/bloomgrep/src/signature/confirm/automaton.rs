@@ -10,8 +10,9 @@ use regex_automata::nfa::thompson::backtrack::{self, BoundedBacktracker};
 use regex_automata::nfa::thompson::pikevm::{self, PikeVM};
 use regex_automata::nfa::thompson::{Compiler, NFA, WhichCaptures};
 use regex_automata::{Anchored, Input, MatchErrorKind, MatchKind};
-use regex_syntax::hir::{Hir, Repetition};
+use regex_syntax::hir::{Hir, Look, Repetition};
 
+use crate::engine::pattern::Dialect;
 use crate::signature::class::{Class, Fold};
 use crate::signature::tree::Node;
 
@@ -40,14 +41,14 @@ impl Tools {
         }
     }
 
-    fn compile(&mut self, root: &Node, reverse: bool) -> Result<NFA, String> {
+    fn compile(&mut self, root: &Node, utf8: bool, reverse: bool) -> Result<NFA, String> {
         let captures = if reverse {
             WhichCaptures::None
         } else {
             WhichCaptures::Implicit
         };
         let config = NFA::config()
-            .utf8(false)
+            .utf8(utf8)
             .shrink(false)
             .reverse(reverse)
             .which_captures(captures);
@@ -136,6 +137,8 @@ pub(super) struct Automaton {
     root: Node,
     nfa: NFA,
     prefers_longest: bool,
+    /// An empty match inside a character must be passed over.
+    may_split: bool,
     simulated: usize,
     forward: Option<Box<Lazy>>,
     longest: Option<Box<Lazy>>,
@@ -144,11 +147,14 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    pub fn new(root: Node, prefers_longest: bool, tools: &mut Tools) -> Result<Self, String> {
+    pub fn new(root: Node, dialect: Dialect, tools: &mut Tools) -> Result<Self, String> {
+        let holds_inside = |leaf: &Node| matches!(leaf, Node::Look(Look::WordAsciiNegate | Look::WordEndHalfAscii));
+        let may_split = dialect.utf8 && root.may_be_empty() && root.has_leaf(&holds_inside);
         Ok(Self {
-            nfa: tools.compile(&root, false)?,
+            nfa: tools.compile(&root, may_split, false)?,
             root,
-            prefers_longest,
+            may_split,
+            prefers_longest: dialect.prefers_longest(),
             simulated: 0,
             forward: None,
             longest: None,
@@ -174,7 +180,8 @@ impl Automaton {
     #[inline]
     fn first_end(&mut self, input: &Input<'_>, tools: &Tools) -> Option<Option<usize>> {
         if self.forward.is_none() {
-            self.simulated += input.get_span().len() + RUN_BYTES;
+            let is_brief = input.get_anchored().is_anchored();
+            self.simulated += RUN_BYTES + input.get_span().len() / if is_brief { 8 } else { 1 };
             if self.simulated > SIMULATED_BYTES {
                 self.forward = tools.lazy(&self.nfa, MatchKind::LeftmostFirst, false);
             }
@@ -187,8 +194,17 @@ impl Automaton {
     }
 
     #[inline]
-    pub fn is_match(&mut self, text: &[u8], span: Span, tools: &mut Tools) -> bool {
-        let input = Input::new(text).range(span).earliest(true);
+    pub fn is_match(
+        &mut self,
+        text: &[u8],
+        span: Span,
+        anchored: Anchored,
+        tools: &mut Tools,
+    ) -> bool {
+        let input = Input::new(text)
+            .range(span)
+            .anchored(anchored)
+            .earliest(true);
         match self.first_end(&input, tools) {
             Some(end) => end.is_some(),
             None => tools
@@ -199,7 +215,7 @@ impl Automaton {
 
     fn reverse(&mut self, tools: &mut Tools) -> Option<&mut Lazy> {
         if self.reverse.is_none() {
-            let nfa = tools.compile(&self.root, true).ok()?;
+            let nfa = tools.compile(&self.root, self.may_split, true).ok()?;
             self.reverse = tools.lazy(&nfa, MatchKind::All, true);
         }
         self.reverse.as_deref_mut()
@@ -244,9 +260,6 @@ impl Automaton {
         tools: &mut Tools,
         mut visit: impl FnMut(usize),
     ) -> Result<(), String> {
-        if !self.is_match(text, span.clone(), tools) {
-            return Ok(());
-        }
         let Lazy { dfa, cache } = self.reverse(tools).ok_or("it cannot be run backwards")?;
         let (input, mut state) = (Input::new(text).range(span), OverlappingState::start());
         loop {

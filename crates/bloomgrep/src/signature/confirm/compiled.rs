@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use regex_automata::Anchored;
 use regex_syntax::hir::Look;
 
 use super::automaton::{Automaton, Tools};
@@ -33,12 +34,18 @@ enum Means {
     Backtracker(Box<Backtracker>),
 }
 
-fn names_cr(node: &Node) -> bool {
-    node.has_leaf(&|leaf| match leaf {
+/// Only the core counts, so that it and the whole pattern see the same line.
+fn names_cr(root: &Node) -> bool {
+    let is_cr = |leaf: &Node| match leaf {
         Node::Text(text, _) => text.contains(&b'\r'),
         Node::Class(class) => class.names_cr(),
         _ => false,
-    })
+    };
+    root.has_leaf(&is_cr) && {
+        let mut tree = Tree::of(root.clone());
+        tree.cut_to_core();
+        tree.root.has_leaf(&is_cr)
+    }
 }
 
 impl Compiled {
@@ -77,7 +84,7 @@ impl Compiled {
                 Some(shape) => Means::Shape(Box::new(shape)),
                 None => Means::Automaton(Box::new(Automaton::new(
                     root,
-                    dialect.prefers_longest(),
+                    dialect,
                     tools,
                 )?)),
             },
@@ -142,9 +149,35 @@ impl Compiled {
         Ok(match &mut self.means {
             _ if span.start > span.end => false,
             Means::Shape(shape) => shape.find(text, span).is_some(),
-            Means::Automaton(automaton) => automaton.is_match(text, span, tools),
+            Means::Automaton(automaton) => automaton.is_match(text, span, Anchored::No, tools),
             Means::Backtracker(backtracker) => backtracker.first(text, span.start)?.is_some(),
         })
+    }
+
+    /// Whether a match starts at one of a few places.
+    #[inline]
+    pub fn starts_in(
+        &mut self,
+        subject: &Subject<'_>,
+        starts: Span,
+        tools: &mut Tools,
+    ) -> Result<bool, String> {
+        let (text, shorter) = self.texts(subject);
+        for text in [text].into_iter().chain(shorter) {
+            for start in starts.start..starts.end.min(text.len()) {
+                let end = text.len().min(start.saturating_add(self.width));
+                if match &mut self.means {
+                    Means::Shape(shape) => shape.is_at(text, start),
+                    Means::Automaton(automaton) => {
+                        automaton.is_match(text, start..end, Anchored::Yes, tools)
+                    }
+                    Means::Backtracker(backtracker) => backtracker.first(text, start)?.is_some(),
+                } {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     pub fn find(

@@ -81,16 +81,17 @@ impl Shape {
     }
 
     #[inline]
-    fn is_at(&self, text: &[u8], start: usize) -> bool {
-        self.parts.iter().all(|(offset, part)| {
-            let rest = &text[start + offset..];
-            match part {
-                Part::Text(own) => rest.starts_with(own),
-                Part::AnyCase(own) => rest[..own.len()].eq_ignore_ascii_case(own),
-                Part::Byte(bits) => has_byte(bits, rest[0]),
-                Part::Look(look) => LookMatcher::new().matches(*look, text, start + offset),
-            }
-        })
+    pub fn is_at(&self, text: &[u8], start: usize) -> bool {
+        start + self.len <= text.len()
+            && self.parts.iter().all(|(offset, part)| {
+                let rest = &text[start + offset..];
+                match part {
+                    Part::Text(own) => rest.starts_with(own),
+                    Part::AnyCase(own) => rest[..own.len()].eq_ignore_ascii_case(own),
+                    Part::Byte(bits) => has_byte(bits, rest[0]),
+                    Part::Look(look) => LookMatcher::new().matches(*look, text, start + offset),
+                }
+            })
     }
 
     pub fn find(&self, text: &[u8], span: Range<usize>) -> Option<Range<usize>> {

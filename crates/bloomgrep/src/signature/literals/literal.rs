@@ -52,16 +52,21 @@ impl Literal {
         self.len.into()
     }
 
-    /// The two must fit together.
-    pub fn then(mut self, next: Self) -> Self {
-        let len = self.len();
-        self.bytes[len..][..next.len()].copy_from_slice(next.bytes());
-        self.len += next.len;
-        self
+    /// As much of the two as fits.
+    pub fn then(self, next: Self, utf8: bool) -> Self {
+        let mut both = [0; 2 * Self::LONGEST];
+        both[..Self::LONGEST].copy_from_slice(&self.bytes);
+        both[self.len()..][..Self::LONGEST].copy_from_slice(&next.bytes);
+        Self::cut(&both[..self.len() + next.len()], utf8)
     }
 
-    /// Equal for equal literals only.
+    /// An empty literal that stands for a stretch, by its number from 1.
+    pub fn of_stretch(number: u8) -> Self {
+        bytemuck::cast(u128::from(number).to_le())
+    }
+
+    /// Equal for equal literals only. The empty ones come first, by their numbers.
     pub fn key(self) -> u128 {
-        bytemuck::cast(self)
+        u128::from_le(bytemuck::cast(self))
     }
 }

@@ -74,11 +74,12 @@ impl Rarity {
         rate + LEAST_RATE
     }
 
-    /// The rate, raised if many patterns would wait on this literal.
-    pub fn cost(&self, literal: Literal) -> f32 {
+    /// A factor on the rate, above 1 if many patterns would wait on this literal.
+    #[inline]
+    pub fn crowding(&self, literal: Literal) -> f32 {
         let others = self.chosen(literal).map_or(0, |count| count.load(Relaxed));
         // A few are chance.
-        self.rate(literal) * (1.0 + (f32::from(others) / 4.0).powi(4))
+        1.0 + (f32::from(others) / 4.0).powi(4)
     }
 
     pub fn choose(&self, literal: Literal) {

@@ -1,0 +1,260 @@
+//! Lists of regexes and globs as users bring them, and what is said about bad ones.
+
+use std::os::unix::process::CommandExt;
+
+use super::*;
+
+const NAMES: &str =
+    "bad.example\ncdn.ads.example.net\ntrack.example.org\nnotbad.example\nbad.example.org\n";
+const SUFFIXES: &str =
+    "(^|\\.)bad\\.example$\n(^|\\.)ads\\.example\\.net$\n^track\\.example\\.org$\n";
+const LISTED: &str = "bad.example\ncdn.ads.example.net\ntrack.example.org\n";
+
+fn folder(list: &str, text: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("list", list);
+    folder.write("text", text);
+    folder
+}
+
+#[test]
+fn a_list_that_looks_like_regexes_or_globs_gets_a_note() {
+    let globs = "*fetch * --upload *\n*/drop/*.stage2*\n";
+    for (list, advice) in [
+        (SUFFIXES, "try -E"),
+        ("key_[0-9a-f]{8}\n", "try -E"),
+        (globs, "--pattern-format glob"),
+    ] {
+        let folder = folder(list, NAMES);
+        assert!(
+            grep(&folder, &["-f", "list", "text"])
+                .stderr
+                .contains(advice),
+            "{list}"
+        );
+        assert!(
+            grep(&folder, &["-e", list.trim_end(), "text"])
+                .stderr
+                .contains(advice),
+            "{list}"
+        );
+        assert_eq!(grep(&folder, &["-Ff", "list", "text"]).stderr, "");
+    }
+    let plain = folder(
+        "int *p = f(a[i]);\nC:\\Windows\\temp\n5 * 3\ncost in US$\nbad.example\n",
+        NAMES,
+    );
+    assert_eq!(grep(&plain, &["-f", "list", "text"]).stderr, "");
+}
+
+#[test]
+fn anchors_hold_however_the_files_were_saved() {
+    for end in ["\n", "\r\n"] {
+        let folder = folder(&SUFFIXES.replace('\n', end), &NAMES.replace('\n', end));
+        for flag in ["-E", "-P"] {
+            let found = grep(&folder, &[flag, "-f", "list", "text"]);
+            assert_eq!(
+                (found.stdout.replace("\\r", ""), found.stderr),
+                (LISTED.into(), "".into())
+            );
+        }
+        let with_cr = if end == "\n" { "0\n" } else { "5\n" };
+        assert_eq!(grep(&folder, &["-cP", r"\r$", "text"]).stdout, with_cr);
+        assert_eq!(grep(&folder, &["-cE", "[^a-z]$", "text"]).stdout, "0\n");
+    }
+}
+
+#[test]
+fn egrep_reads_extended_regexes() {
+    let folder = folder(SUFFIXES, NAMES);
+    let found = run(folder
+        .command(BLOOMGREP, &["-f", "list", "text"])
+        .arg0("egrep"));
+    assert_eq!(found.stdout, LISTED);
+}
+
+#[test]
+fn globs_are_unanchored_unless_lines_must_match_whole() {
+    let text = "run fetch -q --upload a\nopen /drop/x1.stage2\nopen a.stage2 in /drop/\n";
+    let folder = folder("fetch * --upload ?\n*/drop/*.stage2*\n", text);
+    let args = ["--pattern-format=glob", "-f", "list", "text", "-c"];
+    assert_eq!(grep(&folder, &args).stdout, "2\n");
+    assert_eq!(grep(&folder, &[&args[..], &["-x"]].concat()).stdout, "1\n");
+}
+
+#[test]
+fn json_and_reports_name_the_regex_and_its_label() {
+    let folder = folder(
+        "rule,name\n\\d+,digits\n\\D{4},others\n\\d+,again\nz+,none\n^$,blank\n",
+        "ab 12 3\n\nwxyq\n",
+    );
+    let args = [
+        "-Pi",
+        "--pattern-format=csv",
+        "--pattern-column=rule",
+        "--label-column=name",
+        "-f",
+        "list",
+        "text",
+    ];
+    for strategy in ["--strategy=resident", "--strategy=feed-forward"] {
+        let with = |more| {
+            grep(&folder, &[&args[..], &[strategy, more]].concat())
+                .stdout
+                .replace("\\\\", "\\")
+        };
+        assert_eq!(
+            with("--report=counts"),
+            "2\\t\\d+\n1\\t\\D{4}\n0\\tz+\n1\\t^$\n"
+        );
+        let json = with("--json").replace("\\\"", "");
+        let labels: Vec<_> = json
+            .lines()
+            .map(|line| {
+                line.split("label:")
+                    .nth(1)
+                    .unwrap()
+                    .split(',')
+                    .next()
+                    .unwrap()
+            })
+            .collect();
+        assert_eq!(labels, ["digits", "digits", "blank", "others"]);
+    }
+}
+
+#[test]
+fn a_bad_pattern_is_an_error_with_its_place_before_any_output() {
+    let deep = "(".repeat(300) + &")".repeat(300);
+    for (flag, pattern, message) in [
+        ("-E", "é(b", "column 2: unmatched ("),
+        ("-G", r"ab\{2,1\}", "column 3: a count in braces"),
+        ("-P", "ab[z-a]", "column 5: range out of order"),
+        ("-P", "a)(?=b", "column 2: unmatched closing parenthesis"),
+        (
+            "-E",
+            "((a{999}){999}){999}",
+            "column 1: with its repeats written out",
+        ),
+        ("-P", "a{99999}", "column 2: a count is past the limit"),
+        ("-E", &deep, "column 251: groups are nested past the limit"),
+    ] {
+        let folder = folder(&format!("bad\n\n{pattern}\n"), NAMES);
+        let found = grep(&folder, &[flag, "-e", "a", "-f", "list", "text"]);
+        assert!(
+            found.stderr.contains(&format!("list: line 3, {message}")),
+            "{found:?}"
+        );
+        assert_eq!((&*found.stdout, found.status), ("", Some(2)));
+    }
+}
+
+#[test]
+fn a_limit_of_backtracking_is_an_error_and_other_patterns_take_linear_time() {
+    let folder = folder("", &("a".repeat(5000) + "!\n"));
+    for more in [
+        "-c",
+        "-v",
+        "-o",
+        "--report=missing",
+        "--strategy=feed-forward",
+    ] {
+        let found = grep(&folder, &["-P", more, r"^(a+)+\1$", "text"]);
+        assert!(found.stderr.contains("PCRE2 gave up"), "{found:?}");
+        assert_eq!(found.status, Some(2));
+    }
+    assert_eq!(grep(&folder, &["-P", "^(a+)+$", "text"]).status, Some(1));
+}
+
+#[test]
+fn only_the_patterns_that_fire_are_compiled() {
+    let list: String = (0..5000)
+        .map(|n| format!("host{n:04}x[a-z]+\\.org\n"))
+        .collect();
+    let folder = folder(
+        &(list + "^[a-z].[a-z]$\n"),
+        "host0007xab.org\nhost0008x.org\n",
+    );
+    let stats = grep(&folder, &["-Ec", "--stats", "-f", "list", "text"]);
+    assert_eq!(stats.stdout, "1\n");
+    let plan = grep(&folder, &["-E", "--explain", "-f", "list", "text"]).stdout;
+    for part in [
+        "patterns screened: 5000\n",
+        "patterns run on every line: 1\n",
+        "costly pattern: 5001 ",
+    ] {
+        assert!(
+            stats.stderr.contains(part) && plan.contains(part),
+            "{part}\n{}\n{plan}",
+            stats.stderr
+        );
+    }
+    assert!(
+        stats.stderr.contains("patterns compiled: 3\n"),
+        "{}",
+        stats.stderr
+    );
+}
+
+#[test]
+fn a_memory_cap_changes_no_result() {
+    let list: String = (0..200_000)
+        .map(|n| format!("^h{:07}x[a-c]+$\n", n * 37))
+        .collect();
+    let text: String = (0..9000)
+        .map(|n| format!("h{:07}xa{}\n", n * 101, ["", "z"][n % 2]))
+        .collect();
+    let folder = folder(&list, &text);
+    let found = grep(
+        &folder,
+        &["-Ec", "--stats", "--memory=20M", "-f", "list", "text"],
+    );
+    assert!(found.stderr.contains("strategy: feed-forward"), "{found:?}");
+    assert_eq!(
+        found.stdout,
+        format!("{}\n", (0..9000).filter(|n| n % 74 == 0).count())
+    );
+}
+
+#[test]
+fn an_index_keeps_its_syntax_through_updates() {
+    let folder = folder(SUFFIXES, NAMES);
+    for (args, status) in [
+        (&["build", "-E", "list", "-o", "saved"][..], 0),
+        (&["add", "saved", "-e", "^not.+e$"], 0),
+        (&["add", "saved", "-e", "a(b"], 2),
+        (&["add", "-P", "saved", "-e", "a"], 2),
+        (&["remove", "saved", "-e", r"^track\.example\.org$"], 0),
+    ] {
+        assert_eq!(
+            kit(&folder, &[&["index"], args].concat()).status,
+            Some(status),
+            "{args:?}"
+        );
+    }
+    let found = grep(&folder, &["--index", "saved", "text"]);
+    assert_eq!(
+        (&*found.stdout, &*found.stderr),
+        ("bad.example\ncdn.ads.example.net\nnotbad.example\n", "")
+    );
+    for flag in ["-P", "-F"] {
+        assert!(
+            grep(&folder, &[flag, "--index", "saved", "text"])
+                .stderr
+                .contains("extended regexes")
+        );
+    }
+    let refused = kit(
+        &folder,
+        &[
+            "rtl",
+            "generate",
+            "--pattern-format=glob",
+            "-f",
+            "list",
+            "-o",
+            "core",
+        ],
+    );
+    assert!(refused.stderr.contains("only fixed strings"), "{refused:?}");
+}
