@@ -73,6 +73,13 @@ impl Region {
         }
     }
 
+    pub(super) fn as_memory(&self) -> Option<&[u8]> {
+        match &self.0 {
+            Store::Memory(bytes) => Some(bytes),
+            Store::File(..) => None,
+        }
+    }
+
     pub(crate) fn stamp(&self) -> Result<Stamp> {
         let Store::File(file, _) = &self.0 else {
             return Ok(Stamp(self.len(), None));

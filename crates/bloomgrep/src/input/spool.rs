@@ -70,30 +70,30 @@ impl Spool {
     }
 }
 
-/// A finished spool's bytes, all at hand. Pages of a file take memory only once they are read.
-pub(crate) enum Loaded {
-    Memory(Vec<u8>),
-    Mapped(Mmap),
+/// A finished spool, with all its bytes at hand.
+pub(crate) struct Loaded {
+    /// Reading a little from here takes less memory than touching the mapping.
+    pub region: Region,
+    map: Option<Mmap>,
 }
 
 impl Loaded {
     /// `region` must be a whole spool.
     pub(crate) fn new(region: Region) -> Result<Self> {
-        let Some((file, _)) = region.as_file() else {
-            let mut bytes = Vec::new();
-            region.read_range(0..region.len(), &mut bytes)?;
-            return Ok(Self::Memory(bytes));
-        };
         #[allow(unsafe_code)]
         // SAFETY: the file has no name and is written no more, so nothing changes it.
-        let map = unsafe { Mmap::map(file) };
-        map.map(Self::Mapped).map_err(Spool::blame)
+        let map = region.as_file().map(|(file, _)| unsafe { Mmap::map(file) });
+        Ok(Self {
+            map: map.transpose().map_err(Spool::blame)?,
+            region,
+        })
     }
 
+    #[inline]
     pub(crate) fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Memory(bytes) => bytes,
-            Self::Mapped(map) => map,
-        }
+        self.map
+            .as_deref()
+            .or(self.region.as_memory())
+            .unwrap_or_default()
     }
 }

@@ -165,7 +165,7 @@ impl Scanner {
                 piece.error,
             )
         };
-        let (mut counts, mut flow) = (HashMap::new(), Flow::Continue);
+        let (mut counts, mut recent, mut flow) = (HashMap::new(), HashMap::new(), Flow::Continue);
         let deliver =
             |(found, input, name, mut error): (Result<Vec<_>>, usize, PathBuf, Option<Error>)| {
                 if skipped.load(Relaxed) == input {
@@ -174,16 +174,20 @@ impl Scanner {
                 let found = found
                     .map_err(|cause| error = Some(cause.at(&name)))
                     .unwrap_or_default();
-                let mut flows = found.into_iter().map(|(offset, key)| match self.report {
-                    Some(_) => {
+                flow = Flow::Continue;
+                for (offset, key) in found {
+                    if self.report.is_some() {
                         *counts.entry(key).or_insert(0) += 1;
-                        Flow::Continue
+                        continue;
                     }
-                    None => sink.found(&name, offset, &Pattern(signatures.entry_of(key))),
-                });
-                flow = flows
-                    .find(|flow| *flow != Flow::Continue)
-                    .unwrap_or(Flow::Continue);
+                    flow = match signatures.recall(key, &mut recent) {
+                        Ok(entry) => sink.found(&name, offset, &Pattern(entry)),
+                        Err(cause) => sink.failed(&cause),
+                    };
+                    if flow != Flow::Continue {
+                        break;
+                    }
+                }
                 if let Some(error) = error.filter(|_| flow == Flow::Continue) {
                     flow = if sink.failed(&error) == Flow::Stop {
                         Flow::Stop

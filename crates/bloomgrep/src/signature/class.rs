@@ -34,7 +34,13 @@ pub(super) struct Class {
     pub is_negated: bool,
     /// The members that take one byte.
     narrow: [u64; 4],
-    wide: Vec<(char, char)>,
+    /// Boxed, since few classes have any and every node of a tree is as large as a class.
+    wide: Option<Box<Wide>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Wide {
+    ranges: Vec<(char, char)>,
     /// Unicode's own sets, as regex-syntax writes them. They are large, so are looked up late.
     named: Vec<String>,
 }
@@ -75,14 +81,30 @@ impl Class {
         if self.utf8 { 127 } else { 255 }
     }
 
+    fn ranges(&self) -> &[(char, char)] {
+        self.wide.as_ref().map_or(&[], |wide| &wide.ranges)
+    }
+
+    fn named(&self) -> &[String] {
+        self.wide.as_ref().map_or(&[], |wide| &wide.named)
+    }
+
     fn add_narrow(&mut self, code: u32) {
         self.narrow[code as usize / 64] |= 1 << (code % 64);
     }
 
     fn add_exactly(&mut self, first: char, last: char) {
-        (first.into()..=self.last_narrow().min(last.into())).for_each(|code| self.add_narrow(code));
+        let (mut code, end) = (u32::from(first), self.last_narrow().min(last.into()));
+        while code <= end {
+            let count = end.min(code | 63) - code;
+            self.narrow[code as usize / 64] |= u64::MAX >> (63 - count) << (code % 64);
+            code += count + 1;
+        }
         if self.utf8 && !last.is_ascii() {
-            self.wide.push((first.max('\u{80}'), last));
+            self.wide
+                .get_or_insert_default()
+                .ranges
+                .push((first.max('\u{80}'), last));
         }
     }
 
@@ -150,7 +172,7 @@ impl Class {
 
     /// `name` must be one that [`look_up`] knows.
     pub fn add_named(&mut self, name: impl Into<String>) {
-        self.named.push(name.into());
+        self.wide.get_or_insert_default().named.push(name.into());
     }
 
     /// Whether it asks for CR itself, and not as one more kind of space or of anything.
@@ -163,14 +185,14 @@ impl Class {
     }
 
     pub fn size(&self) -> u32 {
-        self.width() + self.wide.len() as u32 + 300 * self.named.len() as u32
+        self.width() + self.ranges().len() as u32 + 300 * self.named().len() as u32
     }
 
     /// A bit for each member, if all take one byte.
     pub fn bytes(&self) -> Option<[u64; 4]> {
         match (self.utf8, self.is_negated) {
             (false, true) => Some(self.narrow.map(|word| !word)),
-            (_, false) if self.wide.is_empty() && self.named.is_empty() => Some(self.narrow),
+            (_, false) if self.ranges().is_empty() && self.named().is_empty() => Some(self.narrow),
             _ => None,
         }
     }
@@ -179,7 +201,7 @@ impl Class {
     pub fn any_bytes(&self) -> [u64; 4] {
         let [low, high, ..] = self.narrow;
         self.bytes()
-            .unwrap_or(match (self.is_negated, self.named.is_empty()) {
+            .unwrap_or(match (self.is_negated, self.named().is_empty()) {
                 (true, _) => [!low, !high, !0, !0],
                 (false, true) => [low, high, !0, !0],
                 (false, false) => [!0; 4],
@@ -190,10 +212,10 @@ impl Class {
     pub fn few(&self, most: usize) -> Option<impl Iterator<Item = char>> {
         let narrow = match self.bytes() {
             Some(bytes) => bytes,
-            None if self.is_negated || !self.named.is_empty() => return None,
+            None if self.is_negated || !self.named().is_empty() => return None,
             None => self.narrow,
         };
-        let wide = self.wide.iter().flat_map(|&(first, last)| first..=last);
+        let wide = self.ranges().iter().flat_map(|&(first, last)| first..=last);
         let count = narrow
             .iter()
             .map(|word| word.count_ones() as usize)
@@ -211,10 +233,10 @@ impl Class {
             return hir::Class::Bytes(hir::ClassBytes::new(ranges));
         }
         let narrow = runs(self.narrow).map(|(first, last)| (first.into(), last.into()));
-        let ranges = narrow.chain(self.wide.iter().copied());
+        let ranges = narrow.chain(self.ranges().iter().copied());
         let mut all =
             ClassUnicode::new(ranges.map(|(first, last)| ClassUnicodeRange::new(first, last)));
-        (self.named.iter().filter_map(|name| look_up(name))).for_each(|set| all.union(&set));
+        (self.named().iter().filter_map(|name| look_up(name))).for_each(|set| all.union(&set));
         if self.is_negated {
             all.negate();
         }

@@ -213,7 +213,7 @@ impl Digest {
             findings,
         } = self.intake;
         let sources = Sources::new(sources)?;
-        let (repeats, mut rows) = (repeats(findings.hashes, &sources), rows.into_vec()?);
+        let (repeats, mut rows) = (repeats(findings.hashes, &sources)?, rows.into_vec()?);
         rows.retain(|row| repeats.binary_search(&row.source).is_err());
         Ok(Signatures {
             table: Table::new(rows, &stretches, corpus, &screen)?,
@@ -229,7 +229,7 @@ impl Digest {
 }
 
 /// In order, the patterns whose text an earlier one has. Only the first is reported.
-fn repeats(mut hashes: Vec<[u32; 2]>, sources: &Sources) -> Vec<Source> {
+fn repeats(mut hashes: Vec<[u32; 2]>, sources: &Sources) -> Result<Vec<Source>> {
     hashes.sort_unstable_by_key(|&[hash, source]| u64::from(hash) << 32 | u64::from(source));
     let mut repeats = Vec::new();
     for alike in hashes
@@ -238,12 +238,12 @@ fn repeats(mut hashes: Vec<[u32; 2]>, sources: &Sources) -> Vec<Source> {
     {
         let mut texts = Vec::new();
         for &[_, source] in alike {
-            match sources.entry(source).pattern {
+            match sources.read(source)?.entry().pattern.to_vec() {
                 text if texts.contains(&text) => repeats.push(source),
                 text => texts.push(text),
             }
         }
     }
     repeats.sort_unstable();
-    repeats
+    Ok(repeats)
 }

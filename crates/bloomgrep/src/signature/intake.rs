@@ -11,7 +11,7 @@ use super::account::Account;
 use super::confirm;
 use super::literals::{Clause, Extractor, Literal, Rarity, Stretch};
 use super::parse::{Fault, Parsed, parse};
-use super::rows::{Row, Rows};
+use super::rows::{HELD_BYTES, Row, Rows};
 use super::scan::reach_of;
 use super::sources;
 use super::table::Table;
@@ -26,8 +26,6 @@ const MOST_RATE: f32 = 0.01;
 const MOST_STRETCHES: usize = 6;
 /// Each takes a pass over the sample.
 const MOST_TRIED_STRETCHES: usize = 256;
-/// A list of this size needs no temporary file.
-const HELD_BYTES: u64 = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {

@@ -6,7 +6,7 @@ use super::cache::{Cache, Made, Unit};
 use super::confirm::{Compiled, Tools};
 use super::parse::parse;
 use super::signatures::Signatures;
-use super::sources::Source;
+use super::sources::{Listed, Source};
 use super::subject::Subject;
 use super::table::Run;
 use super::tree::{Lead, Tree};
@@ -37,8 +37,8 @@ fn halves(run: &Run) -> [Run; 2] {
 }
 
 impl Signatures {
-    fn tree(&self, source: Source, is_core: bool) -> Tree {
-        let tree = parse(self.sources.entry(source).pattern, self.dialect);
+    fn tree(&self, listed: &Listed, is_core: bool) -> Tree {
+        let tree = parse(listed.entry().pattern, self.dialect);
         let mut tree = tree.expect("it parsed when the list was read");
         if is_core {
             tree.cut_to_core();
@@ -47,11 +47,9 @@ impl Signatures {
     }
 
     fn compile(&self, source: Source, is_core: bool, tools: &mut Tools) -> Result<Made> {
-        let (pattern, lead) = (
-            self.sources.entry(source).pattern,
-            self.sources.lead(source),
-        );
-        let compiled = Compiled::new(pattern, self.tree(source, is_core), self.dialect, tools);
+        let listed = self.sources.read(source)?;
+        let (tree, lead) = (self.tree(&listed, is_core), listed.lead());
+        let compiled = Compiled::new(listed.entry().pattern, tree, self.dialect, tools);
         Ok((
             compiled.map_err(|cause| self.blame(source, &cause))?,
             lead,
@@ -62,17 +60,16 @@ impl Signatures {
 
     fn compile_together(&self, run: &Run, tools: &mut Tools) -> Result<Made> {
         let sources = self.table.sources(run);
-        let (mut trees, mut loners) = (Vec::new(), Vec::new());
+        let (mut trees, mut loners, mut leads) = (Vec::new(), Vec::new(), Vec::new());
         for &source in sources {
-            match self.tree(source, true) {
+            let listed = self.sources.read(source)?;
+            leads.push(listed.lead());
+            match self.tree(&listed, true) {
                 tree if Compiled::may_join(&tree) => trees.push(tree),
                 _ => loners.push(source),
             }
         }
-        let lead = sources
-            .iter()
-            .map(|&source| self.sources.lead(source))
-            .reduce(Lead::either);
+        let lead = leads.into_iter().reduce(Lead::either);
         let compiled = Compiled::any_of(trees, self.dialect, tools)
             .map_err(|cause| self.blame(sources[0], &cause))?;
         Ok((compiled, lead.unwrap_or(Lead::UNKNOWN), sources[0], loners))

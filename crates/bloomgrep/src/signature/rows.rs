@@ -6,8 +6,10 @@ use super::literals::Literal;
 use super::sources::Source;
 use crate::base::{Result, parallel};
 use crate::engine::pattern::{Batch, PatternSource, Span};
-use crate::input::{CHUNK_SIZE, Region};
+use crate::input::{CHUNK_SIZE, Region, Spool};
 
+/// A list of this size needs no temporary file.
+pub(super) const HELD_BYTES: u64 = 8 << 20;
 const BATCH: usize = CHUNK_SIZE / size_of::<Row>();
 
 /// A pattern with no useful literal waits on the empty one.
@@ -38,6 +40,16 @@ pub(super) enum Rows {
 }
 
 impl Rows {
+    /// Many go to disk, to make room for the matcher that is built from them.
+    pub fn set_aside(rows: Vec<Row>) -> Result<Self> {
+        if size_of_val(&rows[..]) as u64 <= HELD_BYTES {
+            return Ok(Self::Held(rows));
+        }
+        let mut spool = Spool::default();
+        spool.append(bytemuck::cast_slice(&rows))?;
+        spool.finish().map(Self::Spooled)
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Spooled(region) => region.len() as usize / size_of::<Row>(),

@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
+use hashbrown::{HashMap, hash_map};
+
 use super::account::Account;
 use super::cache::Cache;
-use super::sources::Sources;
+use super::sources::{Listed, Sources};
 use super::table::Table;
-use crate::base::lock;
+use crate::base::{Result, lock};
 use crate::engine::pattern::{Dialect, Entry, Settings};
 
 pub(crate) struct Signatures {
@@ -39,8 +41,15 @@ impl Signatures {
         self.sources.iter()
     }
 
-    pub fn entry_of(&self, key: u32) -> Entry<'_> {
-        self.sources.entry(key)
+    /// `recent` spares reading a pattern each time.
+    pub fn recall<'a>(&self, key: u32, recent: &'a mut HashMap<u32, Listed>) -> Result<Entry<'a>> {
+        if recent.len() > 4096 {
+            recent.clear();
+        }
+        Ok(Listed::entry(match recent.entry(key) {
+            hash_map::Entry::Occupied(known) => known.into_mut(),
+            hash_map::Entry::Vacant(place) => place.insert(self.sources.read(key)?),
+        }))
     }
 }
 

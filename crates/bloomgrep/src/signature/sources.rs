@@ -59,7 +59,34 @@ pub(super) fn add_to_ids(mut bytes: &mut [u8], id_base: u32) {
     }
 }
 
-/// Some of a spool's sources, as a list. They are read, so that their neighbours take no memory.
+/// A copy of one source. It is read, so that its neighbours take no memory.
+pub(crate) struct Listed(Vec<u8>);
+
+impl Listed {
+    fn read(region: &Region, source: Source) -> Result<Self> {
+        let (start, mut bytes) = (offset_of(source) as u64, vec![0; 256]);
+        region.read_at(start, &mut bytes)?;
+        let len = header(&bytes).map_or(0, size);
+        if len > bytes.len() {
+            region.read_range(start..start + len as u64, &mut bytes)?;
+        }
+        Ok(Self(bytes))
+    }
+
+    pub(super) fn entry(&self) -> Entry<'_> {
+        decode(&self.0).expect("it was encoded whole")
+    }
+
+    /// How far into a match of the pattern's core its literal starts.
+    pub(super) fn lead(&self) -> Lead {
+        Lead {
+            least: self.0[HEADER - 2],
+            most: self.0[HEADER - 1],
+        }
+    }
+}
+
+/// Some of a spool's sources, as a list.
 pub(super) struct Chosen<'a>(pub &'a Region, pub &'a [Source]);
 
 impl PatternSource for Chosen<'_> {
@@ -69,13 +96,10 @@ impl PatternSource for Chosen<'_> {
         map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
-        let work = |buffer: &mut Vec<u8>, chosen: &[Source]| {
+        let work = |(): &mut (), chosen: &[Source]| {
             let mut batch = BatchBuffer::default();
-            for start in chosen.iter().map(|&source| offset_of(source) as u64) {
-                self.0.read_range(start..start + HEADER as u64, buffer)?;
-                self.0
-                    .read_range(start..start + header(buffer).map_or(0, size) as u64, buffer)?;
-                batch.push(decode(buffer).expect("it was encoded whole"));
+            for &source in chosen {
+                batch.push(Listed::read(self.0, source)?.entry());
             }
             Ok(map(batch.batch()))
         };
@@ -104,13 +128,8 @@ impl Sources {
             .expect("the table names only these sources")
     }
 
-    /// How far into a match of the pattern's core its literal starts.
-    pub fn lead(&self, source: Source) -> Lead {
-        let header = &self.0.bytes()[offset_of(source)..][..HEADER];
-        Lead {
-            least: header[HEADER - 2],
-            most: header[HEADER - 1],
-        }
+    pub fn read(&self, source: Source) -> Result<Listed> {
+        Listed::read(&self.0.region, source)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Source, Entry<'_>)> {

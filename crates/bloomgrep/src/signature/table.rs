@@ -64,7 +64,7 @@ impl Table {
             memory: settings.memory.map(|memory| memory.saturating_sub(beside)),
             ..settings.clone()
         };
-        let screen = Matcher::resident(&Rows::Held(rows), corpus, &settings)?;
+        let screen = Matcher::resident(&Rows::set_aside(rows)?, corpus, &settings)?;
         Ok(Self {
             // With no corpus in sight, the caller may well bring short texts.
             screen: if corpus.bytes.is_none() {

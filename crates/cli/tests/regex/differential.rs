@@ -204,7 +204,9 @@ fn difference(folder: &Folder, seed: u64) -> Option<String> {
         let _ = fs::remove_file(folder.0.path().join(name));
         folder.write(name, content);
     }
-    let shows_matches = args.iter().any(|own| own.starts_with("-o") || own.starts_with("--color"));
+    let shows_matches = args
+        .iter()
+        .any(|own| own.starts_with("-o") || own.starts_with("--color"));
     let is_wide_perl = syntax == "-P" && locale != "C";
     let may_be_empty = || {
         folder.write("blank", "\n");

@@ -148,7 +148,12 @@ pub(super) struct Automaton {
 
 impl Automaton {
     pub fn new(root: Node, dialect: Dialect, tools: &mut Tools) -> Result<Self, String> {
-        let holds_inside = |leaf: &Node| matches!(leaf, Node::Look(Look::WordAsciiNegate | Look::WordEndHalfAscii));
+        let holds_inside = |leaf: &Node| {
+            matches!(
+                leaf,
+                Node::Look(Look::WordAsciiNegate | Look::WordEndHalfAscii)
+            )
+        };
         let may_split = dialect.utf8 && root.may_be_empty() && root.has_leaf(&holds_inside);
         Ok(Self {
             nfa: tools.compile(&root, may_split, false)?,

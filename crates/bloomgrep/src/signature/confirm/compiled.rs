@@ -82,11 +82,7 @@ impl Compiled {
             may_end_early: has_end && dialect.syntax == Syntax::Perl,
             means: match Shape::of(&root) {
                 Some(shape) => Means::Shape(Box::new(shape)),
-                None => Means::Automaton(Box::new(Automaton::new(
-                    root,
-                    dialect,
-                    tools,
-                )?)),
+                None => Means::Automaton(Box::new(Automaton::new(root, dialect, tools)?)),
             },
         })
     }

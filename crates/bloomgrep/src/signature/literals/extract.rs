@@ -13,7 +13,7 @@ const PLAIN_COST: f32 = 1e-7;
 const MOST_JOINED: usize = 24;
 /// By the length of a clause's shortest literal: hits for each byte that cost as much as its share
 /// of a tier for short patterns. These are estimates.
-const SHORTNESS: [f32; PLAIN_LEN] = [0.0, 1e-2, 1e-3, 1e-4, 1e-5, 2e-6, 1e-6, 5e-7];
+const SHORTNESS: [f32; PLAIN_LEN] = [0.0, 1e-3, 5e-4, 1e-4, 1e-5, 2e-6, 1e-6, 5e-7];
 
 pub(in crate::signature) struct Clause {
     pub literals: Vec<Literal>,

@@ -109,13 +109,14 @@ fn usual_rate(bytes: &[u8]) -> f32 {
         }
         bits
     };
-    let bits = |pair: &[u8]| {
-        if pair[0] == pair[1] {
+    let mut sum = u32::from(BITS[usize::from(bytes[0])]) + 1;
+    // Later bytes add little beside `LEAST_RATE`, and count two bits each.
+    for pair in bytes.windows(2).take(9) {
+        sum += if pair[0] == pair[1] {
             1
         } else {
-            BITS[usize::from(pair[1])]
-        }
-    };
-    let sum = bytes.windows(2).map(bits).sum::<u8>() + BITS[usize::from(bytes[0])] + 1;
-    1.0 / (1u64 << sum) as f32
+            BITS[usize::from(pair[1])].into()
+        };
+    }
+    f32::from_bits((127 - sum - (bytes.len() as u32).saturating_sub(10) * 2) << 23)
 }

@@ -152,8 +152,8 @@ impl StretchFinder {
     /// The last byte of the first stretch that starts at `from` or later.
     pub fn find(&self, text: &[u8], mut from: usize) -> Option<usize> {
         // Blocks start short, since the next stretch may be near.
-        let (mut marks, mut before, mut size) = ([0; BLOCK / 64], 0, 256);
-        while from < text.len() {
+        let (mut marks, mut size) = ([0; BLOCK / 64 + 1], 256);
+        loop {
             let (rest, len) = (&text[from..], size.min(text.len() - from));
             if rest.len() >= len + PADDING {
                 simd::match_bytes(self.kernel, rest, len, &self.tables, &mut marks);
@@ -162,31 +162,30 @@ impl StretchFinder {
                 padded[..len].copy_from_slice(&rest[..len]);
                 simd::match_bytes(self.kernel, &padded, len, &self.tables, &mut marks);
             }
-            for (index, &word) in marks[..len.div_ceil(64)].iter().enumerate() {
-                if let Some(last) = self.last_in(word, &mut before) {
-                    return Some(from + 64 * index + last as usize)
-                        .filter(|&last| last < text.len());
-                }
+            marks[len.div_ceil(64)] = 0;
+            if let Some(start) = self.first_start(&mut marks[..=len.div_ceil(64)]) {
+                return Some(from + start + self.len as usize - 1)
+                    .filter(|&last| last < text.len());
+            } else if len == rest.len() {
+                return None;
             }
-            (from, size) = (from + len, BLOCK.min(4 * size));
+            (from, size) = (from + len - LONGEST as usize, BLOCK.min(4 * size));
         }
-        None
     }
 
-    /// `before` counts the marks that lead up to this word.
-    #[inline]
-    fn last_in(&self, word: u64, before: &mut u32) -> Option<u32> {
-        if *before + word.trailing_ones() >= self.len {
-            return Some(self.len - *before - 1);
+    /// Each step lets a mark stand for a run up to twice as long. The last word must be 0.
+    fn first_start(&self, marks: &mut [u64]) -> Option<usize> {
+        let mut run = 1;
+        while run < self.len {
+            let (step, mut any) = (run.min(self.len - run), 0);
+            for index in 0..marks.len() - 1 {
+                marks[index] &= marks[index] >> step | marks[index + 1] << (64 - step);
+                any |= marks[index];
+            }
+            run += Some(step).filter(|_| any != 0)?;
         }
-        *before = word.leading_ones();
-        // Doubles the run that a mark stands for, as far as fits, and then makes up the rest.
-        let (mut starts, doubled) = (word, self.len.ilog2());
-        for step in 0..6 {
-            starts &= starts >> if step < doubled { 1 << step } else { 0 };
-        }
-        starts &= starts >> (self.len - (1 << doubled));
-        (starts != 0).then(|| starts.trailing_zeros() + self.len - 1)
+        let index = marks.iter().position(|&word| word != 0)?;
+        Some(64 * index + marks[index].trailing_zeros() as usize)
     }
 }
 

@@ -10,6 +10,16 @@ use crate::signature::tree::{Count, Node};
 /// PCRE2's own limit. Trees are walked by recursion, so there must be one.
 const DEEPEST: u32 = 250;
 
+static NEVER_SPECIAL: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'/' | b':' | b'-' | b'_' | b'=');
+        byte += 1;
+    }
+    table
+};
+
 /// Why a pattern is refused.
 #[derive(Debug)]
 pub(crate) struct Fault {
@@ -155,6 +165,9 @@ impl Sequence {
     const MOST_STACKED: u32 = 4;
 
     pub fn push(&mut self, node: Node) {
+        if self.nodes.is_empty() {
+            self.nodes.reserve(8);
+        }
         self.nodes.push(node);
         (self.last_char, self.stacked) = (0, 0);
     }
@@ -185,9 +198,9 @@ impl Sequence {
         }
     }
 
-    /// Adds the next character as itself, and any letters and digits after it.
+    /// Adds the next character as itself, or else all that follow and are special in no syntax.
     pub fn push_literals(&mut self, cursor: &mut Cursor<'_>, fold: Fold) {
-        match cursor.take_while(|byte| byte.is_ascii_alphanumeric()) {
+        match cursor.take_while(|byte| NEVER_SPECIAL[usize::from(byte)]) {
             [] => cursor
                 .next_char()
                 .into_iter()

@@ -139,6 +139,7 @@ impl Parser<'_> {
         Node::Class(Class::of(self.cursor.utf8, '\n', Fold::None).negated())
     }
 
+    #[inline]
     fn skip_comments(&mut self) -> Parsed<()> {
         loop {
             match self.cursor.peek() {
@@ -156,6 +157,7 @@ impl Parser<'_> {
         }
     }
 
+    #[inline]
     fn count(&mut self) -> Parsed<Option<Count>> {
         let start = self.cursor;
         let (min, max) = match start.peek() {
