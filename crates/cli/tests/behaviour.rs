@@ -23,8 +23,6 @@ fn piped(command: &mut Command) -> Child {
 fn bad_options_are_named() {
     let folder = Folder::new();
     for (flag, message) in [
-        ("-E", "-E is not supported"),
-        ("--perl-regexp", "--perl-regexp is not supported"),
         ("-dx", "invalid argument 'x' for '--directories'"),
         ("-dre", "ambiguous argument 're' for '--directories'"),
         ("-j0", "invalid argument '0' for '--threads'"),

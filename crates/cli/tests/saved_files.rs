@@ -217,7 +217,7 @@ fn mistakes_are_named_on_one_line() {
             "--pattern-format hex",
             b"00\n0g\n".into(),
             2,
-            "line 2: bad hex",
+            "line 2, column 2: 'g' is not a hex digit",
         ),
         (
             &format!("{csv} url"),
