@@ -97,3 +97,12 @@ fn labels_and_spellings_are_still_read() {
         .unwrap();
     assert_eq!(labels.0, ["Ärger", "umlaut"]);
 }
+
+#[test]
+fn regexes_keep_their_syntax() {
+    let matcher = open("regexes.idx").matcher();
+    assert_eq!(matcher.syntax(), bloomgrep::Syntax::Perl);
+    let found = matcher.find_iter("KEY=12 plain x.exe");
+    let found: Vec<_> = found.map(|own| (own.pattern(), own.range())).collect();
+    assert_eq!(found, [(0, 0..6), (2, 7..12), (1, 14..18)]);
+}

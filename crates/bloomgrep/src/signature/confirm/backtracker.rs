@@ -15,6 +15,8 @@ use crate::signature::tree::{Node, Tree};
 const STACK_BYTES: usize = 64 << 20;
 /// ASCII's "substitute".
 const NOT_UTF8: u8 = 0x1a;
+/// `PCRE2_ERROR_UNMATCHED_CLOSING_PARENTHESIS`.
+const UNMATCHED_CLOSING: i32 = 122;
 
 type Found = Result<Option<Range<usize>>, String>;
 
@@ -51,7 +53,11 @@ pub(in crate::signature) fn check(pattern: &[u8], tree: &Tree, dialect: Dialect)
     }
     // Alone first: its places are then the user's, and `a)(b` cannot pair with what we put around it.
     if let (Syntax::Perl, Ok(text)) = (dialect.syntax, spell::as_text(pattern)) {
-        let at = |error: &pcre2::Error| error.offset().unwrap_or(0).saturating_sub(1);
+        // PCRE2 points past the character at fault, except for this one.
+        let at = |error: &pcre2::Error| {
+            let is_past = error.code() != UNMATCHED_CLOSING;
+            error.offset().unwrap_or(0).saturating_sub(is_past.into())
+        };
         compile(&text, dialect, false).map_err(|error| Fault::new(at(&error), cause(&error)))?;
     }
     let text = spelling(pattern, &tree.root, dialect).map_err(|cause| Fault::new(0, cause))?;

@@ -6,7 +6,8 @@ use crate::engine::pattern::{Boundary, Dialect};
 use crate::signature::class::{Class, Fold};
 use crate::signature::tree::Node;
 
-const WORD: &str = "[0-9A-Z_a-z]";
+/// Without case, the class would also hold `ſ` and the Kelvin sign.
+const WORD: &str = "(?-i:[0-9A-Z_a-z])";
 const UNICODE_WORD: &str = r"[\p{Alphabetic}\p{Nd}_]";
 
 type Spelt = Result<String, &'static str>;
