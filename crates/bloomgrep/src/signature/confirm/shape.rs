@@ -86,7 +86,8 @@ impl Shape {
             && self.parts.iter().all(|(offset, part)| {
                 let rest = &text[start + offset..];
                 match part {
-                    Part::Text(own) => rest.starts_with(own),
+                    // Most tries end at the first byte, which is not worth a call.
+                    Part::Text(own) => own.iter().zip(rest).all(|(own, byte)| own == byte),
                     Part::AnyCase(own) => rest[..own.len()].eq_ignore_ascii_case(own),
                     Part::Byte(bits) => has_byte(bits, rest[0]),
                     Part::Look(look) => LookMatcher::new().matches(*look, text, start + offset),
