@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_schema::DataType;
 use bloomgrep::internal::{RowMatcher, add_rows, build_from_rows};
-use bloomgrep::{Index, MatcherBuilder, Syntax};
+use bloomgrep::{Case, Index, MatcherBuilder, Syntax};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::sync::MutexExt;
@@ -141,8 +141,17 @@ impl Matcher {
         boundary: Option<&str>,
         syntax: Option<&str>,
     ) -> PyResult<Self> {
-        let builder = builder(ignore_case, boundary)?.syntax(options::syntax(syntax)?);
+        let syntax = options::syntax(syntax)?;
+        let mut builder = builder(ignore_case, boundary)?.syntax(syntax);
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
+        // As in `re`, a pattern of bytes is about bytes.
+        if syntax != Syntax::Fixed && patterns.is_binary() {
+            builder = builder.utf8(false).case(if ignore_case {
+                Case::IgnoreAscii
+            } else {
+                Case::Sensitive
+            });
+        }
         interruptibly(py, move |stop| {
             let matcher = build_from_rows(&builder, || patterns.rows(), stop).map_err(exception)?;
             Ok(Self::of(matcher, patterns.len()))

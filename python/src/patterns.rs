@@ -13,6 +13,7 @@ pub enum Patterns {
     Packed {
         bytes: Vec<u8>,
         lens: Vec<u32>,
+        has_str: bool,
     },
 }
 
@@ -47,7 +48,7 @@ impl Patterns {
                 column => return column.map(Self::Column),
             }
         }
-        let (mut bytes, mut lens) = (Vec::new(), Vec::new());
+        let (mut bytes, mut lens, mut has_str) = (Vec::new(), Vec::new(), false);
         for (index, item) in object.try_iter()?.enumerate() {
             if index % 65536 == 65535 {
                 // An iterator written in C never gives other threads a turn.
@@ -64,8 +65,21 @@ impl Patterns {
             let len = text.bytes().len().min(NULL as usize - 1);
             bytes.extend_from_slice(&text.bytes()[..len]);
             lens.push(len as u32);
+            has_str |= text.is_str();
         }
-        Ok(Self::Packed { bytes, lens })
+        Ok(Self::Packed {
+            bytes,
+            lens,
+            has_str,
+        })
+    }
+
+    /// Whether there are patterns, and none is a `str`.
+    pub fn is_binary(&self) -> bool {
+        match self {
+            Self::Column(column) => !column.is_text,
+            Self::Packed { bytes, has_str, .. } => !has_str && !bytes.is_empty(),
+        }
     }
 
     /// The number of rows, nulls included.
@@ -79,7 +93,7 @@ impl Patterns {
     pub fn rows(&self) -> Box<dyn Iterator<Item = Option<&[u8]>> + Send + '_> {
         match self {
             Self::Column(column) => Box::new(column.rows()),
-            Self::Packed { bytes, lens } => {
+            Self::Packed { bytes, lens, .. } => {
                 let mut rest = &bytes[..];
                 Box::new(lens.iter().map(move |&len| match len {
                     NULL => None,

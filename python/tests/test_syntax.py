@@ -56,3 +56,12 @@ def test_faults_are_errors():
         Matcher(["ok", "a(b"], syntax="regex")
     with pytest.raises(ValueError, match="limit"):
         Matcher([r"^(a+)+\1$"], syntax="regex").is_match("a" * 99 + "!")
+
+
+@pytest.mark.parametrize("pattern", [rb"MZ..PE", rb"\x90\xff", b"\x90[^a]P", rb"[\x80-\xff]+"])
+@pytest.mark.parametrize("ignore_case", [False, True])
+def test_regexes_of_bytes_match_bytes(pattern, ignore_case):
+    text = b"..MZ\x90\xffPE mz\xc3\xa9pe"
+    expected = [(0, *own.span()) for own in re.finditer(pattern, text, re.I * ignore_case)]
+    assert expected
+    assert Matcher([pattern], ignore_case, syntax="regex").find_all(text) == expected

@@ -59,7 +59,12 @@ impl ListOptions {
                 }
                 Patterns::Text(text) => {
                     self.note_text(text.as_bytes(), program);
-                    self.add_text(text.as_bytes(), &options, &mut list)?;
+                    self.add_text(
+                        text.as_bytes(),
+                        &options,
+                        self.decoder(&None, "", program)?,
+                        &mut list,
+                    )?;
                 }
             }
         }
@@ -74,10 +79,10 @@ impl ListOptions {
             .patterns
             .iter()
             .any(|own| matches!(own, Patterns::Index(_)));
-        let is_unsaid = self.syntax.is_none() && self.format == ListFormat::Lines && !has_index;
+        let is_lines = self.format == ListFormat::Lines && !has_index;
         let lines: Vec<_> = text.split(|&byte| byte == b'\n').collect();
-        if let Some((kind, remark)) = internal::other_syntax(&lines)
-            && is_unsaid
+        if let Some((kind, remark)) = internal::other_syntax(&lines, self.syntax)
+            && is_lines
             && self.takes_regexes
             && !self.raw
         {
@@ -110,6 +115,7 @@ impl ListOptions {
         &self,
         text: &[u8],
         options: &FileOptions,
+        noted: impl Fn(Input) -> Input,
         list: &mut PatternList,
     ) -> bloomgrep::Result<()> {
         let options = match self.format {
@@ -121,6 +127,7 @@ impl ListOptions {
             }
         };
         let lines = Input::bytes([text, b"\n"].concat()).named(COMMAND_LINE);
+        let lines = noted(lines);
         list.add_list(lines.raw(true), &options)
     }
 
@@ -205,6 +212,11 @@ fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LooksLikeTsv => "try --pattern-format tsv",
         NoteKind::LooksLikeRegex => "try -E or -P; -F says that they are fixed",
         NoteKind::LooksLikeGlob => "try --pattern-format glob; -F says that they are fixed",
+        NoteKind::LooksLikePerl => "try -P",
+        NoteKind::LooksLikeHex => "try --pattern-format hex; -F says that they are fixed",
+        NoteKind::LooksLikeClamav => "try bloomkit scan --pattern-format clamav",
+        NoteKind::LineEnd => "try -z, or bloomkit scan, which has no lines",
+        NoteKind::Nul => "try -a, or bloomkit scan, which has no lines",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

@@ -41,6 +41,16 @@ pub enum NoteKind {
     LooksLikeGlob,
     /// Some of a list's entries are of a kind that is not supported, and were left out.
     Skipped,
+    /// A list read as POSIX regexes has constructs of Perl's.
+    LooksLikePerl,
+    /// A list read as fixed strings looks like hex signatures.
+    LooksLikeHex,
+    /// A list read as fixed strings looks like ClamAV's `.ndb`.
+    LooksLikeClamav,
+    /// A pattern holds an LF, and the search is of lines that end with one.
+    LineEnd,
+    /// A pattern holds a NUL, which in this search ends a line.
+    Nul,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

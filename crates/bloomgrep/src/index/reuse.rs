@@ -31,7 +31,7 @@ impl SavedList {
             && self.snapshot.directory.empty_id.is_some()
         {
             let remark = "built for whole lines from a list with a blank line, \
-                which in this search matches every line";
+                          which in this search matches every line";
             notes.send(NoteKind::IndexOptions, remark);
         }
         let is_fixed = built.syntax == Syntax::Fixed;
@@ -40,16 +40,21 @@ impl SavedList {
             notes.send(NoteKind::IndexAsList, remark);
             return Ok(None);
         }
+        self.note_unused_rules(settings);
+        is_fixed
+            .then(|| Matcher::mapped(self.snapshot.clone(), settings))
+            .transpose()
+    }
+
+    pub fn note_unused_rules(&self, settings: &Settings) {
+        let built = self.snapshot.directory.rules();
         if built.case != Case::Sensitive && settings.case == Case::Sensitive
             || built.boundary != Boundary::None && settings.boundary != built.boundary
         {
             let remark =
                 "built to ignore case or with a boundary, which this search does not ask for";
-            notes.send(NoteKind::IndexOptions, remark);
+            self.index.notes.send(NoteKind::IndexOptions, remark);
         }
-        is_fixed
-            .then(|| Matcher::mapped(self.snapshot.clone(), settings))
-            .transpose()
     }
 
     pub fn path(&self) -> &Path {

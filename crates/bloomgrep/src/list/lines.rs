@@ -21,6 +21,7 @@ pub(super) struct Lines {
     raw: bool,
     trim: bool,
     keep_blank: bool,
+    is_posix: bool,
     notes: Notifier,
     /// What is known of each chunk.
     states: Vec<AtomicU8>,
@@ -33,6 +34,7 @@ pub(super) struct Findings {
     blank: Option<u32>,
     spaced: Option<u32>,
     not_utf8: Option<u32>,
+    perl: Option<u32>,
 }
 
 impl Lines {
@@ -64,6 +66,7 @@ impl Lines {
             raw,
             trim: options.trim,
             keep_blank: options.keep_blank_lines || raw,
+            is_posix: remarks::is_posix(options.syntax),
             notes,
         })
     }
@@ -106,6 +109,7 @@ impl Lines {
             (findings.blank, NoteKind::Blank),
             (findings.spaced, NoteKind::WhiteSpace),
             (findings.not_utf8, NoteKind::NotUtf8),
+            (findings.perl, NoteKind::LooksLikePerl),
         ] {
             if let Some(line) = line.filter(|_| !self.raw) {
                 remarks::note_line(kind, u64::from(lines_before) + u64::from(line), &self.notes);
@@ -123,6 +127,10 @@ impl Lines {
 
     fn inspect(&self, bytes: &[u8], spans: &mut Vec<Span>) -> Findings {
         let mut findings = Findings::default();
+        if self.is_posix {
+            let is_perl = |span: &&Span| remarks::is_perl(&bytes[span.range()]);
+            findings.perl = spans.iter().find(is_perl).map(|span| span.id);
+        }
         if !self.trim && is_plain(bytes) {
             return findings;
         }

@@ -11,7 +11,7 @@ use super::{formats, syntax, text};
 use crate::base::{Error, Result};
 use crate::engine::pattern::{Span, Syntax};
 use crate::index::{Entries, Index, SavedList};
-use crate::input::{CHUNK_SIZE, Input};
+use crate::input::{CHUNK_SIZE, Framing, Input};
 
 /// The patterns of a search, from files, readers and literals.
 ///
@@ -102,7 +102,8 @@ impl PatternList {
                 let lines = Lines::new(text, options, raw, notes)?;
                 return Ok((ListPart::Lines(name.clone(), lines), [own, stated]));
             }
-            let (records, own) = formats::convert(&text, options, raw, &notes)?;
+            let (mut records, own) = formats::convert(&text, options, raw, &notes)?;
+            records.line_ends.notes = notes;
             Ok((ListPart::Records(name.clone(), records), [own, stated]))
         };
         let (part, claims) = read().map_err(|error: Error| error.at(&name))?;
@@ -134,6 +135,22 @@ impl PatternList {
         match &self.parts[..] {
             [ListPart::Index(_, saved)] => Some(saved),
             _ => None,
+        }
+    }
+
+    pub(crate) fn indexes(&self) -> impl Iterator<Item = &SavedList> {
+        self.parts.iter().filter_map(|part| match part {
+            ListPart::Index(_, saved) => Some(saved),
+            _ => None,
+        })
+    }
+
+    /// Sends a note for each file with a pattern that no line can hold.
+    pub(crate) fn note_line_ends(&self, framing: &Framing) {
+        for part in &self.parts {
+            if let ListPart::Records(_, records) = part {
+                records.line_ends.note(framing);
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::remarks::LineEnds;
 use crate::base::{Error, Result};
 use crate::engine::pattern::{Extra, Span};
 use crate::input::{Buffers, CHUNK_SIZE, Chunk, Region, Spool};
@@ -18,6 +19,7 @@ pub(super) struct Records {
     size: u64,
     /// They are the bytes that hex stood for.
     pub is_decoded: bool,
+    pub line_ends: LineEnds,
 }
 
 struct Block {
@@ -74,6 +76,7 @@ pub(super) struct RecordWriter {
     /// The number of lines before those of `block`.
     base: u32,
     size: u64,
+    line_ends: LineEnds,
 }
 
 impl RecordWriter {
@@ -84,6 +87,7 @@ impl RecordWriter {
                 "line {line} is longer than the limit of 2 GiB"
             )));
         }
+        self.line_ends.look(line, pattern);
         let line = u32::try_from(line).map_err(|_| too_many_lines())?;
         if self.block.len() >= CHUNK_SIZE {
             self.end_block(line - 1)?;
@@ -103,6 +107,7 @@ impl RecordWriter {
             blocks: self.blocks,
             size: self.size,
             is_decoded: false,
+            line_ends: self.line_ends,
         })
     }
 

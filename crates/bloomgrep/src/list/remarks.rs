@@ -3,6 +3,42 @@
 use std::net::IpAddr;
 
 use crate::base::{NoteKind, Notifier};
+use crate::engine::pattern::Syntax;
+use crate::input::Framing;
+use crate::signature::hex_bytes;
+
+/// The first lines of a list whose patterns hold an LF and a NUL, either of which may end a line.
+#[derive(Default)]
+pub(super) struct LineEnds {
+    first: [Option<u64>; 2],
+    pub notes: Notifier,
+}
+
+impl LineEnds {
+    pub(super) fn look(&mut self, line: u64, pattern: &[u8]) {
+        for at in memchr::memchr2_iter(b'\n', 0, pattern) {
+            self.first[usize::from(pattern[at] == 0)].get_or_insert(line);
+        }
+    }
+
+    pub(super) fn note(&self, framing: &Framing) {
+        let [lf, nul] = self.first;
+        let lf = lf.filter(|_| framing.terminator == b'\n');
+        let nul = nul.filter(|_| framing.terminator == 0 || framing.detect_binary);
+        for (line, kind, byte) in [
+            (lf, NoteKind::LineEnd, "a line end"),
+            (nul, NoteKind::Nul, "a NUL"),
+        ] {
+            if let Some(line) = line {
+                let remark = "so it cannot match within one line";
+                self.notes.send(
+                    kind,
+                    format_args!("the pattern on line {line} holds {byte}, {remark}"),
+                );
+            }
+        }
+    }
+}
 
 pub(super) fn note_line(kind: NoteKind, line: u64, notes: &Notifier) {
     // Text in the wrong width has every one of these faults, for that one cause.
@@ -12,6 +48,7 @@ pub(super) fn note_line(kind: NoteKind, line: u64, notes: &Notifier) {
     let remark = match kind {
         NoteKind::Blank => "is blank; blank lines are skipped",
         NoteKind::WhiteSpace => "has trailing white space, which counts as part of the pattern",
+        NoteKind::LooksLikePerl => PERL_REMARK,
         _ => "is not valid UTF-8",
     };
     notes.send(kind, format_args!("line {line} {remark}"));
@@ -52,7 +89,7 @@ pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notif
     let is_name = |line: &[u8]| line.contains(&b'.') && !line.contains(&b' ');
     let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
 
-    if let Some((kind, remark)) = other_syntax(&lines).filter(|_| may_be_regexes) {
+    if let Some((kind, remark)) = other_syntax(&lines, None).filter(|_| may_be_regexes) {
         return notes.send(kind, remark);
     }
 
@@ -78,11 +115,28 @@ pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notif
     );
 }
 
-/// The note for fixed strings that look like patterns of another kind.
-pub fn other_syntax(lines: &[&[u8]]) -> Option<(NoteKind, &'static str)> {
+const PERL_REMARK: &str = r"has \d or (?, which mean something else in a POSIX regex";
+
+/// The note for patterns that look like another kind than the one `stated`.
+pub fn other_syntax(lines: &[&[u8]], stated: Option<Syntax>) -> Option<(NoteKind, &'static str)> {
+    if stated.is_some() {
+        let is_astray = is_posix(stated) && lines.iter().any(|line| is_perl(line));
+        return is_astray.then_some((NoteKind::LooksLikePerl, PERL_REMARK));
+    }
     let quarters = |test: fn(&[u8]) -> bool| {
         lines.iter().filter(|line| test(line)).count() * 4 / lines.len().max(1)
     };
+    if quarters(is_clamav) >= 3 {
+        return Some((
+            NoteKind::LooksLikeClamav,
+            "looks like ClamAV signatures, but is read as fixed strings",
+        ));
+    } else if quarters(is_spaced_hex) >= 3 {
+        return Some((
+            NoteKind::LooksLikeHex,
+            "looks like hex signatures, but is read as fixed strings",
+        ));
+    }
     match (quarters(is_regex), quarters(is_glob)) {
         (1.., _) => Some((
             NoteKind::LooksLikeRegex,
@@ -94,6 +148,43 @@ pub fn other_syntax(lines: &[&[u8]]) -> Option<(NoteKind, &'static str)> {
         )),
         _ => None,
     }
+}
+
+pub(super) fn is_posix(syntax: Option<Syntax>) -> bool {
+    matches!(syntax, Some(Syntax::Basic | Syntax::Extended))
+}
+
+pub(super) fn is_perl(mut line: &[u8]) -> bool {
+    while let Some(at) = memchr::memchr2(b'\\', b'(', line) {
+        line = match &line[at..] {
+            [b'\\', b'd', ..]
+            | [
+                b'(',
+                b'?',
+                b':' | b'=' | b'!' | b'<' | b'i' | b's' | b'P',
+                ..,
+            ] => return true,
+            [b'\\', _, rest @ ..] | [_, rest @ ..] => rest,
+            [] => break,
+        };
+    }
+    false
+}
+
+fn is_clamav(line: &[u8]) -> bool {
+    let fields: Vec<_> = line.split(|&byte| byte == b':').collect();
+    matches!(fields[..], [name, [b'0'..=b'9' | b'*'] | [b'1', b'0'..=b'9'], [_, ..], signature, ..]
+        if name.iter().any(|byte| byte.is_ascii_alphabetic() && !byte.is_ascii_hexdigit())
+            && signature.len() >= 6 && signature[..2].iter().all(u8::is_ascii_hexdigit) && hex_bytes(signature).is_ok())
+}
+
+/// Digits alone are as likely to be a hash, and numbers with spaces to be those of telephones.
+fn is_spaced_hex(line: &[u8]) -> bool {
+    let has_pairs =
+        line.len() >= 11 && line.split(|&byte| byte == b' ').all(|word| word.len() == 2);
+    let has_sign = has_pairs && !line.iter().all(|byte| b"0123456789 ".contains(byte))
+        || line.windows(2).any(|pair| pair == b"??");
+    has_sign && line[0].is_ascii_hexdigit() && hex_bytes(line).is_ok()
 }
 
 /// Signs that are rare in names, paths, prose and source code.

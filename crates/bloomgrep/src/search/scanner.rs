@@ -139,6 +139,8 @@ impl Scanner {
         };
         let builder = self.builder.for_list(list)?.utf8(false);
         let signatures = builder.within_cap(|_, settings| {
+            list.indexes()
+                .for_each(|index| index.note_unused_rules(settings));
             Digest::for_scan(list, &corpus, settings)?.into_signatures(&corpus)
         })?;
         let (skipped, ahead) = (AtomicUsize::new(0), signatures.reach + 1);

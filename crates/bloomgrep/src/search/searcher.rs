@@ -252,6 +252,7 @@ impl Searcher {
     /// The method, and the options as cut down to the memory cap.
     fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
         let mut options = budget::fit(&self.options, survey);
+        self.list.note_line_ends(&options.framing);
         options.settings.syntax = self.list.syntax(options.settings.syntax)?;
         if let Some(saved) = self.list.saved()
             && let Some(matcher) = saved.matcher(&options.settings)?

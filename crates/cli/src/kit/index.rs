@@ -161,10 +161,12 @@ impl Update {
             Index::open_unparsed(&self.file)?.threads(self.threads.resources().thread_count());
         let ((syntax, boundary), mut lists) =
             (index.built_with(), self.lists.options(&self.file, context)?);
-        if lists.syntax.is_some_and(|given| given != syntax) {
+        if let Some(given) = lists.syntax.filter(|&given| given != syntax) {
             return Err(Failure::Invalid(format!(
-                "{}: the index was built with another syntax",
-                self.file.display()
+                "{}: the index holds {}, not {}",
+                self.file.display(),
+                syntax.plural(),
+                given.plural()
             )));
         }
         lists.whole_lines = boundary == Boundary::Line;

@@ -258,3 +258,42 @@ fn an_index_keeps_its_syntax_through_updates() {
     );
     assert!(refused.stderr.contains("only fixed strings"), "{refused:?}");
 }
+
+#[test]
+fn a_list_in_another_syntax_than_the_one_given_gets_a_note() {
+    let hex: &[&str] = &["--pattern-format", "hex"];
+    for (list, options, advice) in [
+        ("ab\n(?i)token\n", &["-E"][..], "line 2 has"),
+        ("id=\\d+\n", &["-G"], "try -P"),
+        ("4D 5A 90 00\n", &[], "--pattern-format hex"),
+        ("4d5a????50\n", &[], "--pattern-format hex"),
+        ("Made.Up-1:0:*:4d5a9000\n", &[], "--pattern-format clamav"),
+        ("41\n4d5a9000\n", hex, "line 2 holds a NUL"),
+        ("410a42\n", hex, "try -z"),
+        (
+            "Made.Up:1:*:4d5a90\n",
+            &["--pattern-format", "clamav"],
+            "skipped",
+        ),
+    ] {
+        let folder = folder(list, NAMES);
+        let said = grep(&folder, &[options, &["-f", "list", "text"]].concat()).stderr;
+        assert!(said.contains(advice), "{list}: {said}");
+        let said = grep(
+            &folder,
+            &[options, &["-e", list.trim_end(), "text"]].concat(),
+        )
+        .stderr;
+        assert!(said.contains("(command line)"), "{list}: {said}");
+    }
+    for (list, option) in [
+        ("a\\\\d\\(?i\n", "-E"),
+        ("06 12 34 56 78\n", "-n"),
+        ("2001:0:db8:aabbcc\n", "-n"),
+    ] {
+        assert_eq!(
+            grep(&folder(list, NAMES), &[option, "-f", "list", "text"]).stderr,
+            ""
+        );
+    }
+}

@@ -248,3 +248,35 @@ fn matches_are_found_across_blocks_and_anchors_mean_the_file() {
     let too_long = grep(&folder, &["-a", "--memory=16M", "head", "disk"]);
     assert!(too_long.stderr.contains("bloomkit scan"), "{too_long:?}");
 }
+
+#[test]
+fn a_pattern_that_only_looks_around_is_reported() {
+    let folder = Folder::new();
+    folder.write("dump", "MZ..PE..PE");
+    assert_eq!(offsets(&folder, &["-Pe", "(?=PE)", "dump"]), [4, 8]);
+    assert_eq!(offsets(&folder, &["-Pe", r"MZ\K", "dump"]), [2]);
+}
+
+#[test]
+fn rules_of_an_index_that_go_unused_get_a_note() {
+    let folder = Folder::new();
+    folder.write("dump", "MZ");
+    kit(&folder, &["index", "build", "-ie", "mz", "-o", "index"]);
+    let said = kit(&folder, &["scan", "--index", "index", "dump"]).stderr;
+    assert!(said.contains("ignore case"), "{said}");
+    assert_eq!(offsets(&folder, &["-i", "--index", "index", "dump"]), [0]);
+}
+
+#[test]
+fn a_bad_offset_is_an_error() {
+    let args = [
+        "scan",
+        "--pattern-format",
+        "clamav",
+        "-e",
+        "Made.Up:0:x:4d5a90",
+        ".",
+    ];
+    let outcome = kit(&Folder::new(), &args);
+    assert!(outcome.stderr.contains("is not an offset") && outcome.status == Some(2));
+}

@@ -95,6 +95,7 @@ impl Syntax {
     ];
 
     /// What a message calls patterns of this syntax.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn plural(self) -> &'static str {
         match self {
             Self::Fixed => "fixed strings",

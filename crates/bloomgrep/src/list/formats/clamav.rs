@@ -59,9 +59,18 @@ pub(super) fn convert(list: &Region, notes: &Notifier) -> Result<Records> {
                 format_args!("{} is not NAME:TARGET:OFFSET:SIGNATURE", quoted(line)),
             ));
         };
+        let is_in_program = [&b"EP"[..], b"S", b"VI", b"$"]
+            .iter()
+            .any(|part| offset.starts_with(part));
+        if offset != b"*" && !is_plain_offset(offset) && !is_in_program {
+            return Err(bad_line(
+                number,
+                format_args!("{} is not an offset", quoted(offset)),
+            ));
+        }
         let faults = [
             !matches!(target, b"0" | b"*"),
-            offset != b"*" && !is_plain_offset(offset),
+            is_in_program,
             has_other_wildcard(signature),
         ];
         if let Some(reason) = faults.iter().position(|&fault| fault) {

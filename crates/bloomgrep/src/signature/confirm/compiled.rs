@@ -225,7 +225,7 @@ impl Compiled {
         while span.start < limit
             && let Some(found) = self.find_in(text, span.clone(), tools)?
         {
-            if found.start < limit && !found.is_empty() {
+            if found.start < limit {
                 visit(found.start);
             }
             span.start = found.start + 1;
