@@ -219,7 +219,8 @@ fn difference(folder: &Folder, seed: u64) -> Option<String> {
     if is_wide_perl && (list.contains(r"\W") || list.contains(r"\S")) {
         return None;
     }
-    let strategy = ["--strategy=resident", "--strategy=feed-forward"][usize::from(seed % 8 == 0)];
+    let strategy =
+        ["--strategy=resident", "--strategy=feed-forward"][usize::from(seed.is_multiple_of(8))];
     let outcome = |program, more: &[&str]| {
         let own = run(folder
             .command(program, &[more, &args].concat())
