@@ -16,6 +16,7 @@ _Patterns: TypeAlias = Iterable[_Text | None] | _Column
 _Path: TypeAlias = str | PathLike[str]
 _Boundary: TypeAlias = Literal["word", "line", "indicator"] | None
 _Syntax: TypeAlias = Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None
+_Format: TypeAlias = Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] | None
 _Hit: TypeAlias = tuple[int, int, bytes, bytes | None]
 
 @final
@@ -27,6 +28,7 @@ class Matcher:
         boundary: _Boundary = None,
         *,
         syntax: _Syntax = None,
+        indicators: bool = False,
     ) -> Matcher: ...
     @staticmethod
     def from_file(
@@ -35,7 +37,8 @@ class Matcher:
         boundary: _Boundary = None,
         *,
         syntax: _Syntax = None,
-        pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] = "lines",
+        indicators: bool = False,
+        pattern_format: _Format = None,
         pattern_column: str | int | None = None,
         label_column: str | int | None = None,
         pattern_encoding: str | None = None,
@@ -63,9 +66,11 @@ class Search:
         boundary: _Boundary,
         overlapping: bool,
         encoding: str | None,
+        archives: bool,
+        also: list[str],
         list_options: Mapping[str, object],
     ) -> Search: ...
-    def next_lines(self) -> list[tuple[int, int, bytes, list[_Hit]]] | None: ...
+    def next_lines(self) -> list[tuple[str, int, bytes, list[_Hit]]] | None: ...
 
 def size_in_bytes(text: str) -> int | None: ...
 

@@ -36,9 +36,12 @@ def search(
     ignore_case: bool = False,
     boundary: Literal["word", "line", "indicator"] | None = None,
     syntax: Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None = None,
+    indicators: bool = False,
+    also: Iterable[Literal["wide", "base64"]] = (),
+    archives: bool = False,
     overlapping: bool = False,
     encoding: str | None = None,
-    pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] = "lines",
+    pattern_format: Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] | None = None,
     pattern_column: str | int | None = None,
     label_column: str | int | None = None,
     pattern_encoding: str | None = None,
@@ -55,6 +58,7 @@ def search(
     cap = None if memory is None else _bytes(memory)
     list_options = {
         "syntax": syntax,
+        "indicators": indicators,
         "pattern_format": pattern_format,
         "pattern_column": pattern_column,
         "label_column": label_column,
@@ -69,9 +73,11 @@ def search(
         boundary,
         overlapping,
         encoding,
+        archives,
+        also.split(",") if isinstance(also, str) else list(also),
         list_options,
     )
-    return _matches(lines, names)
+    return _matches(lines)
 
 
 def _bytes(size: int | str) -> int:
@@ -87,15 +93,15 @@ def _decode(data: bytes) -> str:
     return data.decode("utf-8", "surrogateescape")
 
 
-def _matches(search: Search, names: list[str]) -> Generator[FileMatch, None, None]:
+def _matches(search: Search) -> Generator[FileMatch, None, None]:
     try:
         while lines := search.next_lines():
-            for file, number, line, hits in lines:
+            for path, number, line, hits in lines:
                 text = _decode(line)
                 for offset, index, pattern, label in hits:
                     name = None if label is None else _decode(label)
                     yield FileMatch(
-                        names[file], number, offset, index, _decode(pattern), name, text
+                        path, number, offset, index, _decode(pattern), name, text
                     )
     finally:
         # A traceback would otherwise keep the search running.

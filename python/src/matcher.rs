@@ -31,7 +31,8 @@ const SHORT_TEXT: usize = 1 << 10;
 ///
 /// `patterns` is an iterable of str or bytes, or an Arrow column. A null matches nothing, but
 /// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator". The patterns
-/// are fixed strings, unless `syntax` is "regex", "extended", "basic", "glob" or "hex".
+/// are fixed strings, unless `syntax` is "regex", "extended", "basic", "glob" or "hex". With
+/// `indicators`, they are the entries of a threat feed, and match by their type.
 #[pyclass(frozen, module = "bloomgrep")]
 pub struct Matcher {
     current: Mutex<Current>,
@@ -134,14 +135,15 @@ impl Matcher {
 #[pymethods]
 impl Matcher {
     #[new]
-    #[pyo3(signature = (patterns, ignore_case=false, boundary=None, *, syntax=None))]
+    #[pyo3(signature = (patterns, ignore_case=false, boundary=None, *, syntax=None, indicators=false))]
     fn new(
         patterns: &Bound<'_, PyAny>,
         ignore_case: bool,
         boundary: Option<&str>,
         syntax: Option<&str>,
+        indicators: bool,
     ) -> PyResult<Self> {
-        let syntax = options::syntax(syntax)?;
+        let syntax = options::syntax_or_indicators(syntax, indicators)?;
         let mut builder = builder(ignore_case, boundary)?.syntax(syntax);
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
         // As in `re`, a pattern of bytes is about bytes.
@@ -152,10 +154,14 @@ impl Matcher {
                 Case::Sensitive
             });
         }
-        interruptibly(py, move |stop| {
-            let matcher = build_from_rows(&builder, || patterns.rows(), stop).map_err(exception)?;
+        let notes = Notes::new();
+        let tell = notes.teller();
+        let matcher = interruptibly(py, move |stop| {
+            let matcher =
+                build_from_rows(&builder, || patterns.rows(), stop, &tell).map_err(exception)?;
             Ok(Self::of(matcher, patterns.len()))
-        })
+        })?;
+        notes.warn(py, 1).map(|()| matcher)
     }
 
     /// Builds from a list file, read as the programs read it. A pattern's index is its line, from 0.
@@ -163,7 +169,7 @@ impl Matcher {
     #[pyo3(signature = (path, ignore_case=false, boundary=None, **list_options))]
     #[pyo3(
         text_signature = "(path, ignore_case=False, boundary=None, *, syntax=None, \
-        pattern_format='lines', \
+        indicators=False, pattern_format=None, \
         pattern_column=None, label_column=None, pattern_encoding=None, trim=False)"
     )]
     fn from_file(

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 
-use bloomgrep::{Boundary, Case, Column, Input, ListFormat, ListOptions, PatternList, Syntax};
+use bloomgrep::{
+    Boundary, Case, Column, Input, ListFormat, ListOptions, NoteKind, PatternList, Syntax,
+};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -41,6 +43,16 @@ pub fn syntax(name: Option<&str>) -> PyResult<Syntax> {
     }
 }
 
+pub fn syntax_or_indicators(name: Option<&str>, indicators: bool) -> PyResult<Syntax> {
+    match (name, indicators) {
+        (_, false) => syntax(name),
+        (None, true) => Ok(Syntax::Indicators),
+        (Some(_), true) => Err(PyValueError::new_err(
+            "indicators=True cannot be used with a syntax",
+        )),
+    }
+}
+
 fn format(name: &str) -> PyResult<ListFormat> {
     ListFormat::named(name).ok_or_else(|| {
         let names = ListFormat::NAMES.join("', '");
@@ -73,16 +85,19 @@ impl ListFile {
         notes: &Notes,
     ) -> PyResult<Self> {
         let (mut input, mut options) = (notes.watch(Input::path(path)), ListOptions::new());
-        let (mut is_table, mut has_column) = (false, false);
+        let (mut is_table, mut has_column, mut indicators, mut syntax) =
+            (None, false, false, None::<String>);
         for (name, value) in keywords.into_iter().flatten() {
             let name: &str = name.extract()?;
             match name {
-                "pattern_column" | "label_column" | "pattern_encoding" | "syntax"
+                "pattern_column" | "label_column" | "pattern_encoding" | "pattern_format"
+                | "syntax"
                     if value.is_none() => {}
-                "syntax" => options = options.syntax(syntax(value.extract()?)?),
+                "syntax" => syntax = value.extract()?,
+                "indicators" => indicators = value.extract()?,
                 "pattern_format" => {
                     let format = format(value.extract()?)?;
-                    is_table = format.has_columns();
+                    is_table = Some(format.has_columns());
                     options = options.format(format);
                 }
                 "pattern_column" => {
@@ -100,7 +115,10 @@ impl ListFile {
                 }
             }
         }
-        if has_column && !is_table {
+        if indicators || syntax.is_some() {
+            options = options.syntax(syntax_or_indicators(syntax.as_deref(), indicators)?);
+        }
+        if has_column && !is_table.unwrap_or(indicators) {
             return Err(PyValueError::new_err(
                 "a column needs pattern_format='csv' or 'tsv'",
             ));
@@ -130,7 +148,16 @@ impl Notes {
 
     pub fn watch(&self, input: Input) -> Input {
         let sender = self.0.clone();
-        input.on_note(move |note| drop(sender.send(note.to_string())))
+        input.on_note(move |note| match note.kind() {
+            NoteKind::Indicators => {}
+            NoteKind::Archive => drop(sender.send(format!("{note} (search takes archives=True)"))),
+            _ => drop(sender.send(note.to_string())),
+        })
+    }
+
+    pub fn teller(&self) -> impl Fn(&str) + Send + Sync + use<> {
+        let sender = self.0.clone();
+        move |remark| drop(sender.send(remark.into()))
     }
 
     /// `stack_level` leads to the user's code, as in `warnings.warn`.

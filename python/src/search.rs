@@ -1,11 +1,14 @@
 //! The search of files behind `bloomgrep.search`, which runs a little ahead of its reader.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
 use std::sync::{Mutex, PoisonError};
 use std::{mem, thread};
 
-use bloomgrep::{Detail, Error, Flow, Input, Line, Searcher, Sink, Strategy, Summary, internal};
+use bloomgrep::{
+    Also, Detail, Error, Flow, Input, Line, Searcher, Sink, Strategy, Summary, internal,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -19,14 +22,14 @@ const BATCH_BYTES: usize = 64 << 10;
 
 /// Offset, pattern index, pattern and label.
 type Hit = (u64, u64, Vec<u8>, Option<Vec<u8>>);
-/// The input's index, the line's number, its text and its matches.
-type HitLine = (usize, Option<u64>, Vec<u8>, Vec<Hit>);
+/// The input's name, the line's number, its text and its matches.
+type HitLine = (OsString, Option<u64>, Vec<u8>, Vec<Hit>);
 /// `None` ends the search.
 type Message = PyResult<Option<Vec<HitLine>>>;
 
 struct Forwarder {
     sender: SyncSender<Message>,
-    inputs_begun: usize,
+    name: OsString,
     lines: Vec<HitLine>,
     bytes: usize,
 }
@@ -46,8 +49,8 @@ impl Forwarder {
 }
 
 impl Sink for Forwarder {
-    fn begin(&mut self, _: &Path) -> Flow {
-        self.inputs_begun += 1;
+    fn begin(&mut self, name: &Path) -> Flow {
+        self.name = name.into();
         Flow::Continue
     }
 
@@ -67,7 +70,7 @@ impl Sink for Forwarder {
         });
         let text = line.text().strip_suffix(b"\r").unwrap_or(line.text());
         self.lines.push((
-            self.inputs_begun - 1,
+            self.name.clone(),
             line.number(),
             text.to_vec(),
             hits.collect(),
@@ -127,6 +130,8 @@ impl Search {
         boundary: Option<&str>,
         overlapping: bool,
         encoding: Option<&str>,
+        archives: bool,
+        also: Vec<String>,
         list_options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let notes = Notes::new();
@@ -139,6 +144,17 @@ impl Search {
             .overlapping(overlapping)
             .case(options::case(ignore_case))
             .boundary(options::boundary(boundary)?);
+        for name in &also {
+            builder = builder.also(match name.as_str() {
+                "wide" => Also::Wide,
+                "base64" => Also::Base64,
+                _ => {
+                    return Err(PyValueError::new_err(format!(
+                        "also takes 'wide' and 'base64', not '{name}'"
+                    )));
+                }
+            });
+        }
         if let Some(bytes) = memory {
             if bytes < Searcher::LEAST_MEMORY {
                 let least = Searcher::LEAST_MEMORY >> 20;
@@ -149,8 +165,12 @@ impl Search {
             (builder, list.input) = (builder.memory(bytes), list.input.memory(bytes));
         }
         let encoding = encoding.map(options::encoding).transpose()?;
-        let input =
-            |path| (encoding.into_iter()).fold(notes.watch(Input::path(path)), Input::encoding);
+        let input = |path| {
+            (encoding.into_iter()).fold(
+                notes.watch(Input::path(path).archives(archives)),
+                Input::encoding,
+            )
+        };
         let inputs: Vec<_> = paths.into_iter().map(input).collect();
 
         let (sender, receiver) = mpsc::sync_channel(1);
@@ -159,7 +179,7 @@ impl Search {
         let run = move || {
             let mut sink = Forwarder {
                 sender,
-                inputs_begun: 0,
+                name: OsString::new(),
                 lines: Vec::new(),
                 bytes: 0,
             };

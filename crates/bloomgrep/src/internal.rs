@@ -16,13 +16,13 @@ use crate::search::Searcher;
 pub use crate::base::memory::{MIB, Overhead, cap_too_small};
 pub use crate::base::parallel::thread_count;
 pub use crate::base::replace::follow_links;
-pub use crate::base::{Draft, decode_hex, try_ordered};
+pub use crate::base::{Draft, available_memory, check_stored, decode_hex, try_ordered};
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};
 pub use crate::engine::matcher::Scratch;
 pub use crate::engine::pattern::{Patterns, Settings, Span, split_lines};
 pub use crate::engine::plan::{Corpus, SharedTier, memory_of_matcher};
-pub use crate::input::{CHUNK_SIZE, Lease, Recycler, read_some};
+pub use crate::input::{CHUNK_SIZE, Lease, Recycler, exit_on_lost_page, read_some};
 pub use crate::list::other_syntax;
 pub use crate::record::{
     BLOCK_BYTES, RowBuffers, RowMatcher, add_rows, build_from_rows, next_index,

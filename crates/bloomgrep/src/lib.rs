@@ -5,8 +5,8 @@
 //!
 //! # Features
 //!
-//! - `compression`, on by default, reads gzip, zstd, xz, bzip2 and lz4. Without it, a compressed
-//!   input is an error that names its format.
+//! - `compression`, on by default, reads gzip, zlib, zstd, xz, lzma, bzip2, lz4, zip and tar.
+//!   Without it, a compressed input is an error that names its format.
 //! - `pcre2`, on by default, runs back-references and look-around. Without it, a regex that has
 //!   one is an error.
 //! - `internal` is for the project's own crates, which ask for one exact version of this one.
@@ -29,9 +29,11 @@
     allow(missing_docs, clippy::len_without_is_empty)
 )]
 
+mod any_syntax;
 mod base;
 mod engine;
 mod index;
+mod indicator;
 mod input;
 #[cfg(feature = "internal")]
 #[doc(hidden)]
@@ -48,6 +50,6 @@ pub use index::Index;
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
 pub use search::{
-    Detail, Flow, Line, Pattern, Phase, Progress, Report, Searcher, SearcherBuilder, Sink, Stats,
-    Summary,
+    Also, Detail, Flow, Line, Pattern, Phase, Progress, Report, Searcher, SearcherBuilder, Sink,
+    Stats, Summary,
 };

@@ -278,14 +278,14 @@ fn a_regex_sees_the_whole_text_unless_lines_must_match() {
         .unwrap();
     assert!(by_lines.is_match("x\na b") && !by_lines.is_match("a\nb"));
     for (matcher, expected) in [
-        (regexes(&["a +b"]), vec![2..5, 6..9]),
-        (by_lines, vec![2..5]),
+        (regexes(&["a +b"]), vec![(2, 5), (6, 9)]),
+        (by_lines, vec![(2, 5)]),
     ] {
         let (mut stream, mut found) = (matcher.stream(), Vec::new());
         for piece in b"x\na b\na by".chunks(3) {
-            stream.push(piece, |own| found.push(own.range()));
+            stream.push(piece, |own| found.push((own.start(), own.end())));
         }
-        stream.finish(|own| found.push(own.range()));
+        stream.finish(|own| found.push((own.start(), own.end())));
         assert_eq!(found, expected);
     }
 }

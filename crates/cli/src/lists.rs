@@ -3,14 +3,17 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bloomgrep::{
-    Column, Encoding, Index, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
-    Syntax, internal,
+    Column, Encoding, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList, Syntax,
+    internal,
 };
 
 use crate::process::{Failure, Program};
 
+/// A tree may hold thousands of archives.
+const MOST_FILES_NOTED: usize = 10;
 const COMMAND_LINE: &str = "(command line)";
 
 pub enum Patterns {
@@ -22,7 +25,7 @@ pub enum Patterns {
 #[derive(Default)]
 pub struct ListOptions {
     pub patterns: Vec<Patterns>,
-    pub format: ListFormat,
+    pub format: Option<ListFormat>,
     /// What `-F`, `-E`, `-G` or `-P` said.
     pub syntax: Option<Syntax>,
     /// The command has `-E` and `-P`.
@@ -53,7 +56,8 @@ impl ListOptions {
                 Patterns::Index(path) => {
                     let program = program.clone();
                     list.add_index(
-                        &Index::open_unparsed(path)?
+                        &program
+                            .open_index(path.as_ref())?
                             .on_note(move |note| program.say(None, &note.to_string())),
                     );
                 }
@@ -74,12 +78,16 @@ impl ListOptions {
         Ok(list)
     }
 
+    fn is_feed(&self) -> bool {
+        self.syntax == Some(Syntax::Indicators)
+    }
+
     fn note_text(&self, text: &[u8], program: &Program) {
         let has_index = self
             .patterns
             .iter()
             .any(|own| matches!(own, Patterns::Index(_)));
-        let is_lines = self.format == ListFormat::Lines && !has_index;
+        let is_lines = self.format.unwrap_or_default() == ListFormat::Lines && !has_index;
         let lines: Vec<_> = text.split(|&byte| byte == b'\n').collect();
         if let Some((kind, remark)) = internal::other_syntax(&lines, self.syntax)
             && is_lines
@@ -118,7 +126,10 @@ impl ListOptions {
         noted: impl Fn(Input) -> Input,
         list: &mut PatternList,
     ) -> bloomgrep::Result<()> {
-        let options = match self.format {
+        let options = match self.format.unwrap_or_default() {
+            _ if self.is_feed() => FileOptions::new()
+                .format(ListFormat::Lines)
+                .syntax(Syntax::Indicators),
             ListFormat::Hex | ListFormat::Glob | ListFormat::Clamav => options.clone(),
             _ if self.trim => FileOptions::new().trim(true),
             _ => {
@@ -132,7 +143,10 @@ impl ListOptions {
     }
 
     pub fn file_options(&self) -> Result<FileOptions, Failure> {
-        let mut options = (FileOptions::new().format(self.format))
+        let mut options = self
+            .format
+            .into_iter()
+            .fold(FileOptions::new(), FileOptions::format)
             .trim(self.trim)
             .keep_blank_lines(self.whole_lines);
         options = self.syntax.into_iter().fold(options, FileOptions::syntax);
@@ -147,7 +161,7 @@ impl ListOptions {
 
     fn column(&self, value: &OsStr, flag: &str) -> Result<Column, Failure> {
         let invalid = |cause| Err(Failure::Invalid(format!("{flag} {cause}")));
-        if !self.format.has_columns() {
+        if !self.format.map_or(self.is_feed(), ListFormat::has_columns) {
             return invalid("needs --pattern-format csv or tsv");
         }
         let value = value.to_string_lossy();
@@ -173,7 +187,7 @@ impl ListOptions {
         .map_err(|error| Failure::Invalid(format!("{flag}: {error}")))?;
         let (raw, utf8, memory, takes_regexes) =
             (self.raw, self.utf8, self.memory, self.takes_regexes);
-        let program = Arc::new(program.clone());
+        let (program, hidden) = (Arc::new(program.clone()), Arc::new(AtomicUsize::new(0)));
         Ok(move |input: Input| {
             let input = match encoding {
                 Some(encoding) => input.encoding(encoding),
@@ -183,8 +197,20 @@ impl ListOptions {
             if raw {
                 return input.raw(true);
             }
-            let program = Arc::clone(&program);
+            let (program, hidden) = (Arc::clone(&program), Arc::clone(&hidden));
             input.on_note(move |note| {
+                if let NoteKind::Archive | NoteKind::Undecoded = note.kind() {
+                    match hidden.fetch_add(1, Ordering::Relaxed) {
+                        ..MOST_FILES_NOTED => {}
+                        MOST_FILES_NOTED => {
+                            return program.say(
+                                None,
+                                "more files were not unpacked or decoded, and are not named",
+                            );
+                        }
+                        _ => return,
+                    }
+                }
                 let advice = match note.kind() {
                     NoteKind::NotUtf8 if !utf8 => return,
                     NoteKind::LooksLikeRegex | NoteKind::LooksLikeGlob if !takes_regexes => {
@@ -217,6 +243,8 @@ fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LooksLikeClamav => "try bloomkit scan --pattern-format clamav",
         NoteKind::LineEnd => "try -z, or bloomkit scan, which has no lines",
         NoteKind::Nul => "try -a, or bloomkit scan, which has no lines",
+        NoteKind::LooksLikeJson => "--indicators reads STIX, MISP and other feeds",
+        NoteKind::Archive => "bloomgrep --archives searches its members",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

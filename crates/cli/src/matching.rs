@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::num::NonZero;
 
-use bloomgrep::{Boundary, Case};
+use bloomgrep::{Boundary, Case, Syntax};
 
 use crate::lists::ListOptions;
 use crate::process::Failure;
@@ -24,6 +24,10 @@ impl Matching {
         let given = [
             (self.field.is_some(), "--field"),
             (self.indicators, "--boundary"),
+            (
+                lists.syntax == Some(Syntax::Indicators) && !self.indicators,
+                "--indicators",
+            ),
             (lists.whole_lines, "-x"),
             (self.whole_words && !lists.whole_lines, "-w"),
         ];

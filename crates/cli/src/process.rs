@@ -6,6 +6,9 @@ use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use bloomgrep::{Index, internal};
 
 use crate::progress;
 
@@ -79,6 +82,17 @@ impl Program {
     pub fn report(&self, error: &bloomgrep::Error) {
         self.say(error.path(), &describe(error.cause()));
     }
+
+    /// Opens an index. Should it be cut short while it is mapped, the process ends with a message.
+    pub fn open_index(&self, path: &Path) -> bloomgrep::Result<Index> {
+        let message = format!(
+            "{}: {}: the index was cut short while it was in use; replace one by renaming another over it\n",
+            self.name,
+            path.display()
+        );
+        internal::exit_on_lost_page(message.into());
+        Index::open_unparsed(path)
+    }
 }
 
 /// The system's own wording, without the error number that Rust appends.
@@ -97,11 +111,36 @@ pub fn stdout() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
-/// Lets a closed pipe end the process, as it ends grep. Rust programs start with SIGPIPE ignored.
+/// Reports the failures of writes that some file systems keep back. It must come before any copy
+/// from [`stdout`] is closed, as only the first close is told.
+pub fn check_stdout() -> io::Result<()> {
+    internal::check_stored(io::stdout())
+}
+
+static CALLER_IGNORES_SIGPIPE: AtomicBool = AtomicBool::new(false);
+
+/// Runs before Rust's runtime, which ignores SIGPIPE whatever the caller chose.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+#[used]
+// SAFETY: the loader calls each function of this section once, and this one needs no runtime.
+#[unsafe(link_section = ".init_array")]
+static BEFORE_MAIN: extern "C" fn() = {
+    extern "C" fn look() {
+        // SAFETY: this installs no handler, and the runtime is about to do the same.
+        let before = unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+        CALLER_IGNORES_SIGPIPE.store(before == libc::SIG_IGN, Ordering::Relaxed);
+    }
+    look
+};
+
+/// Lets a closed pipe end the process, as it ends grep, unless the caller has SIGPIPE ignored.
 #[allow(unsafe_code)]
 pub fn die_on_closed_pipe() {
-    // SAFETY: this restores a signal's default action and installs no handler.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    if !CALLER_IGNORES_SIGPIPE.load(Ordering::Relaxed) {
+        // SAFETY: this restores a signal's default action and installs no handler.
+        unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
+    }
 }
 
 /// The most memory that has been resident at once, where the system tells.

@@ -32,6 +32,7 @@ struct Details {
     path: Option<PathBuf>,
     cause: io::Error,
     wanted_memory: Option<(&'static str, u64)>,
+    is_of_mixed_file: bool,
 }
 
 impl Error {
@@ -41,6 +42,7 @@ impl Error {
             path: None,
             cause,
             wanted_memory: None,
+            is_of_mixed_file: false,
         }))
     }
 
@@ -54,6 +56,18 @@ impl Error {
     pub(crate) fn malformed(message: impl Into<String>) -> Self {
         let cause = io::Error::new(io::ErrorKind::InvalidData, message.into());
         Self::new(ErrorKind::Malformed, cause)
+    }
+
+    /// The file may be a binary one that only begins like a compressed or encoded one.
+    pub(crate) fn of_mixed_file(message: impl Into<String>) -> Self {
+        let mut error = Self::malformed(message);
+        error.0.is_of_mixed_file = true;
+        error
+    }
+
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
+    pub(crate) fn is_of_mixed_file(&self) -> bool {
+        self.0.is_of_mixed_file
     }
 
     pub(crate) fn changed(message: impl Into<String>) -> Self {

@@ -1,6 +1,7 @@
 //! What every other folder may use: errors, notes, threads, memory and files.
 
 mod error;
+mod files;
 mod hex;
 mod machine;
 pub(crate) mod memory;
@@ -11,9 +12,12 @@ pub(crate) mod replace;
 mod spare;
 
 pub use error::{Error, ErrorKind, Result};
+pub use files::check_stored;
+pub(crate) use files::{if_supported, spare_descriptors};
 pub use hex::decode_hex;
 pub(crate) use hex::encode_hex;
-pub(crate) use machine::{available_memory, cache_size};
+pub use machine::available_memory;
+pub(crate) use machine::cache_size;
 pub use note::{Note, NoteKind};
 pub(crate) use note::{NoteHandler, Notifier};
 pub use parallel::try_ordered;

@@ -51,6 +51,14 @@ pub enum NoteKind {
     LineEnd,
     /// A pattern holds a NUL, which in this search ends a line.
     Nul,
+    /// How many indicators of each type were read. If any is not understood, the kind is `Skipped`.
+    Indicators,
+    /// A list read as lines looks like JSON.
+    LooksLikeJson,
+    /// A file is an archive, and its members are not searched.
+    Archive,
+    /// A file has a format that is recognised but not decoded, so its text may be hidden.
+    Undecoded,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.
@@ -102,6 +110,15 @@ impl Notifier {
                 sent: AtomicU32::new(0),
             })
         }))
+    }
+
+    /// For another file, with the same listener.
+    pub(crate) fn renamed(&self, path: &Path) -> Self {
+        Self::new(self.0.as_ref().map(|to| &to.handler), path)
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.0.as_ref().map(|to| to.path.as_path())
     }
 
     pub(crate) fn has_sent(&self, kind: NoteKind) -> bool {

@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 use rustix::io::Errno;
 use tempfile::TempPath;
 
+use super::files::{check_stored, if_supported};
+
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
@@ -42,6 +44,8 @@ impl Draft {
             let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
                 .or_else(|_| fchown(&file, None, Some(old.gid())));
             let _ = file.set_permissions(old.permissions());
+            #[cfg(target_os = "linux")]
+            copy_access_list(&target, &file)?;
         }
         Ok(Self { file, name, target })
     }
@@ -64,6 +68,11 @@ impl Draft {
 
     /// Gives the file its path.
     pub fn place(self) -> io::Result<()> {
+        // What is there must not give way to a file whose bytes may yet be lost.
+        if self.target.exists() {
+            if_supported(&self.file, File::sync_all)?;
+        }
+        check_stored(&self.file)?;
         let name = match self.name {
             Some(name) => name,
             None => {
@@ -71,15 +80,19 @@ impl Draft {
                 (names().make_in(folder_of(&self.target), link)?).into_temp_path()
             }
         };
-        Ok(name.persist(&self.target)?)
+        name.persist(&self.target)?;
+        check_stored(&self.file)
     }
 
     /// Like [`place`](Self::place), and the result outlasts a power cut.
     pub fn place_durably(self) -> io::Result<()> {
-        self.file.sync_all()?;
+        if_supported(&self.file, File::sync_all)?;
         let folder = folder_of(self.target()).to_owned();
         self.place()?;
-        File::open(folder)?.sync_all()
+        // A folder may let files be made in it, and not be read itself.
+        File::open(folder).map_or(Ok(()), |folder| {
+            if_supported(&folder, File::sync_all).map(drop)
+        })
     }
 }
 
@@ -104,6 +117,19 @@ pub fn follow_links(name: &Path) -> io::Result<Option<PathBuf>> {
         }
     }
     Err(Errno::LOOP.into())
+}
+
+/// With such a list, the mode's bits for the group are a mask, and alone would let the group in.
+#[cfg(target_os = "linux")]
+fn copy_access_list(old: &Path, new: &File) -> io::Result<()> {
+    use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr};
+    const NAME: &str = "system.posix_acl_access";
+    let mut list = vec![0; 64 << 10];
+    match getxattr(old, NAME, &mut list[..]) {
+        Ok(len) => Ok(fsetxattr(new, NAME, &list[..len], XattrFlags::empty())?),
+        // The new file may have had one from its folder.
+        Err(_) => fremovexattr(new, NAME).or(Ok(())),
+    }
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use super::handle::{for_storage, save_resident, write_index};
+use super::handle::save_list;
+use crate::any_syntax::check_patterns;
 use crate::base::Result;
-use crate::engine::matcher::{Matcher, MatcherBuilder};
+use crate::engine::matcher::MatcherBuilder;
 use crate::engine::pattern::PatternSource;
-use crate::engine::plan::Plan;
-use crate::engine::store::{Directory, Writer};
-use crate::signature::Digest;
 
 impl MatcherBuilder {
     #[cfg_attr(
@@ -17,18 +15,8 @@ impl MatcherBuilder {
     )]
     pub(crate) fn build_index(&self, list: &impl PatternSource, path: &Path) -> Result<()> {
         self.within_cap(|corpus, settings| {
-            Digest::check(list, settings)?;
-            let Some(room) = settings.memory else {
-                return save_resident(list, corpus, settings, path);
-            };
-            let plan = Plan::for_filters(list, corpus, &for_storage(settings), room)?;
-            write_index(path, |writer: &mut Writer<'_>| {
-                let directory = Matcher::write_in_parts(list, &plan, room, writer)?;
-                Ok(Directory {
-                    dialect: settings.dialect(),
-                    ..directory
-                })
-            })
+            check_patterns(list, settings)?;
+            save_list(list, corpus, settings, path)
         })
     }
 }

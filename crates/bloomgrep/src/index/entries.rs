@@ -5,7 +5,7 @@
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
-use crate::base::{Error, Result, parallel};
+use crate::base::{Error, NoteKind, Result, parallel};
 use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource};
 use crate::engine::store::{Section, Snapshot, bad_directory, has_checksum, wrong_checksum};
 use crate::engine::verify::saved_entries;
@@ -135,6 +135,11 @@ impl Entries {
 }
 
 impl PatternSource for Entries {
+    /// What there is to say was said when they were added.
+    fn note(&self, _: NoteKind, _: &str) -> bool {
+        true
+    }
+
     fn for_each_batch<T: Send>(
         &self,
         threads: usize,

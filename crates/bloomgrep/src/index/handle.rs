@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::entries::Entries;
-use super::update::Change;
+use super::update::{Change, write_list};
+use crate::any_syntax::check_patterns;
+use crate::base::memory::{MIB, Overhead, cap_too_small};
 use crate::base::{Error, Note, NoteHandler, Notifier, Result, lock, parallel};
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Boundary, Case, Entry, PatternSource, Patterns, Settings, Syntax};
 use crate::engine::plan::Corpus;
 use crate::engine::store::{Directory, Fill, Lock, Snapshot, Writer, replace_index};
-use crate::signature::Digest;
 
 /// An index file that can be searched while it changes. Clones share it.
 ///
@@ -41,6 +42,7 @@ pub struct Index {
     shared: Arc<Shared>,
     pub(super) notes: Notifier,
     pub(crate) threads: usize,
+    memory: Option<u64>,
 }
 
 struct Shared {
@@ -119,6 +121,7 @@ impl Index {
             shared: Arc::new(shared),
             notes: Notifier::default(),
             threads: 1,
+            memory: None,
         })
     }
 
@@ -128,6 +131,31 @@ impl Index {
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = parallel::thread_count(threads);
         self
+    }
+
+    /// Caps the memory of a small program that updates the index. The patterns that one update adds
+    /// or removes must fit, and the index need not.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// What the cap leaves for building, beside so many patterns of so many bytes that are to change.
+    pub(crate) fn room_beside(&self, count: u64, bytes: u64) -> Result<Option<u64>> {
+        // They are held as a list, in two sets, and as the list of those that are new.
+        let needed = Overhead {
+            threads: self.threads,
+        }
+        .bytes()
+            + 4 * bytes
+            + 160 * count;
+        let room = |cap: u64| {
+            cap.checked_sub(needed)
+                .filter(|&room| room >= 4 * MIB)
+                .ok_or_else(|| cap_too_small("this update needs", needed + 4 * MIB))
+        };
+        self.memory.map(room).transpose()
     }
 
     /// Sets what is told when a search asks for options that the index was not built for.
@@ -179,7 +207,7 @@ impl Index {
         origin: &impl PatternSource,
     ) -> Result<usize> {
         if let Some(dialect) = self.snapshot().directory.dialect {
-            Digest::check(origin, &Settings::default().with_dialect(dialect))?;
+            check_patterns(origin, &Settings::default().with_dialect(dialect))?;
         }
         self.update(patterns, Change::adding)
     }
@@ -227,7 +255,7 @@ impl Index {
     fn update(
         &self,
         patterns: &Patterns,
-        change: fn(Arc<Snapshot>, &Matcher, &Patterns) -> Result<Change>,
+        change: fn(Arc<Snapshot>, &Matcher, &Patterns, bool) -> Result<Change>,
     ) -> Result<usize> {
         let _changing = lock(&self.shared.changing);
         let update = || {
@@ -238,12 +266,20 @@ impl Index {
             } = lock(&self.shared.current).clone();
             let settings = Settings {
                 threads: self.threads,
+                memory: self.room_beside(patterns.len() as u64, patterns.bytes())?,
                 ..snapshot.settings()
             };
-            let change = change(snapshot, &stored, patterns)?;
+            let change = change(snapshot, &stored, patterns, self.memory.is_some())?;
             let count = change.count;
             if count > 0 {
-                change.commit(&file, &settings)?;
+                change.commit(&file, &settings).map_err(|error| {
+                    match (error.wanted_memory(), self.memory.zip(settings.memory)) {
+                        (Some((_, bytes)), Some((cap, room))) => {
+                            cap_too_small("this update needs", cap - room + bytes)
+                        }
+                        _ => error,
+                    }
+                })?;
                 self.reload()?;
             }
             Ok(count)
@@ -274,7 +310,7 @@ impl Matcher {
                     ..Entry::new(entry.listed(), entry.id)
                 });
             }
-            return save_resident(
+            return save_list(
                 &list,
                 &Corpus::default(),
                 &Settings::default().with_dialect(dialect),
@@ -300,30 +336,29 @@ impl Matcher {
 }
 
 /// The settings under which patterns are held in an index.
-pub(super) fn for_storage(settings: &Settings) -> Settings {
+fn for_storage(settings: &Settings) -> Settings {
     match settings.dialect() {
         Some(_) => settings.for_literals(Case::Sensitive),
         None => settings.clone(),
     }
 }
 
-pub(super) fn save_resident(
+pub(super) fn save_list(
     list: &impl PatternSource,
     corpus: &Corpus<'_>,
     settings: &Settings,
     path: &Path,
 ) -> Result<()> {
-    let stored = Matcher::resident(list, corpus, &for_storage(settings))?;
     write_index(path, |writer: &mut Writer<'_>| {
         Ok(Directory {
             dialect: settings.dialect(),
-            ..stored.write(writer)?
+            ..write_list(list, corpus, &for_storage(settings), writer)?
         })
     })
 }
 
 /// Writes a new index at `path`, once any update of one that is there has ended.
-pub(super) fn write_index(path: &Path, fill: impl Fill) -> Result<()> {
+fn write_index(path: &Path, fill: impl Fill) -> Result<()> {
     let lock = path.exists().then(|| Lock::take(path)).transpose();
     (lock.and_then(|_lock| replace_index(path, 0, fill))).map_err(|error| error.at(path))
 }

@@ -48,6 +48,9 @@ impl SavedList {
 
     pub fn note_unused_rules(&self, settings: &Settings) {
         let built = self.snapshot.directory.rules();
+        if built.syntax == Syntax::Indicators {
+            return;
+        }
         if built.case != Case::Sensitive && settings.case == Case::Sensitive
             || built.boundary != Boundary::None && settings.boundary != built.boundary
         {

@@ -1,5 +1,6 @@
 //! What `add` and `remove` change, and which segments are built again for it.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use super::entries::Entries;
 use crate::base::{Error, Result};
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Batch, Entry, PatternSource, Patterns, Settings};
-use crate::engine::plan::Corpus;
+use crate::engine::plan::{Corpus, Plan};
 use crate::engine::store::{
     Directory, Lock, Segment, Snapshot, Writer, append_to_index, replace_index,
 };
@@ -43,20 +44,25 @@ impl Change {
         }
     }
 
-    pub fn adding(old: Arc<Snapshot>, matcher: &Matcher, patterns: &Patterns) -> Result<Self> {
+    pub fn adding(
+        old: Arc<Snapshot>,
+        matcher: &Matcher,
+        patterns: &Patterns,
+        is_capped: bool,
+    ) -> Result<Self> {
         let mut change = Self::none(old);
         let mut present = HashSet::new();
-        matcher.for_each_copy(patterns, |_, _, entry| {
-            present.insert(entry.listed());
+        matcher.for_each_copy(patterns, is_capped, |_, _, entry| {
+            present.insert(Cow::Owned(entry.listed().to_vec()));
         });
         let directory = &mut change.directory;
         if directory.empty_id.is_some() {
-            present.insert(b"");
+            present.insert(Cow::Borrowed(&b""[..]));
         }
         let base = directory.highest_id;
         for entry in patterns
             .entries()
-            .filter(|entry| present.insert(entry.pattern))
+            .filter(|entry| present.insert(entry.pattern.into()))
         {
             let id = base.checked_add(entry.id).ok_or_else(|| {
                 Error::limit("ids would pass the limit of 4,294,967,295: build the index again")
@@ -72,9 +78,14 @@ impl Change {
         Ok(change)
     }
 
-    pub fn removing(old: Arc<Snapshot>, matcher: &Matcher, patterns: &Patterns) -> Result<Self> {
+    pub fn removing(
+        old: Arc<Snapshot>,
+        matcher: &Matcher,
+        patterns: &Patterns,
+        is_capped: bool,
+    ) -> Result<Self> {
         let mut change = Self::none(old);
-        matcher.for_each_copy(patterns, |segment, link, _| {
+        matcher.for_each_copy(patterns, is_capped, |segment, link, _| {
             change.removed[segment].push(link)
         });
         for links in &mut change.removed {
@@ -125,10 +136,11 @@ impl Change {
         } = self;
         directory.segments.truncate(kept);
         let rest = Entries::of_segments(old.clone(), kept, removed.clone());
-        let merged = Matcher::resident(&Chain(&rest, &added), &Corpus::default(), settings)?;
+        let merged = Chain(&rest, &added);
 
         let in_use: u64 = directory.sections().map(|section| section.len).sum();
-        let rewrites = kept == 0 || old.root.end() - in_use > in_use / 2 + TOLERATED_WASTE;
+        let is_wasteful = kept == 0 || old.root.end() - in_use > in_use / 2 + TOLERATED_WASTE;
+        let rewrites = is_wasteful && !old.has_other_name();
         let fill = |writer: &mut Writer<'_>| {
             for (segment, mut links) in directory.segments.iter_mut().zip(removed) {
                 let changes = !links.is_empty();
@@ -143,7 +155,9 @@ impl Change {
                     segment.removed = writer.section(bytemuck::cast_slice(&links))?;
                 }
             }
-            directory.segments.extend(merged.write(writer)?.segments);
+            directory
+                .segments
+                .extend(write_list(&merged, &Corpus::default(), settings, writer)?.segments);
             Ok(directory)
         };
         if rewrites {
@@ -151,6 +165,24 @@ impl Change {
         } else {
             append_to_index(lock, &old, fill)
         }
+    }
+}
+
+/// Builds `list` and writes it: in parts, if there is a memory cap.
+pub(super) fn write_list(
+    list: &impl PatternSource,
+    corpus: &Corpus<'_>,
+    settings: &Settings,
+    writer: &mut Writer<'_>,
+) -> Result<Directory> {
+    match settings.memory {
+        Some(room) => Matcher::write_in_parts(
+            list,
+            &Plan::for_filters(list, corpus, settings, room)?,
+            room,
+            writer,
+        ),
+        None => Matcher::resident(list, corpus, settings)?.write(writer),
     }
 }
 

@@ -16,6 +16,9 @@ const MAX_KEPT_BUFFER: usize = 8 << 20;
 /// A NUL this near the start marks the input as binary from its first line.
 const BINARY_HEAD: u64 = 96 << 10;
 
+/// The NULs that must stand on either side of a cut in a line.
+pub(super) const ZEROS_AT_CUT: usize = 2 << 10;
+
 /// Read buffers. Their length only grows, so bytes are zeroed once and not for each read.
 pub(crate) type Buffers = Recycler<Vec<u8>>;
 
@@ -29,6 +32,10 @@ pub(crate) struct Framing {
     pub max_line: usize,
     /// A buffer that a long line grew past this is freed rather than reused.
     pub kept_buffer: usize,
+    /// A chunk may end inside a long run of NULs, in the middle of a line.
+    pub cuts_zeros: bool,
+    /// A chunk does not end between the lines of wrapped base64.
+    pub keeps_base64: bool,
 }
 
 impl Default for Framing {
@@ -39,6 +46,8 @@ impl Default for Framing {
             chunk_size: CHUNK_SIZE,
             max_line: MAX_LINE,
             kept_buffer: MAX_KEPT_BUFFER,
+            cuts_zeros: false,
+            keeps_base64: false,
         }
     }
 }
@@ -88,6 +97,8 @@ pub(crate) struct Chunk {
     /// Where the text starts in the input.
     pub offset: u64,
     pub(super) kept_buffer: usize,
+    /// Its last line goes on in the next chunk, and only seems to end.
+    pub is_cut: bool,
 }
 
 impl Chunk {
@@ -97,7 +108,15 @@ impl Chunk {
             range,
             offset,
             kept_buffer: MAX_KEPT_BUFFER,
+            is_cut: false,
         }
+    }
+
+    /// Makes the NUL that it ends with a terminator.
+    pub(super) fn cut(mut self, framing: &Framing) -> Self {
+        self.buffer[self.range.end - 1] = framing.terminator;
+        self.is_cut = true;
+        self
     }
 
     pub(crate) fn text(&self) -> &[u8] {

@@ -1,18 +1,19 @@
 //! Turns a series of inputs into jobs. Opening happens here, reading in the workers.
 
+use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::chunk::{Buffers, Chunk, Framing};
+use super::chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, room};
 use super::mapped::{View, Viewer};
-use super::opened::Opened;
+use super::opened::{Decoded, Opened, Reader, read_some};
 use super::pump::{Pump, Pumped};
 use super::region::Region;
-use super::source::Input;
-use crate::base::{Error, Result, lock};
+use super::source::{Input, Texts};
+use crate::base::{Error, NoteKind, Notifier, Result, lock, spare_descriptors};
 
 /// Files that all threads together hold open for their groups.
 const MAX_OPEN_FILES: usize = 64;
@@ -67,6 +68,8 @@ impl<T> Part<T> {
 pub(crate) enum Job {
     Unread(Arc<Region>, Range<u64>, Option<Arc<View>>),
     Read(Chunk),
+    /// All of a small member of an archive, with its size.
+    Packed(Reader, u64),
 }
 
 impl Job {
@@ -106,6 +109,19 @@ impl Job {
         let mut chunk = match self {
             Self::Unread(region, range, _) => region.read_lines(range, framing, buffers)?,
             Self::Read(chunk) => chunk,
+            Self::Packed(mut reader, size) => {
+                let (mut buffer, mut filled) = (buffers.lease(), 0);
+                loop {
+                    let space = room(
+                        &mut buffer,
+                        filled..(filled + CHUNK_SIZE / 2).max(size as usize),
+                    )?;
+                    match read_some(&mut reader, space).map_err(Error::io)? {
+                        0 => break Chunk::new(buffer, 0..filled, 0),
+                        read => filled += read,
+                    }
+                }
+            }
         };
         chunk.kept_buffer = framing.kept_buffer;
         Ok(chunk)
@@ -154,13 +170,20 @@ pub(crate) struct Feed<'a, I> {
     opened: u64,
     current: Option<Cursor>,
     exhausted: bool,
+    /// What is left of the latest input.
+    texts: Texts,
+    most_open_files: usize,
     /// Large files may be scanned in place.
     pub maps: bool,
 }
 
 enum Cursor {
     Region(Arc<Region>, u64, Option<Viewer>),
-    Stream { pump: Arc<Pump>, live: bool },
+    Stream {
+        pump: Arc<Pump>,
+        live: bool,
+        fallback: Option<(Region, Notifier)>,
+    },
 }
 
 impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
@@ -172,6 +195,8 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             opened: 0,
             current: None,
             exhausted: false,
+            texts: Box::new(std::iter::empty()),
+            most_open_files: MAX_OPEN_FILES.min(spare_descriptors()),
             maps: false,
         }
     }
@@ -190,13 +215,17 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
         let (mut group, mut bytes) = (vec![self.next(deadline)?], 0);
         while let Some(Part {
             closes: true,
-            content: Content::Lines(Job::Unread(_, range, _)),
+            content: Content::Lines(job),
             ..
         }) = group.last()
         {
-            bytes += range.end - range.start;
+            bytes += match job {
+                Job::Unread(_, range, _) => range.end - range.start,
+                Job::Packed(_, size) => *size,
+                Job::Read(_) => break,
+            };
             let is_full = bytes >= 2 * self.framing.chunk_size as u64
-                || group.len() * threads >= MAX_OPEN_FILES;
+                || group.len() * threads >= self.most_open_files;
             match (!is_full).then(|| self.open_next()).flatten() {
                 Some(part) => group.push(part),
                 None => break,
@@ -218,9 +247,25 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
                 (Content::Lines(job), *position == region.len(), false)
             }
             // Decoding a file takes time, but is never idle.
-            Some(Cursor::Stream { pump, live }) => match pump.next(deadline.filter(|_| *live)) {
+            Some(Cursor::Stream {
+                pump,
+                live,
+                fallback,
+            }) => match pump.next(deadline.filter(|_| *live)) {
                 Pumped::Lines(chunk) => (Content::Lines(Job::Read(chunk)), false, *live),
                 Pumped::End(Ok(())) | Pumped::Closed => (Content::Nothing, true, *live),
+                Pumped::End(Err(error)) if error.is_of_mixed_file() && fallback.is_some() => {
+                    let (region, notes) = fallback.take()?;
+                    notes.send(
+                        NoteKind::Undecoded,
+                        format_args!(
+                            "{}, so its bytes were also searched as they are",
+                            error.cause()
+                        ),
+                    );
+                    self.current = Some(Cursor::Region(Arc::new(region), 0, None));
+                    (Content::Nothing, false, false)
+                }
                 Pumped::End(Err(error)) => (Content::Unreadable(error), true, *live),
                 Pumped::Idle => return None,
             },
@@ -240,47 +285,73 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
     fn open_next(&mut self) -> Option<Part<Job>> {
         let index = self.opened;
         let wanted = !self.exhausted && !self.skipper.is_skipped(index);
-        let Some(input) = wanted.then(|| self.inputs.next()).flatten() else {
+        let Some((name, opened)) = wanted.then(|| self.next_text()).flatten() else {
             self.exhausted = true;
             return None;
         };
         self.opened += 1;
-        let (name, opened) = input.open();
-        let stream = |reader, live| {
-            Pump::start(reader, self.framing).map(|pump| Cursor::Stream { pump, live })
-        };
-        let cursor = opened.and_then(|opened| match opened {
-            Opened::Region(region) => Ok(Cursor::Region(Arc::new(region), 0, None)),
-            Opened::Stream(reader) => stream(reader, true),
-            Opened::Decoded(reader) => stream(reader, false),
-        });
         let mut part = Part {
             input: index,
             opens: Some(name),
-            closes: false,
+            closes: true,
             live: false,
             content: Content::Nothing,
         };
-        match cursor {
-            Ok(Cursor::Region(region, ..)) => {
-                let mut viewer = self.maps.then(|| Viewer::new(&region)).flatten();
-                let (job, end) = Job::at(&region, 0, &mut viewer, &self.framing);
-                part.closes = end == region.len();
-                self.current = (!part.closes).then(|| Cursor::Region(region, end, viewer));
-                part.content = Content::Lines(job);
-            }
-            // A stream's first part is empty, so that earlier results go out before the wait.
-            Ok(Cursor::Stream { pump, live }) => {
-                self.skipper.watch(index, &pump);
-                self.current = Some(Cursor::Stream { pump, live });
-                part.live = live;
-            }
-            Err(cause) => {
-                part.closes = true;
-                part.content = Content::Unopened(Error::io(cause));
-            }
+        if let Err(cause) = opened.and_then(|opened| self.start(opened, &mut part)) {
+            part.content = Content::Unopened(Error::io(cause));
         }
         Some(part)
+    }
+
+    fn next_text(&mut self) -> Option<(PathBuf, io::Result<Opened>)> {
+        loop {
+            match self.texts.next() {
+                None => self.texts = self.inputs.next()?.into_texts(),
+                text => return text,
+            }
+        }
+    }
+
+    /// Fills in the first part of an input, and keeps a cursor for any others.
+    fn start(&mut self, opened: Opened, part: &mut Part<Job>) -> io::Result<()> {
+        let is_small = |size| size <= self.framing.kept_buffer as u64;
+        let (reader, live, fallback) = match opened {
+            Opened::Region(region)
+                if self.framing.keeps_base64 && region.len() > self.framing.chunk_size as u64 =>
+            {
+                (Opened::Region(region).into_reader(), false, None)
+            }
+            Opened::Region(region) => {
+                let region = Arc::new(region);
+                let mut viewer = self.maps.then(|| Viewer::new(&region)).flatten();
+                let (job, end) = Job::at(&region, 0, &mut viewer, &self.framing);
+                (part.content, part.closes) = (Content::Lines(job), end == region.len());
+                self.current = (!part.closes).then(|| Cursor::Region(region, end, viewer));
+                return Ok(());
+            }
+            Opened::Decoded(Decoded {
+                reader,
+                size: Some(size),
+                ..
+            }) if is_small(size) => {
+                part.content = Content::Lines(Job::Packed(reader, size));
+                return Ok(());
+            }
+            Opened::Decoded(Decoded {
+                reader, fallback, ..
+            }) => (reader, false, fallback),
+            Opened::Stream(reader) => (reader, true, None),
+        };
+        // A stream's first part is empty, so that earlier results go out before the wait.
+        let pump = Pump::start(reader, self.framing)?;
+        self.skipper.watch(part.input, &pump);
+        self.current = Some(Cursor::Stream {
+            pump,
+            live,
+            fallback,
+        });
+        (part.live, part.closes) = (live, false);
+        Ok(())
     }
 }
 

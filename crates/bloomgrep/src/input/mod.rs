@@ -4,6 +4,9 @@
 //! a pump reads from start to end. One that is compressed or encoded is always a stream.
 //! A [`Feed`] turns a series of inputs into jobs for workers.
 
+#[cfg(feature = "compression")]
+mod archive;
+mod base64;
 mod chunk;
 mod decode;
 mod feed;
@@ -16,10 +19,12 @@ mod source;
 mod spool;
 mod survey;
 
+pub(crate) use base64::{base64_value, wraps_base64};
 pub use chunk::CHUNK_SIZE;
 pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
 pub use decode::Encoding;
 pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
+pub use mapped::exit_on_lost_page;
 pub(crate) use opened::Opened;
 pub use opened::read_some;
 pub use recycle::{Lease, Recycler};

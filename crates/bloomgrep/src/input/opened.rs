@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use super::region::Region;
+use crate::base::Notifier;
 
 pub(super) type Reader = Box<dyn Read + Send>;
 
@@ -11,7 +12,24 @@ pub(crate) enum Opened {
     /// May have to wait for a writer.
     Stream(Reader),
     /// The text of a compressed or encoded region.
-    Decoded(Reader),
+    Decoded(Decoded),
+}
+
+pub(crate) struct Decoded {
+    pub reader: Reader,
+    /// About the size of the text, where that is certain.
+    pub size: Option<u64>,
+    /// What to search next, should it turn out that only the start of the file was encoded.
+    pub fallback: Option<(Region, Notifier)>,
+}
+
+impl Opened {
+    pub(crate) fn into_reader(self) -> Reader {
+        match self {
+            Self::Region(region) => Box::new(region.into_reader()),
+            Self::Stream(reader) | Self::Decoded(Decoded { reader, .. }) => reader,
+        }
+    }
 }
 
 /// One read, tried again if a signal interrupts it.

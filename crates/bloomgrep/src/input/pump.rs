@@ -9,11 +9,14 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Instant;
 use std::{io, thread};
 
-use super::chunk::{Buffers, Chunk, Framing, room};
+use super::base64::wraps_base64;
+use super::chunk::{Buffers, Chunk, Framing, ZEROS_AT_CUT, room};
 use super::opened::{Reader, read_some};
 use crate::base::{Error, Result, lock};
 
 const READ_AHEAD: usize = 4;
+/// Wrapped base64 is cut after all once it is this long, or half as long as a line may be.
+const LONGEST_BASE64: usize = 64 << 20;
 
 pub(super) enum Pumped {
     Lines(Chunk),
@@ -97,16 +100,13 @@ impl Pump {
                 }
                 break;
             }
-            let end = framing.last_end(&space[..read]).map(|end| filled + end);
+            let (end, is_cut) = chunk_end(&buffer[..filled + read], filled, &framing);
             filled += read;
             if let Some(end) = end {
                 let mut next = buffers.lease();
                 room(&mut next, 0..filled - end)?.copy_from_slice(&buffer[end..filled]);
-                self.send(Chunk::new(
-                    std::mem::replace(&mut buffer, next),
-                    0..end,
-                    offset,
-                ));
+                let chunk = Chunk::new(std::mem::replace(&mut buffer, next), 0..end, offset);
+                self.send(if is_cut { chunk.cut(&framing) } else { chunk });
                 filled -= end;
                 offset += end as u64;
             }
@@ -125,4 +125,22 @@ impl Pump {
         lock(&self.state).ready.push_back(chunk);
         self.changed.notify_all();
     }
+}
+
+/// Where to end a chunk of `bytes`, of which those before `fresh` had no such place, and whether
+/// that is inside a line.
+fn chunk_end(bytes: &[u8], fresh: usize, framing: &Framing) -> (Option<usize>, bool) {
+    let keeps_base64 =
+        framing.keeps_base64 && bytes.len() < LONGEST_BASE64.min(framing.max_line / 2);
+    let mut rest = &bytes[fresh..];
+    while let Some(end) = framing.last_end(rest) {
+        if !(keeps_base64 && wraps_base64(&bytes[..fresh + end])) {
+            return (Some(fresh + end), false);
+        }
+        rest = &rest[..end - 1];
+    }
+    let is_cut = framing.cuts_zeros
+        && bytes.len() >= framing.chunk_size
+        && bytes.ends_with(&[0; 2 * ZEROS_AT_CUT]);
+    (is_cut.then(|| bytes.len() - ZEROS_AT_CUT), is_cut)
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
-use super::chunk::{Buffers, Chunk, Framing, room};
+use super::chunk::{Buffers, Chunk, Framing, ZEROS_AT_CUT, room};
 use crate::base::{Error, Result};
 
 /// Read past a job's end along with it, so that the last line rarely needs a second read.
@@ -57,6 +57,12 @@ impl Region {
             region: self,
             position: 0,
         }
+    }
+
+    /// `None` for bytes in memory, or if the system has no descriptor to spare.
+    pub(super) fn try_clone(&self) -> Option<Self> {
+        let (file, range) = self.as_file()?;
+        Some(Self::file(file.try_clone().ok()?, range.clone()))
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -118,16 +124,27 @@ impl Region {
         let last_owned = (lead + owned.saturating_sub(1)).min(filled);
         let start = match job.start {
             0 => lead,
+            _ if self.is_cut(job.start, framing)? => lead + 1,
             _ => match framing.first_end(&buffer[lead..last_owned]) {
                 Some(start) => lead + start,
                 None => return Ok(Chunk::new(buffer, 0..0, job.end)),
             },
         };
 
-        let mut searched = last_owned;
+        let (mut searched, mut next_job) = (last_owned, job.end);
         let end = loop {
-            if let Some(end) = framing.first_end(&buffer[searched..filled]) {
-                break searched + end;
+            let line_end = framing
+                .first_end(&buffer[searched..filled])
+                .map(|end| searched + end);
+            while framing.cuts_zeros && next_job <= offset(line_end.unwrap_or(filled)) {
+                if self.is_cut(next_job, framing)? {
+                    let end = lead + (next_job - from) as usize;
+                    return Ok(Chunk::new(buffer, start..end, offset(start)).cut(framing));
+                }
+                next_job += framing.chunk_size as u64;
+            }
+            if let Some(end) = line_end {
+                break end;
             }
             if at_end {
                 break filled;
@@ -144,6 +161,19 @@ impl Region {
             filled += read;
         };
         Ok(Chunk::new(buffer, start..end, offset(start)))
+    }
+
+    /// Whether a line that runs over `position`, where a job starts, is cut there.
+    fn is_cut(&self, position: u64, framing: &Framing) -> Result<bool> {
+        let Some(start) = position
+            .checked_sub(ZEROS_AT_CUT as u64)
+            .filter(|_| framing.cuts_zeros)
+        else {
+            return Ok(false);
+        };
+        let mut around = [1; 2 * ZEROS_AT_CUT];
+        self.read_at(start, &mut around)?;
+        Ok(around == [0; _])
     }
 
     /// Reads `range` into the front of `buffer`.

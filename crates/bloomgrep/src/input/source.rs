@@ -9,14 +9,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::decode::{Decoding, Encoding};
-use super::opened::{Opened, Reader};
+use super::opened::{Opened, Reader, read_some};
 use super::region::Region;
 use crate::base::{Error, Note, NoteHandler, Notifier, Result};
 
 /// A named source of lines: a corpus to search, or a list of patterns. It is opened when used.
 ///
-/// Unless it is [`raw`](Self::raw), gzip, zstd, xz, bzip2 and lz4 are recognised by content and
-/// undone, a byte-order mark is dropped, and UTF-16 or UTF-32 with one becomes UTF-8. Offsets are
+/// Unless it is [`raw`](Self::raw), gzip, zlib, zstd, xz, lzma, bzip2 and lz4 are recognised by
+/// content and undone, a byte-order mark is dropped, and UTF-16 or UTF-32 with one becomes UTF-8. Offsets are
 /// those of the resulting text.
 pub struct Input {
     name: PathBuf,
@@ -24,6 +24,8 @@ pub struct Input {
     pub(super) decoding: Decoding,
     on_note: Option<NoteHandler>,
 }
+
+pub(super) type Texts = Box<dyn Iterator<Item = (PathBuf, io::Result<Opened>)> + Send>;
 
 pub(super) enum Source {
     Path(PathBuf),
@@ -88,6 +90,24 @@ impl Input {
         self
     }
 
+    /// Makes a search take each member of a zip or tar file as an input, named `ARCHIVE{MEMBER}`.
+    /// `docs/files.md` has the limits.
+    #[cfg(feature = "compression")]
+    #[must_use]
+    pub fn archives(mut self, yes: bool) -> Self {
+        self.decoding.opens_archives = yes;
+        self
+    }
+
+    /// Makes a search go on to the bytes as they are, if only their start is compressed or encoded.
+    #[cfg(feature = "internal")]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn may_be_mixed(mut self, yes: bool) -> Self {
+        self.decoding.may_be_mixed = yes;
+        self
+    }
+
     /// Sets the encoding of text that has no byte-order mark.
     ///
     /// What is not valid in it becomes U+FFFD, and the input then ends with an error.
@@ -147,10 +167,9 @@ impl Input {
     #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn into_reader(self) -> Result<Reader> {
         let (name, opened) = self.open();
-        match opened.map_err(|error| Error::io(error).at(name))? {
-            Opened::Region(region) => Ok(Box::new(region.into_reader())),
-            Opened::Stream(reader) | Opened::Decoded(reader) => Ok(reader),
-        }
+        opened
+            .map(Opened::into_reader)
+            .map_err(|error| Error::io(error).at(name))
     }
 
     /// Opens the bytes, with only compression undone. Waits for the first of them.
@@ -172,6 +191,22 @@ impl Input {
         Ok((head, Self { on_note, ..whole }))
     }
 
+    /// The input, or else its members, each opened in its turn.
+    pub(super) fn into_texts(self) -> Texts {
+        #[cfg(feature = "compression")]
+        if self.decoding.opens_archives {
+            let (decoding, notes) = (self.decoding.clone(), self.notifier());
+            let (name, bytes) = Self {
+                decoding: Decoding::default(),
+                ..self
+            }
+            .raw(true)
+            .open();
+            return Box::new(super::archive::Members::new(name, bytes, decoding, notes));
+        }
+        Box::new([self.open()].into_iter())
+    }
+
     /// Opens the input without waiting for a writer.
     pub(crate) fn open(self) -> (PathBuf, io::Result<Opened>) {
         let notes = self.notifier();
@@ -188,7 +223,7 @@ impl Input {
         };
         (
             self.name,
-            opened.map(|opened| self.decoding.apply(opened, notes)),
+            opened.and_then(|opened| self.decoding.apply(opened, notes)),
         )
     }
 }
@@ -244,7 +279,7 @@ pub(super) fn stdin_file() -> io::Result<File> {
 /// Opens a file that claims to be empty, as those under /proc do whatever they hold.
 fn open_unsized(mut file: File) -> io::Result<Opened> {
     let mut head = [0; 8192];
-    Ok(match file.read(&mut head)? {
+    Ok(match read_some(&mut file, &mut head)? {
         0 => Opened::Region(Region::memory(Vec::new())),
         len => Opened::Stream(Box::new(Cursor::new(head[..len].to_vec()).chain(file))),
     })

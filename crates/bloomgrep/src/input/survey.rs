@@ -104,9 +104,26 @@ fn append(input: &Input, extent: Range<u64>, starts: &[u64], sample: &mut Vec<u8
         Source::Bytes(bytes) => Region::memory(bytes[..bytes.len().min(MAX_COPY)].to_vec()),
         Source::Reader(_) => return None,
     };
+    #[cfg(feature = "compression")]
+    if input.decoding.opens_archives {
+        let members = super::archive::Members::new(
+            Default::default(),
+            Ok(Opened::Region(region)),
+            input.decoding.clone(),
+            Notifier::default(),
+        );
+        for opened in members
+            .take(starts.len())
+            .filter_map(|(_, opened)| opened.ok())
+        {
+            let _ = opened.into_reader().take(PLACE_SIZE).read_to_end(sample);
+        }
+        return Some(false);
+    }
     let opened = input
         .decoding
-        .apply(Opened::Region(region), Notifier::default());
+        .apply(Opened::Region(region), Notifier::default())
+        .ok()?;
     match (opened, &input.source) {
         (Opened::Region(_), Source::Bytes(bytes)) => {
             for &start in starts {
@@ -120,8 +137,9 @@ fn append(input: &Input, extent: Range<u64>, starts: &[u64], sample: &mut Vec<u8
                 sample.extend_from_slice(&buffer[..read]);
             }
         }
-        (Opened::Decoded(text) | Opened::Stream(text), _) => {
+        (text, _) => {
             let _ = text
+                .into_reader()
                 .take(starts.len() as u64 * PLACE_SIZE)
                 .read_to_end(sample);
             return Some(false);

@@ -52,7 +52,7 @@ impl Index {
                 "the index holds {own}, but the list holds {theirs}"
             )));
         }
-        let mut all = Patterns::default();
+        let (mut all, mut count, mut bytes) = (Patterns::default(), 0, 0);
         list.for_each_batch(
             self.threads,
             |batch| {
@@ -61,11 +61,14 @@ impl Index {
                 patterns
             },
             |patterns, id_base| {
-                patterns
-                    .batches()
-                    .for_each(|batch| all.append(batch, id_base))
+                (count, bytes) = (count + patterns.len() as u64, bytes + patterns.bytes());
+                if self.room_beside(count, bytes).is_ok() {
+                    patterns
+                        .batches()
+                        .for_each(|batch| all.append(batch, id_base));
+                }
             },
         )?;
-        Ok(all)
+        self.room_beside(count, bytes).map(|_| all)
     }
 }

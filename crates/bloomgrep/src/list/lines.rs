@@ -5,6 +5,7 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
+use super::formats::feed::{FeedLines, is_json};
 use super::options::{ListFormat, ListOptions};
 use super::{remarks, text};
 use crate::base::{Error, NoteKind, Notifier, Result};
@@ -25,6 +26,7 @@ pub(super) struct Lines {
     notes: Notifier,
     /// What is known of each chunk.
     states: Vec<AtomicU8>,
+    pub feed: Option<FeedLines>,
 }
 
 /// What the first read of a chunk found. Lines count from its start.
@@ -49,7 +51,12 @@ impl Lines {
             let is_fixed = !is_glob && options.syntax.is_none_or(|own| own == Syntax::Fixed);
             remarks::note_unmarked(&head, &notes);
             // A regex may hold commas, quotes and the like in any number.
-            if is_fixed && !notes.has_sent(NoteKind::Unmarked) {
+            if is_fixed && options.syntax.is_none() && is_json(&head) {
+                notes.send(
+                    NoteKind::LooksLikeJson,
+                    "looks like JSON, but each whole line is read as a pattern",
+                );
+            } else if is_fixed && !notes.has_sent(NoteKind::Unmarked) {
                 remarks::note_other_format(&head, options.syntax.is_none(), &notes);
             }
         }
@@ -67,7 +74,16 @@ impl Lines {
             trim: options.trim,
             keep_blank: options.keep_blank_lines || raw,
             is_posix: remarks::is_posix(options.syntax),
+            feed: None,
             notes,
+        })
+    }
+
+    pub(super) fn of_feed(region: Region, feed: FeedLines) -> Result<Self> {
+        let lines = Self::new(region, &ListOptions::new(), true, Notifier::default())?;
+        Ok(Self {
+            feed: Some(feed),
+            ..lines
         })
     }
 

@@ -61,6 +61,7 @@ pub enum Column {
 #[derive(Clone, Debug, Default)]
 pub struct ListOptions {
     pub(super) format: ListFormat,
+    pub(super) is_format_given: bool,
     pub(super) syntax: Option<Syntax>,
     pub(super) trim: bool,
     pub(super) keep_blank_lines: bool,
@@ -74,15 +75,20 @@ impl ListOptions {
         Self::default()
     }
 
-    /// Sets the file's layout.
+    pub(super) fn is_feed(&self) -> bool {
+        self.syntax == Some(Syntax::Indicators)
+    }
+
+    /// Sets the file's layout. That of a feed of [`Syntax::Indicators`] is otherwise recognised.
     #[must_use]
     pub fn format(mut self, format: ListFormat) -> Self {
-        self.format = format;
+        (self.format, self.is_format_given) = (format, true);
         self
     }
 
     /// Says how the patterns are written, so that the builder need not. No note then says that
-    /// the list looks like regexes.
+    /// the list looks like regexes. With [`Syntax::Indicators`] the file is read as a threat feed,
+    /// and its name begins the label of each entry.
     #[must_use]
     pub fn syntax(mut self, syntax: Syntax) -> Self {
         self.syntax = Some(syntax);

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use super::formats::Feed;
 use super::lines::Lines;
 use super::options::{ListFormat, ListOptions};
 use super::records::Records;
 use super::syntax::Claim;
 use super::{formats, syntax, text};
-use crate::base::{Error, Result};
+use crate::base::{Error, Notifier, Result};
 use crate::engine::pattern::{Span, Syntax};
 use crate::index::{Entries, Index, SavedList};
 use crate::input::{CHUNK_SIZE, Framing, Input};
@@ -27,6 +28,7 @@ pub struct PatternList {
     pub(super) parts: Vec<ListPart>,
     /// What some parts say of their syntax, each with its name.
     pub(super) claims: Vec<(PathBuf, Claim)>,
+    pub(super) feeds: Vec<Notifier>,
 }
 
 pub(super) enum ListPart {
@@ -94,9 +96,26 @@ impl PatternList {
     pub fn add_list(&mut self, input: Input, options: &ListOptions) -> Result<()> {
         let (raw, notes) = (input.is_raw(), input.notifier());
         let (name, opened) = input.open_noting(notes.clone());
+        if options.is_feed() {
+            self.feeds.push(notes.clone());
+        }
         let read = || {
             let text = text::load(opened.map_err(Error::io)?, raw)?;
             let stated = options.syntax.map(Claim::Text);
+            if options.is_feed() {
+                let part = match formats::open_feed(
+                    text,
+                    options,
+                    name.as_os_str().as_encoded_bytes(),
+                    &notes,
+                )? {
+                    Feed::Converted(records) => ListPart::Records(name.clone(), records),
+                    Feed::Lines(text, feed) => {
+                        ListPart::Lines(name.clone(), Lines::of_feed(text, feed)?)
+                    }
+                };
+                return Ok((part, [None, stated]));
+            }
             if let ListFormat::Lines | ListFormat::Glob = options.format {
                 let own = (options.format == ListFormat::Glob).then_some(Claim::Text(Syntax::Glob));
                 let lines = Lines::new(text, options, raw, notes)?;

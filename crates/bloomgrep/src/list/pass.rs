@@ -7,7 +7,7 @@ use super::lines::Findings;
 use super::parts::{ListPart, Literals, PatternList};
 use super::records::too_many_lines;
 use super::syntax;
-use crate::base::{Result, encode_hex, parallel};
+use crate::base::{NoteKind, Result, encode_hex, parallel};
 use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource, Span};
 use crate::input::Buffers;
 
@@ -68,6 +68,17 @@ impl PatternSource for PatternList {
             },
         )?;
         self.check_unchanged()
+    }
+
+    fn note(&self, kind: NoteKind, remark: &str) -> bool {
+        match &self.feeds[..] {
+            [] => {}
+            [only] => only.send(kind, remark),
+            [first, ..] => first
+                .renamed(format!("{} feeds", self.feeds.len()).as_ref())
+                .send(kind, remark),
+        }
+        !self.feeds.is_empty() || self.indexes().next().is_some()
     }
 
     fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
@@ -188,7 +199,17 @@ impl<'a> Job<'a> {
                 return take(read.batch(), tally(ids, None));
             }
             ListPart::Lines(name, lines) => {
-                (lines.read(self.index, buffers, spans)).map_err(|error| error.at(name))?
+                let (chunk, ids, findings) =
+                    (lines.read(self.index, buffers, spans)).map_err(|error| error.at(name))?;
+                if let Some(feed) = &lines.feed {
+                    let entries = feed.entries(Batch {
+                        bytes: chunk.text(),
+                        spans,
+                        extras,
+                    });
+                    return take(entries.batch(), tally(ids, None));
+                }
+                (chunk, ids, findings)
             }
             ListPart::Records(_, records) => {
                 let (chunk, lines) = records.read(self.index, buffers, spans, extras)?;

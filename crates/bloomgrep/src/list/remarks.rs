@@ -210,7 +210,7 @@ fn is_glob(line: &[u8]) -> bool {
     has_star && !is_bullet
 }
 
-fn is_hosts_entry(line: &[u8]) -> bool {
+pub(super) fn is_hosts_entry(line: &[u8]) -> bool {
     let mut words = line.split(u8::is_ascii_whitespace);
     words.next().is_some_and(is_address) && words.any(|word| !word.is_empty())
 }

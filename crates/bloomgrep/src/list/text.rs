@@ -15,7 +15,7 @@ const HEAD: usize = 4 << 10;
 pub(super) fn load(opened: Opened, raw: bool) -> Result<Region> {
     let region = match opened {
         Opened::Region(region) => region,
-        Opened::Stream(reader) | Opened::Decoded(reader) => copy(reader, raw, |_| {})?,
+        stream => copy(stream.into_reader(), raw, |_| {})?,
     };
     if raw {
         return Ok(region);
@@ -39,7 +39,16 @@ pub(super) fn load(opened: Opened, raw: bool) -> Result<Region> {
 }
 
 pub(super) fn head(region: &Region) -> Result<Vec<u8>> {
-    let mut head = vec![0; HEAD];
+    first_bytes(region, HEAD)
+}
+
+/// Enough to reach past the banner of a feed.
+pub(super) fn long_head(region: &Region) -> Result<Vec<u8>> {
+    first_bytes(region, 8 * HEAD)
+}
+
+fn first_bytes(region: &Region, most: usize) -> Result<Vec<u8>> {
+    let mut head = vec![0; most];
     let len = region.read_at(0, &mut head)?;
     head.truncate(len);
     Ok(head)

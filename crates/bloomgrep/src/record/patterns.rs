@@ -3,7 +3,7 @@
 use std::iter;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::base::{Error, Result, parallel};
+use crate::base::{Error, NoteKind, Result, parallel};
 use crate::engine::matcher::{Matcher, MatcherBuilder};
 use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource, Patterns};
 use crate::index::Index;
@@ -24,6 +24,7 @@ fn entry((index, row): (usize, Option<&[u8]>)) -> Option<Result<Entry<'_>>> {
 struct Borrowed<'a, F> {
     rows: F,
     stop: &'a AtomicBool,
+    on_skipped: &'a (dyn Fn(&str) + Sync),
 }
 
 impl<'a, F, I> PatternSource for Borrowed<'_, F>
@@ -31,6 +32,13 @@ where
     F: Fn() -> I + Sync,
     I: Iterator<Item = Option<&'a [u8]>> + Send,
 {
+    fn note(&self, kind: NoteKind, remark: &str) -> bool {
+        if kind == NoteKind::Skipped {
+            (self.on_skipped)(remark);
+        }
+        true
+    }
+
     fn for_each_batch<T: Send>(
         &self,
         threads: usize,
@@ -68,8 +76,13 @@ pub fn build_from_rows<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
     builder: &MatcherBuilder,
     rows: impl Fn() -> I + Sync,
     stop: &AtomicBool,
+    on_skipped: &(dyn Fn(&str) + Sync),
 ) -> Result<Matcher> {
-    builder.build_from(&Borrowed { rows, stop })
+    builder.build_from(&Borrowed {
+        rows,
+        stop,
+        on_skipped,
+    })
 }
 
 /// [`Index::add`] for patterns with nulls among them.

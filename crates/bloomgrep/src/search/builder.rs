@@ -1,5 +1,6 @@
 //! The builder of a [`Searcher`].
 
+use super::also::Also;
 use super::context::Context;
 use super::options::{Detail, Options};
 use super::searcher::Searcher;
@@ -32,6 +33,21 @@ impl SearcherBuilder {
     /// What must surround a match. By default, anything may.
     pub fn boundary(mut self, boundary: Boundary) -> Self {
         self.options.settings.boundary = boundary;
+        self
+    }
+
+    /// Also finds the patterns in this form. Offsets are those of the encoded bytes, and a match that
+    /// runs past the end of a line is cut there. The patterns are then held in memory.
+    pub fn also(mut self, form: Also) -> Self {
+        self.options.also.push(form);
+        self
+    }
+
+    /// Lets a line be given in pieces, cut inside long runs of NULs, where that changes no match.
+    #[cfg(feature = "internal")]
+    #[doc(hidden)]
+    pub fn cut_zeros(mut self, may: bool) -> Self {
+        self.options.may_cut_zeros = may;
         self
     }
 
@@ -180,6 +196,19 @@ impl SearcherBuilder {
                 self.options.settings.boundary,
                 Boundary::Word | Boundary::UnicodeWord
             );
+        if !self.options.also.is_empty() {
+            let Options {
+                also,
+                settings,
+                framing,
+                words_like_grep,
+                ..
+            } = &mut self.options;
+            (settings.strategy, settings.every_match, *words_like_grep) =
+                (Strategy::Resident, true, false);
+            framing.detect_binary &= !also.contains(&Also::Wide);
+            framing.keeps_base64 = also.contains(&Also::Base64);
+        }
         // Where NUL is the terminator or the delimiter, it is no sign of a binary file.
         self.options.framing.detect_binary &= self.options.framing.terminator != 0
             && !matches!(
@@ -196,6 +225,7 @@ impl SearcherBuilder {
         }
         Searcher {
             observer: None,
+            adviser: None,
             stop: Default::default(),
             list,
             options: self.options,

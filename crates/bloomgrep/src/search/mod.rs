@@ -4,6 +4,7 @@
 //! The resident strategy runs that on the inputs themselves. Feed-forward first thins the inputs
 //! to their candidate lines (`feed_forward`), holds those (`held`), and runs the same on them.
 
+mod also;
 mod budget;
 mod builder;
 mod context;
@@ -22,6 +23,7 @@ mod select;
 mod sink;
 mod stats;
 
+pub use also::Also;
 pub use builder::SearcherBuilder;
 pub use options::{Detail, Report};
 pub use progress::{Phase, Progress};

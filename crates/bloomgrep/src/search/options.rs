@@ -1,5 +1,6 @@
 //! What to search for, and how much to find out.
 
+use super::also::Also;
 use super::context::Context;
 use crate::engine::pattern::Settings;
 use crate::input::Framing;
@@ -44,6 +45,9 @@ pub(super) struct Options {
     /// The locale's text is UTF-8.
     pub utf8: bool,
     pub words_like_grep: bool,
+    pub also: Vec<Also>,
+    /// The sink has no use for whole lines.
+    pub may_cut_zeros: bool,
 }
 
 impl Options {

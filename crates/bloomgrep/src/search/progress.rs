@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::base::{Error, Result};
+use crate::base::{Error, NoteKind, Result};
 use crate::engine::pattern::{Batch, PatternSource};
 use crate::list::PatternList;
 
@@ -101,5 +101,9 @@ impl PatternSource for Meter<'_> {
 
     fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
         self.list.locate(id)
+    }
+
+    fn note(&self, kind: NoteKind, remark: &str) -> bool {
+        self.list.note(kind, remark)
     }
 }

@@ -11,6 +11,7 @@ use super::options::Report;
 use super::sink::{Flow, Pattern};
 use crate::base::{Error, Result, parallel};
 use crate::engine::matcher::{MatcherBuilder, Scratch};
+use crate::engine::pattern::Syntax;
 use crate::engine::plan::Corpus;
 use crate::input::{Buffers, Input, Lease, Survey};
 use crate::list::PatternList;
@@ -139,6 +140,11 @@ impl Scanner {
         };
         let builder = self.builder.for_list(list)?.utf8(false);
         let signatures = builder.within_cap(|_, settings| {
+            if settings.syntax == Syntax::Indicators {
+                return Err(Error::unsupported(
+                    "indicators are found in lines; search the file with bloomgrep -aob",
+                ));
+            }
             list.indexes()
                 .for_each(|index| index.note_unused_rules(settings));
             Digest::for_scan(list, &corpus, settings)?.into_signatures(&corpus)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use super::also::{Also, Decoder};
 use super::deliver::Delivery;
 use super::grep_words::{SAMPLE, joins_words};
 use super::options::{Detail, Options};
@@ -12,15 +13,19 @@ use super::select::Selector;
 use super::sink::Sink;
 use super::stats::Stats;
 use super::{budget, feed_forward};
+use crate::base::Error;
 use crate::base::{Result, lock, parallel};
 use crate::engine::feed_forward::FeedForward;
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Boundary, Case, Strategy};
+use crate::engine::pattern::{Settings, Syntax};
 use crate::engine::plan::{Corpus, Plan};
 use crate::index::SavedList;
+use crate::indicator::{Table, doubt};
 use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
 use crate::list::PatternList;
 use crate::signature::Digest;
+use std::ops::ControlFlow;
 
 /// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
 ///
@@ -57,15 +62,19 @@ pub struct Searcher {
     pub(super) list: PatternList,
     pub(super) options: Options,
     pub(super) observer: Option<Box<Observer>>,
+    pub(super) adviser: Option<Box<Adviser>>,
     /// Once set, no more input is read.
     pub(crate) stop: Arc<AtomicBool>,
 }
+
+type Adviser = dyn Fn(&str) + Send + Sync;
 
 /// Where a search's filters come from.
 enum Method<'a> {
     Planned(Box<Plan>),
     Saved(&'a SavedList, Matcher),
     Regexes(Box<Digest>),
+    Indicators(Matcher),
 }
 
 impl Method<'_> {
@@ -85,6 +94,13 @@ impl Searcher {
     /// The search waits for it, so it should be quick.
     pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
         self.observer = Some(Box::new(observer));
+    }
+
+    /// Sets what is told if a search for indicators would find more than this one for fixed strings.
+    #[cfg(feature = "internal")]
+    #[doc(hidden)]
+    pub fn on_doubt(&mut self, adviser: impl Fn(&str) + Send + Sync + 'static) {
+        self.adviser = Some(Box::new(adviser));
     }
 
     /// Searches `inputs` and sends the results to `sink`.
@@ -107,7 +123,7 @@ impl Searcher {
         let mut account = None;
         let mut stats = match &method {
             Method::Planned(plan) => Stats::new(plan, counts_lines, planned),
-            Method::Saved(_, matcher) => Stats::unplanned(
+            Method::Saved(_, matcher) | Method::Indicators(matcher) => Stats::unplanned(
                 Strategy::Resident,
                 matcher.len() as u64,
                 counts_lines,
@@ -158,12 +174,16 @@ impl Searcher {
                     (Matcher::from_plan(&meter, &plan)?, None)
                 }
                 // A report is about the patterns that the list had.
-                Method::Saved(_, matcher) if matches!(options.detail, Detail::Report(_)) => {
+                Method::Saved(_, matcher)
+                    if matches!(options.detail, Detail::Report(_)) || !options.also.is_empty() =>
+                {
                     (matcher, None)
                 }
                 Method::Saved(saved, matcher) => (matcher, Some(saved)),
+                Method::Indicators(matcher) => (matcher, None),
                 Method::Regexes(digest) => (digest.into_matcher(&corpus).map_err(restate)?, None),
             };
+            let matcher = Decoder::wrap(matcher, &options.also, &self.list, &options.settings)?;
             stats.built = started.elapsed();
             Self::scan(
                 &options,
@@ -193,6 +213,10 @@ impl Searcher {
                 .map_err(|error| budget::restate(error, &self.options, &survey))?,
             Method::Planned(plan) => plan.to_string(),
             Method::Saved(saved, _) => saved.explain(),
+            Method::Indicators(matcher) => format!(
+                "strategy: resident, because indicators are looked up by their type\npatterns: {}",
+                matcher.len()
+            ),
         })
     }
 
@@ -254,6 +278,22 @@ impl Searcher {
         let mut options = budget::fit(&self.options, survey);
         self.list.note_line_ends(&options.framing);
         options.settings.syntax = self.list.syntax(options.settings.syntax)?;
+        if options.also.contains(&Also::Wide) && options.framing.terminator == 0 {
+            return Err(Error::unsupported(
+                "UTF-16 cannot be found in lines that end with NUL",
+            ));
+        }
+        options.framing.cuts_zeros = self.cuts_zeros(survey, &options)?;
+        if options.settings.syntax == Syntax::Indicators {
+            let table = Table::new(&self.meter(survey), &self.corpus(survey), &options.settings)
+                .map_err(|error| budget::restate(error, &self.options, survey))?;
+            // Each spelling of an indicator has a row of its own in a report.
+            options.settings.case = Case::Sensitive;
+            return Ok((
+                Method::Indicators(table.into_matcher(&options.settings)),
+                options,
+            ));
+        }
         if let Some(saved) = self.list.saved()
             && let Some(matcher) = saved.matcher(&options.settings)?
         {
@@ -270,9 +310,51 @@ impl Searcher {
         Ok((Method::Planned(Box::new(plan)), options))
     }
 
+    /// Whether the inputs may have long runs of NULs, as disk images do, and no match can lie in one.
+    fn cuts_zeros(&self, survey: &Survey, options: &Options) -> Result<bool> {
+        let Settings {
+            syntax,
+            boundary,
+            terminator,
+            ..
+        } = options.settings;
+        let has_zeros = || {
+            survey
+                .sample
+                .chunks_exact(1 << 10)
+                .any(|part| part.iter().all(|&byte| byte == 0))
+        };
+        let mut cuts = options.may_cut_zeros
+            && !options.framing.detect_binary
+            && terminator != 0
+            && matches!(syntax, Syntax::Fixed | Syntax::Indicators)
+            && !matches!(boundary, Boundary::Line | Boundary::Field { .. })
+            && (survey.live || has_zeros());
+        if cuts && self.list.saved().is_none() {
+            self.list.for_each_entry(|_, pattern, _| {
+                cuts = !pattern.is_empty() && memchr::memchr(0, pattern).is_none();
+                if cuts {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            })?;
+        }
+        Ok(cuts
+            && self
+                .list
+                .saved()
+                .is_none_or(|_| syntax == Syntax::Indicators))
+    }
+
     fn plan(&self, survey: &Survey, options: &mut Options) -> Result<Plan> {
         let mut plan = Plan::new(&self.meter(survey), &self.corpus(survey), &options.settings)
             .map_err(|error| budget::restate(error, &self.options, survey))?;
+        if let Some(adviser) = &self.adviser
+            && let Some(doubt) = doubt(&plan.sample_of_list(256), &survey.sample, &options.settings)
+        {
+            adviser(&doubt);
+        }
         if options.words_like_grep {
             let sample = plan.sample_of_list(SAMPLE);
             options.settings.joins_words =

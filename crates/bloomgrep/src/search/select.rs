@@ -24,9 +24,11 @@ impl Extent {
     /// Measures a chunk that was just read, after settling where its lines end.
     pub(super) fn measure(chunk: &mut Chunk, options: &Options) -> Self {
         let binary_from = chunk.split_at_nuls(&options.framing);
+        let own = Self::of(chunk.text(), options);
         Self {
             binary_from,
-            ..Self::of(chunk.text(), options)
+            lines: own.lines.saturating_sub(chunk.is_cut.into()),
+            ..own
         }
     }
 

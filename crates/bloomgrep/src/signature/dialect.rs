@@ -46,7 +46,7 @@ impl Dialect {
     pub(super) fn is_plain(self, pattern: &[u8]) -> bool {
         let is_special: fn(u8) -> bool = match self.syntax {
             Syntax::Fixed => return true,
-            Syntax::Hex => return false,
+            Syntax::Hex | Syntax::Indicators => return false,
             Syntax::Perl if self.fold().is_wide() => return false,
             Syntax::Glob => |byte| matches!(byte, b'\n' | b'*' | b'?'),
             Syntax::Basic => {

@@ -17,7 +17,7 @@
 //! in a `cache` of bounded size.
 
 mod account;
-mod builder;
+
 mod cache;
 mod class;
 mod confirm;

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use bloomgrep::Report;
+use bloomgrep::{Also, Report};
 
 use crate::lists::ListOptions;
 use crate::matching::Matching;
@@ -71,6 +71,8 @@ pub struct Args {
     pub max_count: Option<u64>,
     pub binary_files: BinaryFiles,
     pub null_data: bool,
+    pub archives: bool,
+    pub also: Vec<Also>,
 
     pub count: bool,
     pub listing: Option<Listing>,

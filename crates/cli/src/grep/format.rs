@@ -45,7 +45,9 @@ impl<'a> Format<'a> {
             out: BufWriter::with_capacity(BUFFER_SIZE, Results(out)),
             palette,
             json: Json::default(),
-            file_names: args.file_names.unwrap_or_else(|| args.walk.shows_names()),
+            file_names: args
+                .file_names
+                .unwrap_or_else(|| args.archives || args.walk.shows_names()),
             checks_encoding: args.lists.utf8 && args.binary_files != BinaryFiles::Text,
             name: Vec::new(),
             width: 0,

@@ -5,6 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bloomgrep::Input;
@@ -14,6 +15,7 @@ use crate::walk;
 
 #[derive(Default)]
 pub struct Identity {
+    name: PathBuf,
     /// The size of a regular file, where the output depends on it.
     pub size: Option<u64>,
     pub is_output: bool,
@@ -58,14 +60,27 @@ impl Identities {
         };
         let both = metadata.as_ref().zip(self.output.as_ref());
         self.queue().push_back(Identity {
+            name: input.name().into(),
             size: metadata.as_ref().map(Metadata::len),
             is_output: both.is_some_and(|(input, output)| is_same_file(input, output)),
             stdin,
         });
     }
 
-    pub fn next(&self) -> Identity {
-        self.queue().pop_front().unwrap_or_default()
+    /// An archive is reported as any number of members, which have no identity of their own.
+    pub fn next(&self, name: Option<&Path>) -> Identity {
+        let (mut queue, name) = (
+            self.queue(),
+            name.map_or(&[][..], |own| own.as_os_str().as_encoded_bytes()),
+        );
+        let rest = |own: &Identity| name.strip_prefix(own.name.as_os_str().as_encoded_bytes());
+        let place = queue
+            .iter()
+            .position(|own| matches!(rest(own), Some([] | [b'{', .., b'}'])));
+        queue.drain(..place.unwrap_or(0));
+        queue
+            .pop_front_if(|own| rest(own) == Some(&[]))
+            .unwrap_or_default()
     }
 
     fn queue(&self) -> MutexGuard<'_, VecDeque<Identity>> {

@@ -20,7 +20,7 @@ use bloomgrep::Syntax;
 use crate::lists::Patterns;
 use crate::process::{self, Failure, Program, Status};
 use crate::progress::Progress;
-use args::{Args, Color, Listing, Mode, Output};
+use args::{Args, BinaryFiles, Color, Listing, Mode, Output};
 use colors::Palette;
 use format::Format;
 use identity::Identities;
@@ -54,7 +54,11 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
         .walk
         .inputs(args.lists.raw)?
         .inspect(|input| identities.note(input))
-        .map(decode);
+        .map(|input| {
+            decode(input)
+                .archives(args.archives)
+                .may_be_mixed(args.binary_files == BinaryFiles::Text)
+        });
     let stdin_list = |list: &_| matches!(list, Patterns::File(name) if name == "-");
     let reads_stdin = args.walk.reads_stdin() || args.lists.patterns.iter().any(stdin_list);
     let progress = Progress::start(args.progress, &out, reads_stdin);
@@ -67,6 +71,19 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     }
     let mut searcher = setup::searcher(args, list);
     progress.follow(&mut searcher);
+    if !args.lists.raw
+        && args.lists.syntax.is_none()
+        && !args.lists.whole_lines
+        && args.matching.field.is_none()
+    {
+        let program = program.clone();
+        searcher.on_doubt(move |doubt| {
+            program.say(
+                None,
+                &format!("{doubt} (try --indicators; -F says that they are fixed)"),
+            )
+        });
+    }
     if args.explain {
         let plan = searcher.explain(inputs)?;
         drop(progress);

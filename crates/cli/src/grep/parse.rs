@@ -99,7 +99,10 @@ fn candidates(typed: &str) -> Vec<(&'static str, &'static Opt)> {
     }
     fitting.sort_by_key(|(long, _)| *long);
     // Two spellings of one option are no ambiguity.
-    if let [("color", _), ("colour", _)] | [("fixed-regexp", _), ("fixed-strings", _)] = fitting[..]
+    // `--ind` meant `--index` before there was `--indicators`.
+    if let [("color", _), ("colour", _)]
+    | [("fixed-regexp", _), ("fixed-strings", _)]
+    | [("index", _), ("indicators", _)] = fitting[..]
     {
         fitting.pop();
     }

@@ -62,6 +62,7 @@ impl<'a> Printer<'a> {
         self.write_error
             .take()
             .map_or_else(|| self.format.flush(), Err)?;
+        process::check_stdout()?;
         Ok(match (self.selected, self.input_failed) {
             // A file that was not read may hold what seems to be missing.
             (true, _) if self.args.quiet && self.args.report != Some(Report::Missing) => {
@@ -102,7 +103,12 @@ impl<'a> Printer<'a> {
     }
 
     fn report(&mut self, error: &Error) {
-        self.fail(error.path(), &process::describe(error.cause()));
+        let advice = if error.is_of_mixed_file() {
+            " (for a binary file, try -a or --raw)"
+        } else {
+            ""
+        };
+        self.fail(error.path(), &(process::describe(error.cause()) + advice));
     }
 
     fn after(&mut self, written: io::Result<()>) -> Flow {
@@ -119,7 +125,7 @@ impl<'a> Printer<'a> {
 
 impl Sink for Printer<'_> {
     fn begin(&mut self, name: &Path) -> Flow {
-        let identity = self.identities.next();
+        let identity = self.identities.next(Some(name));
         self.format.begin(name, identity.size);
         self.current = Current {
             identity,
@@ -193,7 +199,7 @@ impl Sink for Printer<'_> {
     }
 
     fn open_failed(&mut self, error: &Error) -> Flow {
-        self.identities.next();
+        self.identities.next(error.path());
         if !walk::is_loop(error.cause()) {
             self.report(error);
         } else if !self.args.no_messages {

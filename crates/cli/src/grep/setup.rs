@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
 
-use bloomgrep::{Detail, PatternList, Searcher, Syntax};
+use bloomgrep::{Detail, PatternList, Searcher, SearcherBuilder, Syntax};
 
 use super::args::{Args, BinaryFiles, Color, Listing, Mode, Output};
 use super::identity;
@@ -36,6 +36,11 @@ pub fn read_args(
         check_reports(&args)?;
     }
     args.matching.check(&args.lists)?;
+    if args.archives && args.lists.raw {
+        return Err(Failure::Invalid(
+            "--archives cannot be used with --raw, or by a program named grep".into(),
+        ));
+    }
     if args.lists.patterns.is_empty() && args.mode == Mode::Search {
         if args.walk.operands.is_empty() {
             return Err(Failure::Usage(None));
@@ -103,7 +108,16 @@ pub fn searcher(args: &Args, list: PatternList) -> Searcher {
     let lines = |side: Option<u64>| {
         usize::try_from(side.or(args.around).unwrap_or(0)).unwrap_or(usize::MAX)
     };
-    (args.resources.apply(Searcher::builder()))
+    let shows_no_lines = !matches!(args.output(), Output::Lines | Output::Count)
+        && !args.invert
+        && args.max_count.is_none()
+        && args.before.or(args.after).or(args.around).is_none();
+    (args.also.iter().copied())
+        .fold(
+            args.resources.apply(Searcher::builder()),
+            SearcherBuilder::also,
+        )
+        .cut_zeros(shows_no_lines)
         .syntax(args.lists.syntax.unwrap_or_default())
         .case(args.matching.case(&args.lists))
         .boundary(args.matching.boundary(&args.lists))

@@ -168,3 +168,14 @@ pub fn color(args: &mut Args, value: OsString) -> Outcome {
     }
     Ok(())
 }
+
+pub fn also(args: &mut Args, value: OsString) -> Result<(), Failure> {
+    for name in value.to_string_lossy().split(',') {
+        args.also.push(match name {
+            "wide" => bloomgrep::Also::Wide,
+            "base64" => bloomgrep::Also::Base64,
+            _ => return Err(unexpected("--also", &value, "wide, base64 or wide,base64")),
+        });
+    }
+    Ok(())
+}

@@ -10,7 +10,7 @@ use bloomgrep::{Boundary, Index, Matcher, PatternList, Syntax, internal};
 use clap::{Args, Subcommand};
 
 use super::context::Context;
-use super::options::{ListArgs, MatchingArgs, ResourceArgs, SyntaxArgs, ThreadArgs};
+use super::options::{LimitArgs, ListArgs, MatchingArgs, ResourceArgs, SyntaxArgs};
 use crate::lists::{ListOptions, Patterns};
 use crate::process::{Failure, Status, describe};
 
@@ -80,7 +80,7 @@ pub struct Update {
     /// The index to change
     file: PathBuf,
     #[command(flatten)]
-    threads: ThreadArgs,
+    limits: LimitArgs,
     #[command(flatten)]
     lists: Lists,
 }
@@ -91,9 +91,9 @@ impl Command {
             Self::Build(build) => build.run(context)?,
             Self::Add(update) => update.run(context, Index::add_list, "added")?,
             Self::Remove(update) => update.run(context, Index::remove_list, "removed")?,
-            Self::Info { file } => print(&Index::open_unparsed(file)?.describe())?,
+            Self::Info { file } => print(&context.program.open_index(&file)?.describe())?,
             Self::Verify { file } => {
-                Index::open_unparsed(&file)?.verify()?;
+                context.program.open_index(&file)?.verify()?;
                 print(&format!("{}: ok\n", file.display()))?;
             }
         }
@@ -157,8 +157,11 @@ impl Update {
         change: fn(&Index, &PatternList) -> bloomgrep::Result<usize>,
         done: &str,
     ) -> Result<(), Failure> {
-        let index =
-            Index::open_unparsed(&self.file)?.threads(self.threads.resources().thread_count());
+        let resources = self.limits.resources();
+        let threads =
+            internal::Overhead::within(resources.memory, resources.thread_count()).threads;
+        let index = context.program.open_index(&self.file)?.threads(threads);
+        let index = resources.memory.into_iter().fold(index, Index::memory);
         let ((syntax, boundary), mut lists) =
             (index.built_with(), self.lists.options(&self.file, context)?);
         if let Some(given) = lists.syntax.filter(|&given| given != syntax) {
@@ -169,7 +172,7 @@ impl Update {
                 given.plural()
             )));
         }
-        lists.whole_lines = boundary == Boundary::Line;
+        (lists.whole_lines, lists.memory) = (boundary == Boundary::Line, resources.memory);
         lists.syntax = lists
             .syntax
             .or(Some(syntax).filter(|&own| own != Syntax::Fixed));

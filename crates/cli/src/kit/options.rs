@@ -40,9 +40,7 @@ impl ListArgs {
     pub(super) fn options(self, patterns: Vec<Patterns>, context: &Context) -> ListOptions {
         ListOptions {
             patterns,
-            format: (self.pattern_format.as_deref())
-                .and_then(ListFormat::named)
-                .unwrap_or_default(),
+            format: (self.pattern_format.as_deref()).and_then(ListFormat::named),
             pattern_column: self.pattern_column,
             label_column: self.label_column,
             pattern_encoding: self.pattern_encoding,
@@ -70,6 +68,9 @@ pub struct SyntaxArgs {
     /// Patterns are Perl regular expressions
     #[arg(short = 'P', long)]
     perl_regexp: bool,
+    /// Patterns are threat feeds, and match by type
+    #[arg(long)]
+    indicators: bool,
 }
 
 impl SyntaxArgs {
@@ -79,6 +80,7 @@ impl SyntaxArgs {
             (self.extended_regexp, Syntax::Extended),
             (self.basic_regexp, Syntax::Basic),
             (self.perl_regexp, Syntax::Perl),
+            (self.indicators, Syntax::Indicators),
         ];
         flags
             .into_iter()
@@ -127,11 +129,7 @@ impl MatchingArgs {
 #[command(next_help_heading = "Resource options")]
 pub struct ResourceArgs {
     #[command(flatten)]
-    threads: ThreadArgs,
-    /// Cap peak memory, as in 64M or 2G
-    #[arg(long, value_name = "SIZE")]
-    #[arg(value_parser = |text: &str| expect(resources::memory_cap(text)))]
-    memory: Option<u64>,
+    limits: LimitArgs,
     /// The vector instructions to use: auto, avx512, avx2, neon or portable
     #[arg(long, value_name = "NAME", default_value_t)]
     simd: Simd,
@@ -140,25 +138,29 @@ pub struct ResourceArgs {
 impl ResourceArgs {
     pub fn resources(&self) -> Resources {
         Resources {
-            memory: self.memory,
             simd: self.simd,
-            ..self.threads.resources()
+            ..self.limits.resources()
         }
     }
 }
 
 #[derive(Args)]
-pub struct ThreadArgs {
+pub struct LimitArgs {
     /// Use N threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Cap peak memory, as in 64M or 2G
+    #[arg(long, value_name = "SIZE")]
+    #[arg(value_parser = |text: &str| expect(resources::memory_cap(text)))]
+    memory: Option<u64>,
 }
 
-impl ThreadArgs {
+impl LimitArgs {
     pub fn resources(&self) -> Resources {
         Resources {
             threads: self.threads.map_or(0, usize::from),
+            memory: self.memory,
             ..Resources::default()
         }
     }

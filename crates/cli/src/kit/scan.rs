@@ -73,8 +73,8 @@ impl Command {
             ..self.lists.options(patterns.collect(), context)
         };
         // Hex stays as it was written, to be shown so.
-        lists.syntax =
-            (self.syntax.syntax()).or((lists.format == ListFormat::Hex).then_some(Syntax::Hex));
+        lists.syntax = (self.syntax.syntax())
+            .or((lists.format == Some(ListFormat::Hex)).then_some(Syntax::Hex));
         let scanner = Scanner {
             builder: (resources.apply_to_matcher(Matcher::builder()))
                 .syntax(lists.syntax.unwrap_or_default())
@@ -108,6 +108,7 @@ impl Command {
         printer
             .written
             .and_then(|()| printer.out.flush())
+            .and_then(|()| process::check_stdout())
             .map_err(Failure::Write)?;
         Ok(match (printer.input_failed, printer.selected) {
             (true, _) => Status::Trouble,

@@ -99,7 +99,9 @@ impl Output {
 
     fn end(&mut self) -> io::Result<()> {
         let rest = self.encoder.take().map(Encoder::finish).transpose()?;
-        self.target.write(&rest.unwrap_or_default())
+        self.target.write(&rest.unwrap_or_default())?;
+        self.file()
+            .map_or(Ok(()), bloomgrep::internal::check_stored)
     }
 }
 

@@ -7,7 +7,7 @@ use std::ptr::null_mut;
 ///
 /// Apple's processors have no level 3. Their fast cores share a large level 2, of which a core's
 /// part counts as its own.
-pub(crate) fn cache_size(level: u32) -> Option<usize> {
+pub fn cache_size(level: u32) -> Option<usize> {
     let second = number(c"hw.perflevel0.l2cachesize").or_else(|| number(c"hw.l2cachesize"));
     let bytes = match (level, number(c"hw.l3cachesize")) {
         (2, None) => second? / number(c"hw.perflevel0.cpusperl2").unwrap_or(4),
@@ -18,7 +18,7 @@ pub(crate) fn cache_size(level: u32) -> Option<usize> {
 }
 
 /// Bytes that this process could still get.
-pub(crate) fn available_memory() -> Option<u64> {
+pub fn available_memory() -> Option<u64> {
     let percent = number(c"kern.memorystatus_level").unwrap_or(50).min(100);
     Some(number(c"hw.memsize")? / 100 * percent)
 }

@@ -6,6 +6,6 @@ mod linux;
 mod macos;
 
 #[cfg(not(target_os = "macos"))]
-pub(crate) use linux::{available_memory, cache_size};
+pub use linux::{available_memory, cache_size};
 #[cfg(target_os = "macos")]
-pub(crate) use macos::{available_memory, cache_size};
+pub use macos::{available_memory, cache_size};

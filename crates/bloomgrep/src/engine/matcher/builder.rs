@@ -184,6 +184,19 @@ impl Matcher {
         }
     }
 
+    /// A matcher of the same patterns, whose searches go to `outer`.
+    pub(crate) fn wrapped(&self, outer: impl Expressions + 'static, settings: &Settings) -> Self {
+        let core = Core {
+            expressions: Some(Box::new(outer)),
+            len: self.len(),
+            empty_id: self.core.empty_id,
+            ..Core::empty(settings)
+        };
+        Self {
+            core: Arc::new(core),
+        }
+    }
+
     /// Builds now what would be built once it paid, so that first calls are as quick as later ones.
     pub(crate) fn warmed(self) -> Self {
         let core = &self.core;

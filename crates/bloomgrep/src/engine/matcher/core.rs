@@ -124,9 +124,13 @@ impl Matcher {
 
     /// The pattern and label behind a match of this matcher. `None` for the empty pattern.
     pub(crate) fn entry(&self, found: &Match) -> Option<Entry<'_>> {
+        self.entry_at(found.link)
+    }
+
+    pub(crate) fn entry_at(&self, link: Link) -> Option<Entry<'_>> {
         match &self.core.expressions {
-            Some(expressions) => expressions.entry(found.link),
-            None => self.core.record(found.link)?.entry(),
+            Some(expressions) => expressions.entry(link),
+            None => self.core.record(link)?.entry(),
         }
     }
 

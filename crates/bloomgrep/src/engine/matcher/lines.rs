@@ -8,7 +8,9 @@ use super::expressions::{Scope, raise};
 use super::iter::{Cursor, Wanted};
 use super::scratch::Scratch;
 use crate::base::Spare;
-use crate::engine::pattern::{Folded, Match, MatchVisitor, is_settled, line_around, merge_lines};
+use crate::engine::pattern::{
+    Folded, Match, MatchVisitor, is_settled, line_around, lines_of, merge_lines,
+};
 use crate::engine::screen::Tier;
 
 /// Which of a line's matches to give.
@@ -232,11 +234,7 @@ impl Matcher {
             return self.matching_lines(text, scratch, lines);
         }
         lines.clear();
-        for found in &*matches {
-            if lines.last().is_none_or(|line| line.end <= found.start) {
-                lines.push(line_around(text, found.start, self.core.edges.terminator));
-            }
-        }
+        lines.extend(lines_of(matches, text, self.core.edges.terminator));
         if self.has_expressions() {
             matches.retain(|found| found.len > 0);
         }

@@ -160,10 +160,17 @@ impl Matcher {
     pub(crate) fn for_each_copy<'a>(
         &'a self,
         patterns: &Patterns,
+        is_capped: bool,
         mut visit: impl FnMut(usize, u64, Entry<'a>),
     ) {
         let core = &*self.core;
         let mut buffer = Vec::new();
+        let release = || {
+            core.origin
+                .iter()
+                .filter(|_| is_capped)
+                .for_each(|origin| origin.release())
+        };
         let canonical = |(pattern, _)| core.case.canonical(pattern, &mut buffer).to_vec();
         let wanted: HashSet<Vec<u8>> = patterns.iter().map(canonical).collect();
         for (segment, verifier) in core.verifiers.iter().enumerate() {
@@ -187,7 +194,8 @@ impl Matcher {
                     return Some(());
                 };
                 for (offset, hash) in tier.places(pattern) {
-                    spend(1)?;
+                    spend(if is_capped { 1 << 10 } else { 1 })?;
+                    release();
                     for record in view.bucket(view.look_up(hash)) {
                         spend(1)?;
                         if (record.window_offset, record.pattern.len()) == (offset, pattern.len()) {
@@ -199,7 +207,12 @@ impl Matcher {
                 Some(())
             });
             if looked_up.is_none() {
-                view.records().for_each(offer);
+                for (index, record) in view.records().enumerate() {
+                    offer(record);
+                    if index % 4096 == 0 {
+                        release();
+                    }
+                }
             }
         }
     }

@@ -82,6 +82,16 @@ impl Match {
     }
 }
 
+/// Sorts matches that several searches gave. Keeps each once, or else the leftmost-longest ones.
+pub(crate) fn order_matches(matches: &mut Vec<Match>, overlapping: bool) {
+    let length = |found: &Match| if overlapping { found.len } else { !found.len };
+    matches.sort_unstable_by_key(|found| (found.start, length(found), found.id, found.link));
+    matches.dedup_by(|found, kept| match overlapping {
+        true => (found.range(), found.link) == (kept.range(), kept.link),
+        false => found.start < kept.end(),
+    });
+}
+
 /// Receives verified matches.
 pub(crate) trait MatchVisitor {
     /// Whether one match settles a stretch of text, so that it moves its horizon on.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::found::Match;
+
 /// The line that holds `text[at]`, with its terminator.
 #[inline]
 pub(crate) fn line_around(text: &[u8], at: usize, terminator: u8) -> Range<usize> {
@@ -31,4 +33,18 @@ pub(crate) fn is_settled(settled: &mut &[Range<usize>], horizon: &mut usize, at:
         *settled = later;
     }
     at < *horizon
+}
+
+/// The lines that hold `matches`, which are in order.
+pub(crate) fn lines_of(
+    matches: &[Match],
+    text: &[u8],
+    terminator: u8,
+) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    matches.iter().filter_map(move |found| {
+        let line = (found.start >= end).then(|| line_around(text, found.start, terminator))?;
+        end = line.end;
+        Some(line)
+    })
 }

@@ -81,17 +81,21 @@ pub enum Syntax {
     Glob,
     /// Bytes as pairs of hexadecimal digits, with the wildcards of YARA and ClamAV.
     Hex,
+    /// The entries of threat feeds: domains, addresses, ranges, hashes, URLs and other text. Each
+    /// matches by the rule of its type, in any letter case. `docs/feeds.md` has the rules.
+    Indicators,
 }
 
 impl Syntax {
     /// In the order of their codes in an index.
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Fixed,
         Self::Basic,
         Self::Extended,
         Self::Perl,
         Self::Glob,
         Self::Hex,
+        Self::Indicators,
     ];
 
     /// What a message calls patterns of this syntax.
@@ -104,6 +108,7 @@ impl Syntax {
             Self::Perl => "Perl regexes",
             Self::Glob => "globs",
             Self::Hex => "hex signatures",
+            Self::Indicators => "indicators",
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::batch::{Batch, BatchBuffer, Entry, Span};
-use crate::base::{Error, Result, parallel};
+use crate::base::{Error, NoteKind, Result, parallel};
 
 pub trait PatternSource: Sync {
     /// Runs `map` on every batch in parallel, and `in_order` on the results in list order, with
@@ -19,6 +19,11 @@ pub trait PatternSource: Sync {
     /// For an error: the file that a pattern came from, if any, and its place there.
     fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
         (None, format!("pattern {id}"))
+    }
+
+    /// Passes on a remark about the patterns as a whole. False if there is nobody to tell.
+    fn note(&self, _: NoteKind, _remark: &str) -> bool {
+        false
     }
 }
 

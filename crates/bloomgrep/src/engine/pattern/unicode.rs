@@ -29,7 +29,7 @@ pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
 
 /// The valid character that holds `text[at]`, and where it starts.
 #[inline]
-pub(super) fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
+pub(crate) fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
     let is_start = |&start: &usize| text[start] & 0xc0 != 0x80;
     let start = (at.saturating_sub(CHAR_LEN - 1)..=at)
         .rev()

@@ -10,7 +10,7 @@ use memmap2::{Mmap, MmapOptions};
 use super::format::{
     BODY, Directory, PAGE, RecordBlock, Root, Section, Segment, damaged, has_checksum,
 };
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, if_supported};
 
 /// Sections up to this size are checked on opening. The size is an unmeasured choice: a larger one
 /// finds more damage, and delays the start of every search.
@@ -84,6 +84,21 @@ impl Snapshot {
         bytemuck::cast_slice(&self.map[segment.removed.range()])
     }
 
+    /// Lets go of the pages that have been touched, so that they no longer count as resident.
+    pub(crate) fn release(&self) {
+        #[allow(unsafe_code)]
+        // SAFETY: the mapping is shared and never written to, so its pages come back as they were.
+        let _ = unsafe {
+            self.map
+                .unchecked_advise(memmap2::UncheckedAdvice::DontNeed)
+        };
+    }
+
+    /// Whether the file has another name, which a new file would leave with the old patterns.
+    pub(crate) fn has_other_name(&self) -> bool {
+        self.file.metadata().is_ok_and(|own| own.nlink() > 1)
+    }
+
     /// The bytes that a search may touch.
     pub fn bytes_in_use(&self) -> u64 {
         self.directory.sections().map(|section| section.len).sum()
@@ -97,9 +112,9 @@ impl Snapshot {
     /// Checks every byte up to the directory's end.
     pub(crate) fn verify(&self) -> Result<()> {
         // No writer may be halfway through a root.
-        self.file.lock_shared().map_err(Error::io)?;
+        if_supported(&self.file, File::lock_shared).map_err(Error::io)?;
         let head = head(&self.file);
-        self.file.unlock().map_err(Error::io)?;
+        if_supported(&self.file, File::unlock).map_err(Error::io)?;
         for (index, page) in head?.chunks(PAGE).enumerate() {
             if !Root::decode(page).is_ok_and(|root| root.encode() == page) {
                 let at = index * PAGE;

@@ -6,18 +6,21 @@
 use std::io::{self, BufRead, ErrorKind, Read};
 
 use super::compression::Compression;
+use super::lz4;
 use super::peek::Peek;
 use crate::base::Error;
 
 /// As written by `zstd --long=31`.
 const ZSTD_WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };
 
-pub(super) struct Members {
+pub(in crate::input) struct Decompressor {
     /// That of the latest member.
     format: Compression,
     /// `None` after the end or a failure.
     member: Option<Member>,
     memory: u64,
+    /// The latest member is a block of BGZF, which ends with an empty one.
+    is_in_bgzf: bool,
 }
 
 enum Member {
@@ -26,15 +29,18 @@ enum Member {
     Zstd(zstd::Decoder<'static, Peek>),
     Xz(liblzma::bufread::XzDecoder<Peek>),
     Bzip2(bzip2::bufread::BzDecoder<Peek>),
-    Lz4(Box<lz4_flex::frame::FrameDecoder<Peek>>),
+    Lz4(Box<lz4_flex::frame::FrameDecoder<lz4::Frame>>),
+    Lz4Legacy(lz4::Legacy),
+    Zlib(Box<flate2::bufread::ZlibDecoder<Peek>>),
 }
 
-impl Members {
-    pub(super) fn new(bytes: Peek, format: Compression, memory: Option<u64>) -> Self {
+impl Decompressor {
+    pub(in crate::input) fn new(bytes: Peek, format: Compression, memory: Option<u64>) -> Self {
         Self {
             memory: memory.unwrap_or(u64::MAX),
             format,
             member: Some(Member::Between(bytes)),
+            is_in_bgzf: false,
         }
     }
 
@@ -43,13 +49,24 @@ impl Members {
         loop {
             let next = bytes.fill_buf()?;
             match next.iter().take_while(|&&byte| byte == 0).count() {
+                0 if next.is_empty() && self.is_in_bgzf => {
+                    return Err(self.damaged(
+                        "lacks the end marker of BGZF: the file is cut short (truncated)",
+                    ));
+                }
                 0 if next.is_empty() => return Ok(None),
                 0 => break,
                 zeros => bytes.consume(zeros),
             }
         }
-        self.format = (bytes.sniff(Compression::sniff)?)
-            .ok_or_else(|| self.damaged("is followed by other bytes, which were not read"))?;
+        self.format = (bytes.sniff(Compression::sniff)?).ok_or_else(|| {
+            Error::of_mixed_file(format!(
+                "{} data is followed by other bytes",
+                self.format.name()
+            ))
+        })?;
+        self.is_in_bgzf = self.format == Compression::Gzip
+            && matches!(bytes.at_least(18)?, [_, _, _, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', 2, 0, low, high, ..] if [*low, *high] != [27, 0]);
         Ok(Some(match self.format {
             Compression::Gzip => Member::Gzip(Box::new(flate2::bufread::GzDecoder::new(bytes))),
             Compression::Zstd => {
@@ -61,17 +78,27 @@ impl Members {
                 let stream = liblzma::stream::Stream::new_stream_decoder(self.memory, 0)?;
                 Member::Xz(liblzma::bufread::XzDecoder::new_stream(bytes, stream))
             }
+            Compression::Lzma => {
+                let stream = liblzma::stream::Stream::new_lzma_decoder(self.memory)?;
+                Member::Xz(liblzma::bufread::XzDecoder::new_stream(bytes, stream))
+            }
+            Compression::Zlib => Member::Zlib(Box::new(flate2::bufread::ZlibDecoder::new(bytes))),
             Compression::Bzip2 => Member::Bzip2(bzip2::bufread::BzDecoder::new(bytes)),
             Compression::Lz4 | Compression::Lz4Legacy => {
                 // The decoder holds a block both ways. The frame's sixth byte gives its size.
                 let block = match bytes.at_least(6)?.get(5) {
                     Some(code) if self.format == Compression::Lz4 => 1 << (8 + 2 * (code >> 4 & 7)),
-                    _ => 8 << 20,
+                    _ => lz4::LEGACY_BLOCK as u64,
                 };
                 if 2 * block > self.memory {
                     return Err(self.too_large());
                 }
-                Member::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(bytes)))
+                match self.format {
+                    Compression::Lz4 => Member::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(
+                        lz4::Frame::new(bytes)?,
+                    ))),
+                    _ => Member::Lz4Legacy(lz4::Legacy::new(bytes)?),
+                }
             }
             Compression::Skippable => {
                 let Some(&[_, _, _, _, size @ ..]) = bytes.at_least(8)?.first_chunk::<8>() else {
@@ -104,7 +131,7 @@ impl Members {
     }
 }
 
-impl Read for Members {
+impl Read for Decompressor {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while !buffer.is_empty()
             && let Some(mut member) = self.member.take()
@@ -121,13 +148,16 @@ impl Read for Members {
             let bytes = member.into_bytes();
             match read {
                 Err(cause) if bytes.failed => return Err(cause),
-                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => return Err(self.cut()),
+                Err(cause)
+                    if cause.kind() == ErrorKind::UnexpectedEof
+                        || self.format == Compression::Lz4 && bytes.ended =>
+                {
+                    return Err(self.cut());
+                }
                 Err(cause) if self.memory < u64::MAX && cause.to_string().contains("memory") => {
                     return Err(self.too_large());
                 }
                 Err(cause) => return Err(self.damaged(&format!("is corrupt ({cause})"))),
-                // This decoder takes the end of the file for the end of a frame.
-                Ok(_) if self.format == Compression::Lz4 && bytes.ended => return Err(self.cut()),
                 Ok(_) => self.member = Some(Member::Between(bytes)),
             }
         }
@@ -144,6 +174,8 @@ impl Member {
             Self::Xz(decoder) => decoder.read(buffer),
             Self::Bzip2(decoder) => decoder.read(buffer),
             Self::Lz4(decoder) => decoder.read(buffer),
+            Self::Lz4Legacy(decoder) => decoder.read(buffer),
+            Self::Zlib(decoder) => decoder.read(buffer),
         }
     }
 
@@ -154,7 +186,9 @@ impl Member {
             Self::Zstd(decoder) => decoder.finish(),
             Self::Xz(decoder) => decoder.into_inner(),
             Self::Bzip2(decoder) => decoder.into_inner(),
-            Self::Lz4(decoder) => decoder.into_inner(),
+            Self::Lz4(decoder) => decoder.into_inner().bytes,
+            Self::Lz4Legacy(decoder) => decoder.bytes,
+            Self::Zlib(decoder) => decoder.into_inner(),
         }
     }
 }

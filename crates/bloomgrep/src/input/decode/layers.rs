@@ -3,18 +3,21 @@
 use std::io::{self, Read};
 
 use super::compression::Compression;
+use super::container::note_container;
 use super::encoding::{Encoding, Mark};
 use super::peek::Peek;
 use super::transcode::Transcoder;
 use crate::base::{Error, NoteKind, Notifier, Result};
-use crate::input::opened::{Opened, Reader};
+use crate::input::opened::{Decoded, Opened, Reader};
 use crate::input::region::Region;
 
 /// How many times over a file may have been compressed.
 const MAX_NESTING: usize = 4;
 
 /// Enough of a file to tell how it was saved.
-const HEAD: usize = 128;
+pub(in crate::input) const HEAD: usize = 512;
+/// Enough to tell wide text.
+const WIDE_HEAD: usize = 128;
 
 /// How one input becomes text.
 #[derive(Clone, Default)]
@@ -25,13 +28,16 @@ pub(crate) struct Decoding {
     pub encoding: Option<Encoding>,
     /// What decompressors may take.
     pub memory: Option<u64>,
+    pub opens_archives: bool,
+    /// A file that cannot be decoded to its end may be a binary one.
+    pub may_be_mixed: bool,
 }
 
 impl Decoding {
     /// Reads at most the head of a region, and nothing of a stream.
-    pub(crate) fn apply(&self, opened: Opened, notes: Notifier) -> Opened {
+    pub(crate) fn apply(&self, opened: Opened, notes: Notifier) -> io::Result<Opened> {
         if self.raw && self.encoding.is_none() {
-            return opened;
+            return Ok(opened);
         }
         let later = |reader, notes| -> Reader {
             let decoding = self.clone();
@@ -39,55 +45,73 @@ impl Decoding {
                 decoding.text(reader, &notes)
             })))
         };
-        match opened {
-            Opened::Region(region) => match self.plain_from(&region, &notes) {
+        Ok(match opened {
+            Opened::Region(region) => match self.plain_from(&region, &notes)? {
                 Some(start) => Opened::Region(region.without_first(start)),
-                None => Opened::Decoded(later(Box::new(region.into_reader()), notes)),
+                None => Opened::Decoded(Decoded {
+                    fallback: self
+                        .may_be_mixed
+                        .then(|| region.try_clone())
+                        .flatten()
+                        .map(|bytes| (bytes, notes.clone())),
+                    reader: later(Box::new(region.into_reader()), notes),
+                    size: None,
+                }),
             },
             Opened::Stream(reader) => Opened::Stream(later(reader, notes)),
             decoded @ Opened::Decoded(_) => decoded,
-        }
+        })
     }
 
     /// Where the text starts, if the region can be searched as it is.
-    fn plain_from(&self, region: &Region, notes: &Notifier) -> Option<usize> {
+    fn plain_from(&self, region: &Region, notes: &Notifier) -> Result<Option<usize>> {
         if self.raw {
-            return None;
+            return Ok(None);
         }
         let mut head = [0; HEAD];
-        // The read that follows meets the same failure, and reports it.
-        let len = region.read_at(0, &mut head).unwrap_or(0);
+        let len = region.read_at(0, &mut head)?;
         let head = &head[..len];
         if Compression::sniff(head, true).found().is_some() {
-            return None;
+            return Ok(None);
         }
-        match Mark::sniff(head, true).found() {
+        Ok(match Mark::sniff(head, true).found() {
             Some(mark) => mark.encoding.is_none().then_some(mark.len),
             None if self.encoding.is_some() => None,
             None => {
-                note_unmarked(head, notes);
+                note_head(head, notes);
                 Some(0)
             }
-        }
+        })
     }
 
     /// The bytes of `reader`, for formats that are not text.
     pub(crate) fn binary(&self, reader: Reader) -> Result<Reader> {
-        Ok(Box::new(unpack(reader, self.memory)?))
+        Ok(Box::new(unpack(Peek::new(reader), self.memory)?.0))
     }
 
     fn text(&self, reader: Reader, notes: &Notifier) -> Result<Reader> {
-        let (mut bytes, mark) = if self.raw {
-            (Peek::new(reader), None)
+        let bytes = if self.raw {
+            Peek::new(reader)
         } else {
-            let mut bytes = unpack(reader, self.memory)?;
-            let mark = bytes.sniff(Mark::sniff).map_err(Error::io)?;
-            (bytes, mark)
+            unpack(Peek::new(reader), self.memory)?.0
+        };
+        self.text_of_unpacked(bytes, notes)
+    }
+
+    pub(in crate::input) fn text_of_unpacked(
+        &self,
+        mut bytes: Peek,
+        notes: &Notifier,
+    ) -> Result<Reader> {
+        let mark = if self.raw {
+            None
+        } else {
+            bytes.sniff(Mark::sniff).map_err(Error::io)?
         };
         let skipped = mark.map_or(0, |mark| mark.len);
         io::BufRead::consume(&mut bytes, skipped);
         let Some(encoding) = mark.map_or(self.encoding, |mark| mark.encoding) else {
-            note_unmarked(bytes.buffered(), notes);
+            note_head(bytes.buffered(), notes);
             return Ok(Box::new(bytes));
         };
         let transcoder = Transcoder::new(bytes, encoding, skipped as u64);
@@ -95,9 +119,8 @@ impl Decoding {
     }
 }
 
-/// The bytes of `reader` with all compression undone. Waits for its first bytes.
-fn unpack(reader: Reader, mut memory: Option<u64>) -> Result<Peek> {
-    let mut bytes = Peek::new(reader);
+/// `bytes` with all compression undone, and whether there was any. Waits for its first bytes.
+pub(in crate::input) fn unpack(mut bytes: Peek, mut memory: Option<u64>) -> Result<(Peek, bool)> {
     let mut depth = 0;
     while let Some(format) = bytes.sniff(Compression::sniff).map_err(Error::io)? {
         depth += 1;
@@ -108,12 +131,12 @@ fn unpack(reader: Reader, mut memory: Option<u64>) -> Result<Peek> {
         bytes = Peek::new(decompressor(bytes, format, memory)?);
         memory = memory.map(|memory| memory / 4);
     }
-    Ok(bytes)
+    Ok((bytes, depth > 0))
 }
 
 #[cfg(feature = "compression")]
 fn decompressor(bytes: Peek, format: Compression, memory: Option<u64>) -> Result<Reader> {
-    Ok(Box::new(super::decompress::Members::new(
+    Ok(Box::new(super::decompress::Decompressor::new(
         bytes, format, memory,
     )))
 }
@@ -125,8 +148,9 @@ fn decompressor(_: Peek, format: Compression, _: Option<u64>) -> Result<Reader> 
     Err(Error::unsupported(message))
 }
 
-fn note_unmarked(head: &[u8], notes: &Notifier) {
-    if let Some(encoding) = Encoding::guess_wide(&head[..head.len().min(HEAD)]) {
+fn note_head(head: &[u8], notes: &Notifier) {
+    note_container(head, notes);
+    if let Some(encoding) = Encoding::guess_wide(&head[..head.len().min(WIDE_HEAD)]) {
         let remark = format_args!("looks like {encoding} with no byte-order mark");
         notes.send(NoteKind::Unmarked, remark);
     }

@@ -1,13 +1,16 @@
 //! From bytes as they were saved to text: first decompression, then the character encoding.
 //!
-//! Each layer is a plain [`Read`]. Formats that are not text stop after [`decompressed`].
+//! Each layer is a plain [`Read`]. Formats that are not text stop after decompression.
 
-mod compression;
+pub(super) mod compression;
+pub(super) mod container;
 #[cfg(feature = "compression")]
-mod decompress;
+pub(super) mod decompress;
 mod encoding;
-mod layers;
-mod peek;
+pub(super) mod layers;
+#[cfg(feature = "compression")]
+mod lz4;
+pub(super) mod peek;
 mod transcode;
 
 pub use encoding::Encoding;

@@ -7,7 +7,7 @@ use crate::input::opened::{Reader, read_some};
 const CAPACITY: usize = 64 << 10;
 
 /// What the first bytes of something say about it.
-pub(super) enum Sniff<T> {
+pub(in crate::input) enum Sniff<T> {
     Found(T),
     Absent,
     /// More bytes are needed.
@@ -15,7 +15,7 @@ pub(super) enum Sniff<T> {
 }
 
 impl<T> Sniff<T> {
-    pub(super) fn found(self) -> Option<T> {
+    pub(in crate::input) fn found(self) -> Option<T> {
         match self {
             Self::Found(found) => Some(found),
             Self::Absent | Self::Undecided => None,
@@ -23,7 +23,7 @@ impl<T> Sniff<T> {
     }
 }
 
-pub(super) struct Peek {
+pub(in crate::input) struct Peek {
     reader: Reader,
     buffer: Vec<u8>,
     start: usize,
@@ -35,10 +35,15 @@ pub(super) struct Peek {
 }
 
 impl Peek {
-    pub(super) fn new(reader: Reader) -> Self {
+    pub(in crate::input) fn new(reader: Reader) -> Self {
+        Self::with_first_read(reader, CAPACITY)
+    }
+
+    /// A small first read suits a reader that is only to be looked at for now.
+    pub(in crate::input) fn with_first_read(reader: Reader, len: usize) -> Self {
         Self {
             reader,
-            buffer: vec![0; CAPACITY],
+            buffer: vec![0; len],
             start: 0,
             end: 0,
             ended: false,
@@ -46,13 +51,13 @@ impl Peek {
         }
     }
 
-    pub(super) fn buffered(&self) -> &[u8] {
+    pub(in crate::input) fn buffered(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
     }
 
     /// Shows `test` the next bytes and whether they are the last, and reads on only while it is
     /// undecided, so that a short line on a pipe is not held back.
-    pub(super) fn sniff<T>(
+    pub(in crate::input) fn sniff<T>(
         &mut self,
         test: impl Fn(&[u8], bool) -> Sniff<T>,
     ) -> io::Result<Option<T>> {
@@ -65,7 +70,7 @@ impl Peek {
     }
 
     /// The next bytes: at least `len`, unless the end comes first.
-    pub(super) fn at_least(&mut self, len: usize) -> io::Result<&[u8]> {
+    pub(in crate::input) fn at_least(&mut self, len: usize) -> io::Result<&[u8]> {
         while self.buffered().len() < len && !self.ended {
             self.read_more()?;
         }
@@ -73,8 +78,12 @@ impl Peek {
     }
 
     fn read_more(&mut self) -> io::Result<()> {
+        if self.end > 0 {
+            self.buffer.resize(CAPACITY, 0);
+        }
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
+
         let read = read_some(&mut self.reader, &mut self.buffer[self.end..]);
         self.end += self.record(read)?;
         Ok(())

@@ -95,7 +95,7 @@ impl Read for Transcoder {
                 self.decode_more()?;
             } else if let Some(at) = self.first_fault {
                 let message = format!("the text at byte {at} is not valid {}", self.encoding);
-                return Err(Error::malformed(message).into());
+                return Err(Error::of_mixed_file(message).into());
             } else {
                 return Ok(0);
             }

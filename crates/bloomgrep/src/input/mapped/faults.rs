@@ -2,13 +2,15 @@
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
-use std::sync::LazyLock;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
+use std::sync::{LazyLock, OnceLock};
 
 /// One flag for the process, since the zeros that mend a mapping are seen by every thread.
 static FAULTED: AtomicBool = AtomicBool::new(false);
 static PAGE_BYTES: AtomicUsize = AtomicUsize::new(0);
+
+static LAST_WORDS: OnceLock<Vec<u8>> = OnceLock::new();
 
 thread_local! {
     /// The address and length of the mapping that this thread is reading.
@@ -28,6 +30,14 @@ pub(super) fn are_caught() -> bool {
         }
     });
     *INSTALLED
+}
+
+/// Makes the loss of any other mapped page, such as an index's, end the process with `message` on
+/// standard error and status 2. The first message stands.
+pub fn exit_on_lost_page(message: Vec<u8>) {
+    if are_caught() {
+        LAST_WORDS.get_or_init(|| message);
+    }
 }
 
 /// Whether some mapping may have shown zeros in place of its file.
@@ -63,6 +73,10 @@ extern "C" fn mend(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
             if libc::mmap(first, page, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED {
                 return;
             }
+        }
+        if let Some(message) = LAST_WORDS.get() {
+            libc::write(2, message.as_ptr().cast(), message.len());
+            libc::_exit(2);
         }
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);

@@ -9,4 +9,5 @@ mod faults;
 mod tests;
 mod view;
 
+pub use faults::exit_on_lost_page;
 pub(crate) use view::{View, Viewer};

@@ -79,7 +79,11 @@ impl View {
                 0 => 0,
                 _ => from + framing.first_end(&bytes[from..last])?,
             };
-            let text = &bytes[start..last + framing.first_end(&bytes[last..])?];
+            let end = last + framing.first_end(&bytes[last..])?;
+            if framing.cuts_zeros && (bytes[from] == 0 || bytes[last..end].contains(&0)) {
+                return None;
+            }
+            let text = &bytes[start..end];
             if framing.detect_binary && memchr::memchr(0, text).is_some() {
                 return None;
             }

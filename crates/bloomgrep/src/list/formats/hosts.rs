@@ -10,7 +10,7 @@ use crate::list::text::bad_line;
 use crate::list::{remarks, text};
 
 /// Block lists begin with these so that they can replace the system's own file.
-const OWN_NAMES: [&str; 12] = [
+pub(super) const OWN_NAMES: [&str; 12] = [
     "localhost",
     "localhost.localdomain",
     "local",
@@ -46,7 +46,9 @@ pub(super) fn convert(list: &Region, notes: &Notifier) -> Result<Records> {
                     .any(|byte| matches!(byte, 0..0x20 | b'|' | b'^' | b',' | b'"'))
             {
                 let entry = quoted(entry);
-                let cause = format_args!("{entry} is not a name, an address or a hosts entry");
+                let cause = format_args!(
+                    "{entry} is not a name, an address or a hosts entry; --indicators reads other feeds"
+                );
                 return Err(bad_line(number, cause));
             }
             if str::from_utf8(name).is_err() {

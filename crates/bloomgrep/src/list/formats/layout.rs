@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
+use super::feed::choose_columns;
 use super::rows::{Dialect, End, Row, for_each_row};
 use crate::base::{Error, NoteKind, Result, quoted};
 use crate::input::Region;
@@ -17,7 +18,7 @@ pub(super) struct Layout {
     /// Rows that start before this line are not patterns.
     pub first_line: u64,
     /// Indexes from 0.
-    pub pattern: usize,
+    pub patterns: Vec<usize>,
     pub label: Option<usize>,
     /// The header's number of cells, if there is a header.
     pub width: Option<usize>,
@@ -52,6 +53,7 @@ impl Layout {
         let delimiters: &[u8] = match (&declared, options.format) {
             (Some(declared), _) => declared,
             (None, ListFormat::Tsv) => b"\t",
+            (None, _) if options.is_feed() => b",;\t|",
             (None, _) => b",;\t",
         };
         let first_line = 1 + u64::from(declared.is_some());
@@ -64,7 +66,17 @@ impl Layout {
             .collect();
         let mut readings = (delimiters.iter())
             .map(|&delimiter| {
-                Reading::new(table, Dialect { delimiter, quoting }, first_line, &names)
+                let forgives = options.format != ListFormat::Tsv;
+                Reading::new(
+                    table,
+                    Dialect {
+                        delimiter,
+                        quoting,
+                        forgives,
+                    },
+                    first_line,
+                    &names,
+                )
             })
             .collect::<Result<Vec<_>>>()?;
         readings.sort_by_key(|reading| Reverse(reading.merit()));
@@ -75,7 +87,7 @@ impl Layout {
         let mut layout = Self {
             dialect: best.dialect,
             first_line,
-            pattern: 0,
+            patterns: vec![0],
             label: None,
             width: None,
             notes: Vec::new(),
@@ -84,9 +96,17 @@ impl Layout {
             return Ok(Ok(layout));
         }
         let index = |column: &Option<Column>| column.as_ref().map(|it| best.index(it)).transpose();
-        layout.pattern = index(&options.pattern_column)?.unwrap_or(0);
+        layout.patterns = vec![index(&options.pattern_column)?.unwrap_or(0)];
         layout.label = index(&options.label_column)?;
-        if let Some(header) = best.header.map(|index| &best.rows[index]) {
+        if options.is_feed() && options.pattern_column.is_none() {
+            let header;
+            (header, layout.patterns) = choose_columns(&best.rows);
+            if layout.patterns.is_empty() {
+                return Err(best.no_column("of indicators was found, so name one"));
+            }
+            let header = header.or(best.header.map(|index| &best.rows[index]));
+            layout.first_line = header.map_or(first_line, |row| row.line + 1);
+        } else if let Some(header) = best.header.map(|index| &best.rows[index]) {
             (layout.first_line, layout.width) = (header.line + 1, Some(header.width()));
         } else if let Some(name) = names.last() {
             return Err(best.no_column(&quoted(name.as_bytes())));
@@ -104,13 +124,14 @@ impl Layout {
             let remark = format!("columns were split at {used}, though {other} fits as well");
             self.notes.push((NoteKind::Columns, remark));
         }
-        let is_title = |row: &&Row| row.width() == 1 && self.pattern > 0;
-        let mut rows = best.rows.iter().skip_while(is_title);
+        let is_title = |row: &&Row| row.width() == 1 && self.patterns[0] > 0;
+        let uncommented = || best.rows.iter().filter(|row| !row.is_comment());
+        let mut rows = uncommented().skip_while(is_title);
         let Some(first) = rows.next() else { return };
         self.first_line = first.line;
         let is_word = |row: &Row| {
             let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || b" _#".contains(byte);
-            row.cell(self.pattern)
+            row.cell(self.patterns[0])
                 .is_some_and(|cell| cell.iter().all(is_letter))
         };
         let remark = if (is_word(first) && rows.any(|row| !is_word(row)))
@@ -120,10 +141,10 @@ impl Layout {
                 "line {} looks like a header, but is read as a pattern",
                 first.line
             )
-        } else if first.line > best.rows[0].line {
+        } else if let Some(title) = uncommented().next().filter(|row| row.line < first.line) {
             format!(
                 "line {} has one cell, and is skipped as a title",
-                best.rows[0].line
+                title.line
             )
         } else {
             return;
@@ -136,13 +157,21 @@ impl Reading {
     fn new(table: &Region, dialect: Dialect, first_line: u64, names: &[&str]) -> Result<Self> {
         let mut rows = Vec::new();
         let end = for_each_row(table, dialect, |row| {
+            // Only the last lines of a long banner can be a header.
+            if rows.len() == HEAD_ROWS / 2 && rows.iter().all(Row::is_comment) {
+                rows.remove(0);
+            }
             rows.extend((row.line >= first_line).then(|| row.clone()));
             Ok(match rows.len() {
                 ..HEAD_ROWS => ControlFlow::Continue(()),
                 _ => ControlFlow::Break(()),
             })
         })?;
-        let count = |width| rows.iter().filter(|row| row.width() == width).count();
+        let count = |width| {
+            rows.iter()
+                .filter(|row| row.width() == width && !row.is_comment())
+                .count()
+        };
         let (agreeing, width) = (rows
             .iter()
             .map(|row| (count(row.width()), row.width()))

@@ -1,17 +1,19 @@
 //! List formats that need parsing. Each is converted to records once.
 
 mod clamav;
+pub(super) mod feed;
 mod hex;
 mod hosts;
 mod layout;
 mod rows;
 mod table;
 
+use self::feed::FeedLines;
 use super::options::{ListFormat, ListOptions};
 use super::records::Records;
 use super::syntax::Claim;
 use super::{remarks, text};
-use crate::base::{Notifier, Result};
+use crate::base::{Error, Notifier, Result};
 use crate::engine::pattern::Syntax;
 use crate::input::Region;
 
@@ -37,6 +39,40 @@ pub(super) fn convert(
         }
         ListFormat::Clamav => (clamav::convert(list, notes)?, hex_text),
         ListFormat::Hosts => (hosts::convert(list, notes)?, None),
-        _ => (table::convert(list, options, notes)?, None),
+        _ => (table::convert(list, options, None, notes)?, None),
     })
+}
+
+/// A feed is converted if it needs that, and otherwise read in place.
+pub(super) enum Feed {
+    Converted(Records),
+    Lines(Region, FeedLines),
+}
+
+pub(super) fn open_feed(
+    list: Region,
+    options: &ListOptions,
+    name: &[u8],
+    notes: &Notifier,
+) -> Result<Feed> {
+    let head = text::long_head(&list)?;
+    remarks::note_unmarked(&head, notes);
+    let has_columns = options.pattern_column.is_some() || options.label_column.is_some();
+    let table = || table::convert(&list, options, Some(name), notes);
+    Ok(Feed::Converted(match options.format {
+        ListFormat::Csv | ListFormat::Tsv => table()?,
+        ListFormat::Lines if !options.is_format_given && has_columns => table()?,
+        ListFormat::Lines if !options.is_format_given && feed::is_json(&head) => {
+            feed::convert_json(list, name)?
+        }
+        ListFormat::Lines if !options.is_format_given && feed::is_table(&head) => table()?,
+        ListFormat::Lines | ListFormat::Hosts => {
+            return Ok(Feed::Lines(list, FeedLines::new(name, &head)));
+        }
+        _ => {
+            return Err(Error::unsupported(
+                "indicators cannot be written as hex, globs or signatures",
+            ));
+        }
+    }))
 }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::feed::for_each_entry;
 use super::layout::Layout;
 use super::rows::{End, Row, for_each_row};
 use crate::base::{NoteKind, Notifier, Result};
@@ -11,11 +12,20 @@ use crate::list::records::{RecordWriter, Records};
 use crate::list::text;
 use crate::list::text::bad_line;
 
-pub(super) fn convert(table: &Region, options: &ListOptions, notes: &Notifier) -> Result<Records> {
-    let mut outcome = attempt(table, options, true, notes)?;
+/// `feed` is the name of a table of indicators.
+pub(super) fn convert(
+    table: &Region,
+    options: &ListOptions,
+    feed: Option<&[u8]>,
+    notes: &Notifier,
+) -> Result<Records> {
+    let mut outcome = attempt(table, options, feed, true, notes)?;
     // Spreadsheets quote cells in TSV, but most programs write quotes there as plain text.
-    if outcome.is_err() && options.format == ListFormat::Tsv {
-        outcome = attempt(table, options, false, notes)?;
+    if outcome.is_err()
+        && (options.format == ListFormat::Tsv
+            || feed.is_some() && text::head(table)?.contains(&b'\t'))
+    {
+        outcome = attempt(table, options, feed, false, notes)?;
     }
     outcome.map_err(|line| bad_line(line, "a quote opens a cell, and none closes it at its end"))
 }
@@ -24,6 +34,7 @@ pub(super) fn convert(table: &Region, options: &ListOptions, notes: &Notifier) -
 fn attempt(
     table: &Region,
     options: &ListOptions,
+    feed: Option<&[u8]>,
     quoting: bool,
     notes: &Notifier,
 ) -> Result<std::result::Result<Records, u64>> {
@@ -37,7 +48,14 @@ fn attempt(
         trim: options.trim,
         records: RecordWriter::default(),
     };
-    let visit = |row: &Row| converter.add(row).map(ControlFlow::Continue);
+    let visit = |row: &Row| {
+        match feed {
+            _ if row.line < converter.layout.first_line || row.is_comment() => Ok(()),
+            Some(feed) => converter.add_indicators(row, feed),
+            None => converter.add(row),
+        }
+        .map(ControlFlow::Continue)
+    };
     match for_each_row(table, dialect, visit)? {
         End::BadQuote(line) => Ok(Err(line)),
         End::Lines(lines) => {
@@ -54,16 +72,47 @@ struct Converter {
 }
 
 impl Converter {
-    fn add(&mut self, row: &Row) -> Result<()> {
-        let Layout {
-            first_line,
-            pattern,
-            label,
-            width,
-            ..
-        } = self.layout;
-        if row.line < first_line {
+    fn add_indicators(&mut self, row: &Row, feed: &[u8]) -> Result<()> {
+        if row.cell(0).is_some_and(|cell| cell.starts_with(b"#")) {
             return Ok(());
+        }
+        let own = self
+            .layout
+            .label
+            .and_then(|index| row.cell(index))
+            .map(text::trim);
+        let label = own
+            .filter(|own| !own.is_empty())
+            .map(|own| [feed, b": ", own].concat());
+        let mut outcome = Ok(());
+        // Zeek writes `-` for no value.
+        for cell in self
+            .layout
+            .patterns
+            .iter()
+            .filter_map(|&index| row.cell(index))
+            .filter(|cell| *cell != b"-")
+        {
+            for_each_entry(cell, |entry| {
+                if outcome.is_ok() {
+                    outcome = self
+                        .records
+                        .push(row.line, entry, label.as_deref().unwrap_or(feed));
+                }
+            });
+        }
+        outcome
+    }
+
+    fn add(&mut self, row: &Row) -> Result<()> {
+        let (pattern, Layout { label, width, .. }) = (self.layout.patterns[0], &self.layout);
+        let (label, width) = (*label, *width);
+        if row.sloppy.contains(&pattern) {
+            self.note(
+                NoteKind::Columns,
+                row,
+                "has text after the quote that closes its pattern",
+            );
         }
         let Some(cell) = row.cell(pattern) else {
             if row.cell(0).is_some_and(|cell| cell.starts_with(b"#")) {

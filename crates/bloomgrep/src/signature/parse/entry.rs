@@ -24,7 +24,9 @@ pub(in crate::signature) fn parse(pattern: &[u8], dialect: Dialect) -> Parsed<Tr
         Syntax::Perl => perl::parse(cursor, dialect)?,
         Syntax::Hex => hex::parse(cursor, dialect.fold())?,
         Syntax::Glob => glob::parse(cursor, dialect),
-        Syntax::Fixed => Tree::of(Node::Text(pattern.to_vec(), dialect.fold())),
+        Syntax::Fixed | Syntax::Indicators => {
+            Tree::of(Node::Text(pattern.to_vec(), dialect.fold()))
+        }
     };
     if tree.root.size() > LARGEST {
         let cause =

@@ -1,6 +1,6 @@
 //! How `--memory` is shared out.
 
-use bloomgrep::internal::{MIB, Overhead, cap_too_small};
+use bloomgrep::internal::{MIB, Overhead, available_memory, cap_too_small};
 
 use crate::process::Failure;
 use crate::resources::Resources;
@@ -24,7 +24,9 @@ impl Budget {
         let (threads, divisor) = (resources.thread_count(), 2 * matchers);
         let Some(cap) = resources.memory else {
             return Ok(Self {
-                traffic: FLOWS_WITHOUT_CAP,
+                traffic: available_memory().map_or(FLOWS_WITHOUT_CAP, |free| {
+                    (free / 2).clamp(LEAST_TO_SHARE, FLOWS_WITHOUT_CAP)
+                }),
                 matcher: None,
                 threads,
                 divisor,

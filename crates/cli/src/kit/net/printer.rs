@@ -30,6 +30,7 @@ impl Printer<'_> {
     pub fn finish(self) -> io::Result<()> {
         if let Some(mut lines) = self.lines {
             lines.flush()?;
+            crate::process::check_stdout()?;
         }
         (self.packets).map_or(Ok(()), |packets| packets.finish()?.flush())
     }

@@ -1,10 +1,11 @@
 //! Building a matcher, whatever the syntax of its patterns.
 
-use super::digest::Digest;
 use crate::base::Result;
 use crate::engine::matcher::{Matcher, MatcherBuilder};
-use crate::engine::pattern::{PatternSource, Patterns, Settings};
+use crate::engine::pattern::{PatternSource, Patterns, Settings, Syntax};
 use crate::engine::plan::Corpus;
+use crate::indicator::Table;
+use crate::signature::Digest;
 
 impl MatcherBuilder {
     /// Builds the matcher. Patterns are any bytes, and may be empty or repeated.
@@ -32,9 +33,20 @@ impl Matcher {
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
+        if settings.syntax == Syntax::Indicators {
+            return Ok(Table::new(list, corpus, settings)?.into_matcher(settings));
+        }
         match Digest::unless_plain(list, corpus, settings)? {
             Some(digest) => digest.into_matcher(corpus),
             None => Self::resident(list, corpus, settings).map(Self::warmed),
         }
+    }
+}
+
+/// Parses the patterns and keeps nothing, for an index, which holds their text.
+pub(crate) fn check_patterns(list: &impl PatternSource, settings: &Settings) -> Result<()> {
+    match settings.syntax {
+        Syntax::Indicators => Table::check(list, settings),
+        _ => Digest::check(list, settings),
     }
 }

@@ -1,0 +1,124 @@
+//! A text in lower case, with a bit for each byte in each of a few classes.
+
+use std::sync::LazyLock;
+
+use bloomgrep_filters::Kernel;
+
+use crate::engine::pattern::NAME_BYTES;
+use crate::engine::simd::{self, ByteTables, PADDING};
+
+static CLASSES: LazyLock<[ByteTables; 5]> = LazyLock::new(|| {
+    [".", ":", "0123456789", "0123456789abcdef", "%\\(["].map(|bytes| {
+        let mut tables = ByteTables::new(1, 1, 0);
+        bytes.bytes().for_each(|byte| tables.insert(byte.into()));
+        tables
+    })
+});
+
+/// A bit for each position, and then at least one word of zeros.
+#[derive(Default)]
+pub(super) struct Bits(pub Vec<u64>);
+
+impl Bits {
+    /// The word at `index`, with each bit taken from the position after its own.
+    #[inline]
+    pub fn of_next(&self, index: usize) -> u64 {
+        self.0[index] >> 1 | self.0[index + 1] << 63
+    }
+
+    /// The word at `index`, with each bit taken from the position before its own.
+    #[inline]
+    pub fn of_previous(&self, index: usize) -> u64 {
+        self.0[index] << 1
+            | index
+                .checked_sub(1)
+                .map_or(0, |before| self.0[before] >> 63)
+    }
+
+    /// The start of the run of set bits that `at` is in.
+    #[inline]
+    pub fn run_start(&self, at: usize) -> usize {
+        let (mut index, mut gaps) = (at / 64, !self.0[at / 64] & ((1 << (at % 64)) - 1));
+        while gaps == 0 && index > 0 {
+            index -= 1;
+            gaps = !self.0[index];
+        }
+        index * 64 + 64 - gaps.leading_zeros() as usize
+    }
+
+    #[inline]
+    pub fn run_end(&self, at: usize) -> usize {
+        let (mut index, mut gaps) = (at / 64, !self.0[at / 64] & u64::MAX << (at % 64));
+        while gaps == 0 {
+            index += 1;
+            gaps = !self.0[index];
+        }
+        index * 64 + gaps.trailing_zeros() as usize
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Marks {
+    /// Followed by zeros.
+    pub lower: Vec<u8>,
+    /// The bytes of labels, and the dots that a label follows.
+    pub names: Bits,
+    /// Those dots.
+    pub dots: Bits,
+    pub colons: Bits,
+    pub digits: Bits,
+    pub hex: Bits,
+    pub hex_or_colons: Bits,
+    /// The bytes that may begin an escape.
+    pub escapes: Bits,
+}
+
+impl Marks {
+    pub fn read(&mut self, text: &[u8], kernel: Kernel) {
+        self.lower.clear();
+        self.lower.extend(text.iter().map(u8::to_ascii_lowercase));
+        self.lower.resize(text.len() + PADDING, 0);
+        let words = text.len().div_ceil(64);
+        let all = [
+            &mut self.dots,
+            &mut self.colons,
+            &mut self.digits,
+            &mut self.hex,
+            &mut self.escapes,
+            &mut self.names,
+        ];
+        for (Bits(bits), tables) in all.into_iter().zip(CLASSES.iter().chain([&*NAME_BYTES])) {
+            bits.resize(words + 1, 0);
+            bits[words] = 0;
+            simd::match_bytes(kernel, &self.lower, text.len(), tables, bits);
+        }
+        for index in 0..words {
+            self.dots.0[index] &= self.names.of_next(index);
+            self.names.0[index] |= self.dots.0[index];
+        }
+        self.hex_or_colons.0.clear();
+        self.hex_or_colons.0.extend(
+            self.hex
+                .0
+                .iter()
+                .zip(&self.colons.0)
+                .map(|(hex, colons)| hex | colons),
+        );
+    }
+
+    /// Visits the set bits of the words that `word` gives. `visit` returns where to go on.
+    #[inline(always)]
+    pub fn walk(&self, word: impl Fn(usize) -> u64, mut visit: impl FnMut(usize) -> usize) {
+        let mut from = 0usize;
+        for index in 0..self.names.0.len() - 1 {
+            let unseen = |from: usize| {
+                u64::MAX.unbounded_shl(from.saturating_sub(index * 64).min(64) as u32)
+            };
+            let mut bits = word(index) & unseen(from);
+            while bits != 0 {
+                from = visit(index * 64 + bits.trailing_zeros() as usize);
+                bits &= (bits - 1) & unseen(from);
+            }
+        }
+    }
+}

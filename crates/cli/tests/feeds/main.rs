@@ -1,0 +1,33 @@
+//! Threat feeds, archives and other files as they really come, through both programs.
+
+mod also;
+mod archives;
+#[path = "../common/mod.rs"]
+mod common;
+mod compression;
+mod formats;
+mod indicators;
+mod system;
+
+use common::{BLOOMGREP, Folder, Outcome, run};
+
+/// Runs a shell script that calls `bloomgrep` and `bloomkit`, in a UTF-8 locale.
+fn shell(folder: &Folder, script: &str) -> Outcome {
+    let programs = std::path::Path::new(BLOOMGREP).parent().unwrap();
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    run((folder.command("bash", &["-c", script]).env("PATH", path)).env("LC_ALL", "C.UTF-8"))
+}
+
+fn folder(list: impl AsRef<[u8]>, log: impl AsRef<[u8]>) -> Folder {
+    let folder = Folder::new();
+    folder.write("list", list);
+    folder.write("log", log);
+    folder
+}
+
+/// The numbers of the lines of `log` that `list` selects, and what was said.
+fn selected(folder: &Folder, options: &str) -> (Vec<usize>, String) {
+    let outcome = shell(folder, &format!("bloomgrep -n {options} -f list log"));
+    let number = |line: &str| line.split(':').next().unwrap().parse().unwrap();
+    (outcome.stdout.lines().map(number).collect(), outcome.stderr)
+}
