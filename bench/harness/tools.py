@@ -140,6 +140,19 @@ class Peers:
         return Peer("Deacon", _output([program, "--version"]).split()[1], [program])
 
     @cached_property
+    def matchy(self) -> Peer:
+        program = self._folder / "bin/matchy"
+        if not program.exists():
+            run_step(["cargo", "install", "--root", self._folder, "matchy@^2"])
+        return Peer("matchy", _output([program, "--version"]).split()[1], [program])
+
+    @cached_property
+    def ugrep(self) -> Peer:
+        if not shutil.which("ugrep"):
+            _apt_install("ugrep")
+        return Peer("ugrep", _output(["ugrep", "--version"]).split()[1], ["ugrep"])
+
+    @cached_property
     def python(self) -> Peer:
         """An environment with a release build of our package, and the libraries it is timed beside."""
         venv = self._folder / "venv"

@@ -100,9 +100,7 @@ def _matches(search: Search) -> Generator[FileMatch, None, None]:
                 text = _decode(line)
                 for offset, index, pattern, label in hits:
                     name = None if label is None else _decode(label)
-                    yield FileMatch(
-                        path, number, offset, index, _decode(pattern), name, text
-                    )
+                    yield FileMatch(path, number, offset, index, _decode(pattern), name, text)
     finally:
         # A traceback would otherwise keep the search running.
         del search

@@ -67,7 +67,7 @@ def logged(rng):
         forms = [value, padded, mapped, f"::ffff:{value}", f"{value}:80", f"{value}.443"]
     else:
         forms = [value, value.exploded, str(value).upper(), f"[{value}]:443", f"{value}.53"]
-    before = rng.choice([" ", "=", "\"", "/", "%2F", r"\n", r"\u003e", "%3D"])
+    before = rng.choice([" ", "=", '"', "/", "%2F", r"\n", r"\u003e", "%3D"])
     return value, f"w{before}{rng.choice(forms)}{rng.choice(['', ' x', ',', '%2F'])}"
 
 

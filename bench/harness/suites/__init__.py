@@ -8,6 +8,7 @@ from ..report import Report
 from . import (
     boundaries,
     calls,
+    feeds,
     filters,
     frames,
     general,
@@ -46,6 +47,7 @@ SUITES: dict[str, Suite] = {
     "memory": memory,
     "grep": grep,
     "boundaries": boundaries,
+    "feeds": feeds,
     "index": index,
     "filters": filters,
     "seq": seq,

@@ -13,7 +13,7 @@ pub(super) fn of_ipv4(address: u32) -> u128 {
 }
 
 /// The address that begins `text`, and what follows it. Zeros before a number are only padding.
-#[inline]
+#[inline(always)]
 pub(super) fn leading_ipv4(mut text: &[u8]) -> Option<(u32, &[u8])> {
     let mut address = 0;
     for index in 0..4 {

@@ -7,6 +7,7 @@ use super::entry::{Indicator, refanged};
 use super::escapes;
 use super::marks::Marks;
 use crate::engine::pattern::{Boundary, Edges, Patterns, Settings};
+use crate::input::PLACE_SIZE;
 
 /// What is wrong with `listed` as a fixed string, and whether that is so under any boundary.
 fn flaw(listed: &[u8]) -> Option<(&'static str, bool)> {
@@ -49,6 +50,12 @@ fn hidden_spelling(text: &[u8], settings: &Settings) -> Option<&'static str> {
     hidden
 }
 
+/// Without the lines that sampling may have cut.
+fn whole_lines(place: &[u8]) -> &[u8] {
+    let ends = memchr::memchr(b'\n', place).zip(memchr::memrchr(b'\n', place));
+    ends.map_or(&[], |(first, last)| &place[first..last])
+}
+
 /// Judges by a sample of the list and one of the text.
 pub(crate) fn doubt(sample: &Patterns, text: &[u8], settings: &Settings) -> Option<String> {
     let flaws: Vec<_> = sample
@@ -67,7 +74,19 @@ pub(crate) fn doubt(sample: &Patterns, text: &[u8], settings: &Settings) -> Opti
     if let Some((what, _)) = grave.nth(least) {
         return Some(format!("the list has {what}, but is read as fixed strings"));
     }
-    let what = is_for_indicators.then(|| hidden_spelling(text, settings))??;
+    let mut places = text
+        .chunks(PLACE_SIZE as usize)
+        .filter(|_| is_for_indicators);
+    let what = places.find_map(|place| {
+        hidden_spelling(
+            if place.len() == text.len() {
+                text
+            } else {
+                whole_lines(place)
+            },
+            settings,
+        )
+    })?;
     Some(format!(
         "the text has {what}, which the indicator boundary passes over"
     ))

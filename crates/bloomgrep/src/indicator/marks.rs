@@ -65,6 +65,8 @@ pub(super) struct Marks {
     pub names: Bits,
     /// Those dots.
     pub dots: Bits,
+    /// The first byte that is no digit, of each label after a dot.
+    pub letters: Bits,
     pub colons: Bits,
     pub digits: Bits,
     pub hex: Bits,
@@ -96,6 +98,15 @@ impl Marks {
             self.dots.0[index] &= self.names.of_next(index);
             self.names.0[index] |= self.dots.0[index];
         }
+        // Adding a bit at the start of a run of digits carries it to the run's end.
+        let mut carry = false;
+        self.letters.0.clear();
+        self.letters.0.extend((0..words).map(|index| {
+            let ends;
+            let digits = self.digits.0[index];
+            (ends, carry) = digits.carrying_add(self.dots.of_previous(index), carry);
+            ends & !digits & self.names.0[index] & !self.dots.0[index]
+        }));
         self.hex_or_colons.0.clear();
         self.hex_or_colons.0.extend(
             self.hex

@@ -19,6 +19,7 @@ mod marks;
 mod ranges;
 mod records;
 mod search;
+mod slots;
 mod table;
 mod tokens;
 

@@ -3,6 +3,8 @@
 use super::address::as_ipv4;
 use super::records::{Place, Records};
 
+/// Each part of the guide has this many bits more in the map of what is touched.
+const FINER: u32 = 6;
 const NO_PARENT: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -27,6 +29,8 @@ struct Family {
     /// For each value of an address's top bits, the number of blocks that start below it.
     guide: Vec<u32>,
     shift: u32,
+    /// A bit for each value of a few more top bits, set if any block has it.
+    touched: Vec<u64>,
 }
 
 /// IPv4 and IPv6 apart, so that `::/8` does not hold all of IPv4.
@@ -41,7 +45,7 @@ impl Ranges {
     pub fn size(&self) -> usize {
         self.0
             .iter()
-            .map(|family| family.blocks.len() * (size_of::<Block>() + 8))
+            .map(|family| family.blocks.len() * (size_of::<Block>() + 12))
             .sum()
     }
 
@@ -75,6 +79,7 @@ impl Ranges {
             blocks,
             guide,
             shift,
+            touched,
         } in &mut self.0
         {
             let text = |block: &Block| records.get(block.place).text();
@@ -101,16 +106,31 @@ impl Ranges {
                 .iter()
                 .for_each(|block| guide[(block.first >> *shift) as usize + 1] += 1);
             (1..guide.len()).for_each(|index| guide[index] += guide[index - 1]);
+            *touched = vec![0; 1 << bits];
+            for block in blocks.iter().filter(|block| block.parent == NO_PARENT) {
+                let last = block.first | u128::MAX.unbounded_shr(block.prefix.into());
+                let [first, last] =
+                    [block.first, last].map(|own| (own >> (*shift - FINER)) as usize);
+                (first..=last).for_each(|cell| touched[cell / 64] |= 1 << (cell % 64));
+            }
         }
     }
 
     #[inline]
+    pub fn may_hold(&self, address: u128) -> bool {
+        let (family, address) = family_and_bits(address);
+        let Family { touched, shift, .. } = &self.0[family];
+        let cell = (((address >> 64) as u64) >> (shift - FINER - 64)) as usize;
+        touched[cell / 64] >> (cell % 64) & 1 == 1
+    }
+
     pub fn for_each_holder(&self, address: u128, mut visit: impl FnMut(Place)) {
         let (family, address) = family_and_bits(address);
         let Family {
             blocks,
             guide,
             shift,
+            ..
         } = &self.0[family];
         let top = (address >> shift) as usize;
         let near = &blocks[guide[top] as usize..guide[top + 1] as usize];

@@ -13,6 +13,7 @@ use crate::engine::matcher::{Expressions, Hits, Matcher, Scope, Scratch};
 use crate::engine::pattern::{
     Case, Entry, Link, Match, Settings, is_name_byte, lines_of, order_matches,
 };
+use crate::engine::simd::for_each_bit;
 
 /// JSON in a URL in JSON has three.
 const LAYERS_OF_ESCAPES: usize = 3;
@@ -22,8 +23,10 @@ const LONGEST_KEPT_TEXT: usize = 1 << 20;
 struct Buffers {
     marks: Marks,
     /// Tokens wait here with their hashes, so that many look-ups can be under way at once.
-    words: Vec<(u32, Range<usize>)>,
-    addresses: Vec<(u32, u128, Range<usize>)>,
+    hashes: Vec<u32>,
+    words: Vec<Range<usize>>,
+    addresses: Vec<(u128, Range<usize>)>,
+    hits: Vec<u64>,
 }
 
 thread_local! {
@@ -68,39 +71,47 @@ impl Table {
     fn find_tokens(&self, buffers: &mut Buffers, matches: &mut Vec<Match>) {
         let Buffers {
             marks,
+            hashes,
             words,
             addresses,
+            hits,
         } = buffers;
         for kind in [Kind::Domain, Kind::Hash] {
-            let wait =
-                |range: Range<usize>| words.push((self.hash(&marks.lower[range.clone()]), range));
+            words.clear();
             match kind {
-                Kind::Domain => marks.for_each_name(self.has_top_level, wait),
-                _ => marks.for_each_hex_run(wait),
+                Kind::Domain => marks.for_each_name(self.has_top_level, |range| words.push(range)),
+                _ => marks.for_each_hex_run(|range| words.push(range)),
             }
-            for (_, range) in words.drain(..).filter(|&(hash, _)| self.may_hold(hash)) {
-                self.places(kind, &marks.lower[range.clone()])
-                    .for_each(|place| self.add(place, &range, matches));
-            }
-        }
-        let mut wait = |address, range| {
-            addresses.push((
-                with_address_key(address, |key| self.hash(key)),
-                address,
-                range,
-            ))
-        };
-        marks.for_each_ipv4(&mut wait);
-        marks.for_each_ipv6(&mut wait);
-        for (_, address, range) in addresses.iter().filter(|&&(hash, ..)| self.may_hold(hash)) {
-            with_address_key(*address, |key| {
-                self.places(Kind::Address, key)
-                    .for_each(|place| self.add(place, range, matches));
+            let key = |range: &Range<usize>| &marks.lower[range.clone()];
+            hashes.clear();
+            hashes.extend(words.iter().map(|range| self.hash(key(range))));
+            self.slots.screen(self.kernel, hashes, hits);
+            for_each_bit(hits, |index| {
+                self.places(kind, key(&words[index]))
+                    .for_each(|place| self.add(place, &words[index], matches))
             });
         }
-        for (_, address, range) in addresses.drain(..) {
+        addresses.clear();
+        marks.for_each_ipv4(|address, range| addresses.push((address, range)));
+        marks.for_each_ipv6(|address, range| addresses.push((address, range)));
+        hashes.clear();
+        hashes.extend(
+            addresses
+                .iter()
+                .map(|&(address, _)| with_address_key(address, |key| self.hash(key))),
+        );
+        self.slots.screen(self.kernel, hashes, hits);
+        for_each_bit(hits, |index| {
+            let (address, range) = &addresses[index];
+            with_address_key(*address, |key| {
+                self.places(Kind::Address, key)
+                    .for_each(|place| self.add(place, range, matches))
+            });
+        });
+        addresses.retain(|&(address, _)| self.ranges.may_hold(address));
+        for (address, range) in &*addresses {
             self.ranges
-                .for_each_holder(address, |place| self.add(place, &range, matches));
+                .for_each_holder(*address, |place| self.add(place, range, matches));
         }
     }
 

@@ -3,25 +3,22 @@
 use std::hash::{BuildHasher, Hasher};
 
 use bloomgrep_filters::Kernel;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
 use super::address::as_ipv4;
 use super::census::Census;
 use super::entry::Indicator;
 use super::ranges::Ranges;
 use super::records::{Kind, LONGEST, Place, Records};
+use super::slots::{BYTES_PER_KEY, Slot, Slots};
 use crate::base::{Error, Result};
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Batch, Boundary, Case, Entry, PatternSource, Patterns, Settings};
 use crate::engine::plan::Corpus;
-use crate::engine::simd::MIXER;
-
-/// A key's hash, and its record.
-type Slot = (u32, Place);
 
 pub(crate) struct Table {
     pub(super) records: Records,
-    slots: HashTable<Slot>,
+    pub(super) slots: Slots,
     hasher: DefaultHashBuilder,
     pub(super) ranges: Ranges,
     /// Finds the entries that are text, and international names in Unicode. An id is one more
@@ -50,10 +47,6 @@ fn hash_key(hasher: &DefaultHashBuilder, key: &[u8]) -> u32 {
     let mut state = hasher.build_hasher();
     state.write(key);
     state.finish() as u32
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(MIXER)
 }
 
 /// Lends the key of `address`.
@@ -148,8 +141,10 @@ impl Share {
         } else if kind == Kind::Domain {
             self.has_top_level |= !key.contains(&b'.');
             if key
-                .split(|&byte| byte == b'.')
-                .any(|label| label.starts_with(b"xn--"))
+                .iter()
+                .zip(&key[1..])
+                .fold(false, |any, pair| any | (pair == (&b'-', &b'-')))
+                && key.windows(4).any(|own| own == b"xn--")
                 && let (name, Ok(())) = idna::domain_to_unicode(&String::from_utf8_lossy(key))
             {
                 self.texts.push((name.into_bytes(), place));
@@ -198,10 +193,10 @@ impl Table {
                 .iter()
                 .map(|(text, _)| 3 * text.len() + 64)
                 .sum();
-            // A slot is held in a list and in the table, which may be less than half full.
+
             needed += (share.records.size()
-                + 29 * share.slots.len()
-                + 40 * share.ranges.len()
+                + BYTES_PER_KEY * share.slots.len()
+                + 48 * share.ranges.len()
                 + text_bytes) as u64;
             all.census.add(share.census, id_base);
             if needed > room {
@@ -240,8 +235,8 @@ impl Table {
         }
         all.census.tell(list)?;
         ranges.finish(&all.records);
-        let slots = distinct(all.slots, &all.records);
-        let held = (all.records.size() + slots.allocation_size() + ranges.size()) as u64;
+        let slots = Slots::new(&std::mem::take(&mut all.slots), &all.records);
+        let held = (all.records.size() + slots.size() + ranges.size()) as u64;
         let is_ascii = texts.iter().all(|(text, _)| text.is_ascii());
         let for_texts = Settings {
             memory: settings.memory.map(|room| room.saturating_sub(held)),
@@ -281,34 +276,10 @@ impl Table {
         hash_key(&self.hasher, key)
     }
 
-    #[inline]
-    pub(super) fn may_hold(&self, hash: u32) -> bool {
-        self.slots
-            .find(spread(hash), |slot| slot.0 == hash)
-            .is_some()
-    }
-
     /// The records whose key is `key`, which is in lower case.
     pub(super) fn places<'a>(&'a self, kind: Kind, key: &'a [u8]) -> impl Iterator<Item = Place> {
-        let hash = self.hash(key);
-        let is_own =
-            move |slot: &&Slot| slot.0 == hash && self.records.get(slot.1).has_key(kind, key);
         self.slots
-            .iter_hash(spread(hash))
-            .filter(is_own)
-            .map(|slot| slot.1)
+            .places(self.hash(key))
+            .filter(move |&place| self.records.get(place).has_key(kind, key))
     }
-}
-
-/// Of entries with the same text, the first stays.
-fn distinct(all: Vec<Slot>, records: &Records) -> HashTable<Slot> {
-    let mut slots = HashTable::with_capacity(all.len());
-    for (hash, place) in all {
-        let is_repeat =
-            |slot: &Slot| slot.0 == hash && records.get(slot.1).text() == records.get(place).text();
-        slots
-            .entry(spread(hash), is_repeat, |slot| spread(slot.0))
-            .or_insert((hash, place));
-    }
-    slots
 }

@@ -24,43 +24,35 @@ impl Marks {
     #[inline(always)]
     pub(super) fn for_each_name(&self, top_level: bool, mut visit: impl FnMut(Range<usize>)) {
         let text = &self.lower[..];
-        let dots = |index: usize| self.dots.0[index];
-        self.walk(dots, |first_dot| {
-            let (start, after) = (
-                self.names.run_start(first_dot),
-                self.names.run_end(first_dot),
-            );
-            let mut end = after;
-            // tcpdump and netstat join the port with a dot.
-            if text[end - 1].is_ascii_digit() {
-                let number = self.digits.run_start(end - 1);
-                if text[number - 1] == b'.' {
-                    end = number - 1;
-                    let is_number = end > start && text[end - 1].is_ascii_digit() && {
-                        let before = self.digits.run_start(end - 1);
-                        before == start || text[before - 1] == b'.'
-                    };
-                    if is_number || !is_port(&text[number..after]) {
-                        return after;
+        self.walk(
+            |index| self.letters.0[index],
+            |letter| {
+                let (start, after) = (self.names.run_start(letter), self.names.run_end(letter));
+                let mut end = after;
+                // tcpdump and netstat join the port with a dot.
+                if text[end - 1].is_ascii_digit() {
+                    let number = self.digits.run_start(end - 1);
+                    if text[number - 1] == b'.' && is_port(&text[number..end]) {
+                        end = number - 1;
                     }
                 }
-            }
-            if is_wide_letter(text, end) {
-                return after;
-            }
-            let (mut label, mut is_cut) = (start, is_wide_letter(text, start.wrapping_sub(1)));
-            loop {
-                let dot = self.next_dot(label, end);
-                if !is_cut
-                    && end - label <= LONGEST_NAME
-                    && (dot.is_some() || top_level && label > start)
-                {
-                    visit(label..end);
+                if is_wide_letter(text, end) {
+                    return after;
                 }
-                let Some(dot) = dot else { return after };
-                (label, is_cut) = (dot + 1, false);
-            }
-        });
+                let (mut label, mut is_cut) = (start, is_wide_letter(text, start.wrapping_sub(1)));
+                loop {
+                    let dot = self.next_dot(label, end);
+                    if !is_cut
+                        && end - label <= LONGEST_NAME
+                        && (dot.is_some() || top_level && label > start)
+                    {
+                        visit(label..end);
+                    }
+                    let Some(dot) = dot else { return after };
+                    (label, is_cut) = (dot + 1, false);
+                }
+            },
+        );
     }
 
     #[inline]
@@ -124,22 +116,28 @@ impl Marks {
     #[inline(always)]
     pub(super) fn for_each_ipv6(&self, mut visit: impl FnMut(u128, Range<usize>)) {
         let text = &self.lower[..];
-        // An address has two colons in a row, or else is longer than a time of day.
-        self.walk(
-            |index| self.colons.0[index],
-            |colon| {
-                let run = self.hex_or_colons.run_start(colon)..self.hex_or_colons.run_end(colon);
-                let may_be_address =
-                    run.len() >= 13 || text[run.clone()].windows(2).any(|pair| pair == b"::");
-                if may_be_address
-                    && run.len() <= 2 * LONGEST_IPV6
-                    && let Some((address, range)) = ipv6_in(text, run.clone())
-                {
-                    visit(address, range);
-                }
-                run.end
-            },
-        );
+        // An address has two colons in a row, or else is long enough to fill an eighth of some word.
+        let likely = |index: usize| {
+            let full = [1, 2, 4]
+                .iter()
+                .fold(self.hex_or_colons.0[index], |word, shift| {
+                    word & word >> shift
+                })
+                & 0x0101_0101_0101_0101;
+            self.colons.0[index] & (self.colons.of_next(index) | (full * 0xff))
+        };
+        self.walk(likely, |colon| {
+            let run = self.hex_or_colons.run_start(colon)..self.hex_or_colons.run_end(colon);
+            let may_be_address =
+                run.len() >= 13 || text[run.clone()].windows(2).any(|pair| pair == b"::");
+            if may_be_address
+                && run.len() <= 2 * LONGEST_IPV6
+                && let Some((address, range)) = ipv6_in(text, run.clone())
+            {
+                visit(address, range);
+            }
+            run.end
+        });
     }
 }
 

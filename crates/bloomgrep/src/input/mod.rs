@@ -32,4 +32,4 @@ pub(crate) use region::{Region, Stamp};
 pub use source::Input;
 pub(crate) use source::decoder_memory;
 pub(crate) use spool::{Loaded, Spool};
-pub(crate) use survey::Survey;
+pub(crate) use survey::{PLACE_SIZE, Survey};

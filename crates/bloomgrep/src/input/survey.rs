@@ -11,7 +11,7 @@ use crate::base::Notifier;
 
 const MAX_INPUTS: usize = 256;
 const PLACES: u64 = 16;
-const PLACE_SIZE: u64 = 4 << 10;
+pub(crate) const PLACE_SIZE: u64 = 4 << 10;
 
 /// A guess at how much larger a file's text is, if it has to be decoded.
 const EXPANSION: u64 = 4;

@@ -63,7 +63,7 @@ pub(super) fn open_feed(
         ListFormat::Csv | ListFormat::Tsv => table()?,
         ListFormat::Lines if !options.is_format_given && has_columns => table()?,
         ListFormat::Lines if !options.is_format_given && feed::is_json(&head) => {
-            feed::convert_json(list, name)?
+            feed::convert_json(&list, name)?
         }
         ListFormat::Lines if !options.is_format_given && feed::is_table(&head) => table()?,
         ListFormat::Lines | ListFormat::Hosts => {

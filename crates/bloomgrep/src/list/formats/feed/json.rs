@@ -1,16 +1,15 @@
 //! Feeds in JSON: STIX 2, MISP, and objects or arrays whose keys name indicators.
 
-use std::cell::Cell;
-use std::fmt;
-use std::io::{self, BufRead, BufReader, Read};
+use std::ops::ControlFlow;
 
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use super::columns::Heading;
 use crate::base::{Error, Result};
 use crate::indicator::Indicator;
 use crate::input::Region;
 use crate::list::records::{RecordWriter, Records};
+use crate::list::text::{self, bad_line};
 
 /// Keys whose values describe a feed's entries, though they may have the same shape.
 const ASIDES: [&str; 8] = [
@@ -60,10 +59,22 @@ pub(in crate::list) fn is_json(head: &[u8]) -> bool {
     )
 }
 
+#[derive(Default)]
+struct Frame {
+    /// In an object, that of the value being read.
+    key: Option<String>,
+    /// An object's strings, with their keys and lines.
+    texts: Vec<(String, String, u64)>,
+    /// The strings of an array here are indicators.
+    is_wanted: bool,
+    is_aside: bool,
+}
+
 struct Collector<'a> {
     records: RecordWriter,
     feed: &'a [u8],
-    line: &'a Cell<u64>,
+    /// The objects and arrays that are open.
+    frames: Vec<Frame>,
     last_line: u64,
     failure: Option<Error>,
 }
@@ -144,155 +155,105 @@ impl Collector<'_> {
     }
 }
 
-/// Reads one value, and gives it back if it is a string.
-struct Value<'a, 'b> {
-    collector: &'a mut Collector<'b>,
-    /// The strings of an array here are indicators.
-    is_wanted: bool,
-}
-
-impl<'de> DeserializeSeed<'de> for Value<'_, '_> {
-    type Value = Option<String>;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> Result<Self::Value, D::Error> {
-        json.deserialize_any(self)
-    }
-}
-
-macro_rules! pass_over {
-    ($($method:ident($($kind:ty)?)),*) => {$(
-        fn $method<E>(self $(, _: $kind)?) -> Result<Self::Value, E> {
-            Ok(None)
-        }
-    )*};
-}
-
-impl<'de> Visitor<'de> for Value<'_, '_> {
-    type Value = Option<String>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("any value")
-    }
-
-    pass_over!(
-        visit_unit(),
-        visit_bool(bool),
-        visit_i64(i64),
-        visit_u64(u64),
-        visit_f64(f64)
-    );
-
-    fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
-        Ok(Some(text.into()))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let Self {
-            collector,
-            is_wanted,
-        } = self;
-        while let Some(item) = items.next_element_seed(Value {
-            collector,
-            is_wanted,
-        })? {
-            if let Some(text) = item.filter(|_| is_wanted) {
-                collector.push(collector.line.get(), &text);
+impl Collector<'_> {
+    fn take(&mut self, line: u64, event: JsonEvent<'_>) {
+        match (event, self.frames.last_mut()) {
+            (JsonEvent::StartObject | JsonEvent::StartArray, outer) => {
+                let key = outer.as_ref().and_then(|outer| outer.key.as_deref());
+                let is_aside = key.is_some_and(|key| ASIDES.contains(&key))
+                    || outer.as_ref().is_some_and(|outer| outer.is_aside);
+                let is_wanted = match key {
+                    Some(key) => Heading::of(key.as_bytes()).names_indicators(),
+                    None => outer.is_none_or(|outer| outer.is_wanted),
+                };
+                self.frames.push(Frame {
+                    is_wanted,
+                    is_aside,
+                    ..Frame::default()
+                });
             }
+            (JsonEvent::EndObject | JsonEvent::EndArray, _) => {
+                let texts = self.frames.pop().map(|frame| frame.texts);
+                self.push_object(&texts.unwrap_or_default());
+            }
+            (_, None | Some(Frame { is_aside: true, .. })) => {}
+            (JsonEvent::ObjectKey(key), Some(frame)) => {
+                frame.key = Some(key.to_string());
+                if let Indicator::Address(_) | Indicator::Range(..) | Indicator::Hash(_) =
+                    Indicator::parse(key.as_bytes())
+                {
+                    self.push(line, &key);
+                }
+            }
+            (JsonEvent::String(text), Some(frame)) => match frame.key.take() {
+                Some(key) => frame.texts.push((key, text.into(), line)),
+                None if frame.is_wanted => self.push(line, &text),
+                None => {}
+            },
+            _ => {}
         }
-        Ok(None)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
-        let (collector, mut texts) = (self.collector, Vec::new());
-        while let Some(key) = fields.next_key::<String>()? {
-            if ASIDES.contains(&key.as_str()) {
-                fields.next_value::<IgnoredAny>()?;
-                continue;
-            }
-            if matches!(
-                Indicator::parse(key.as_bytes()),
-                Indicator::Address(_) | Indicator::Range(..) | Indicator::Hash(_)
-            ) {
-                collector.push(collector.line.get(), &key);
-            }
-            let heading = Heading::of(key.as_bytes());
-            let text = fields.next_value_seed(Value {
-                collector,
-                is_wanted: heading.names_indicators(),
-            })?;
-            texts.extend(text.map(|text| (key, heading, text, collector.line.get())));
-        }
+    fn push_object(&mut self, texts: &[(String, String, u64)]) {
         let field = |name: &str| {
             texts
                 .iter()
                 .find(|(key, ..)| key == name)
-                .map(|(.., text, line)| (*line, text.as_str()))
+                .map(|(_, text, line)| (*line, text.as_str()))
         };
         match (field("type"), field("pattern"), field("value")) {
             (Some((_, "indicator")), Some((line, pattern)), _) => match field("pattern_type") {
-                None | Some((_, "stix")) => collector.push_stix(line, pattern),
-                Some((_, other)) => collector.push(line, &format!("[{other}]")),
+                None | Some((_, "stix")) => self.push_stix(line, pattern),
+                Some((_, other)) => self.push(line, &format!("[{other}]")),
             },
-            (Some((_, kind)), _, Some((line, value))) => collector.push_typed(line, kind, value),
+            (Some((_, kind)), _, Some((line, value))) => self.push_typed(line, kind, value),
             _ => {
-                for (_, heading, text, line) in &texts {
-                    if heading.names_indicators() && Indicator::parse(text.as_bytes()).is_typed() {
-                        collector.push(*line, text);
+                for (key, text, line) in texts {
+                    if Indicator::parse(text.as_bytes()).is_typed()
+                        && Heading::of(key.as_bytes()).names_indicators()
+                    {
+                        self.push(*line, text);
                     }
                 }
             }
         }
-        Ok(None)
     }
 }
 
-/// Counts lines as the parser takes them, which it does a byte at a time.
-struct Counting<'a, R>(R, &'a Cell<u64>);
-
-impl<R: Read> Read for Counting<'_, R> {
-    #[inline]
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.0.read(buffer)?;
-        self.1.update(|line| {
-            line + buffer[..len].iter().filter(|&&byte| byte == b'\n').count() as u64
-        });
-        Ok(len)
-    }
-}
-
-/// Takes any number of documents, as in JSON Lines, and holds none of them whole.
-pub(in crate::list) fn convert(list: Region, feed: &[u8]) -> Result<Records> {
-    let line = Cell::new(1);
+/// Takes any number of documents, as in JSON Lines, a line at a time.
+pub(in crate::list) fn convert(list: &Region, feed: &[u8]) -> Result<Records> {
     let mut collector = Collector {
         records: RecordWriter::default(),
         feed,
-        line: &line,
+        frames: Vec::new(),
         last_line: 0,
         failure: None,
     };
-    let mut text = Counting(BufReader::new(list.into_reader()), &line);
-    while let Some(next) = text.0.fill_buf().map_err(Error::io)?.first() {
-        if next.is_ascii_whitespace() {
-            text.read_exact(&mut [0]).map_err(Error::io)?;
-            continue;
-        }
-        let read = Value {
-            collector: &mut collector,
-            is_wanted: true,
-        }
-        .deserialize(&mut serde_json::Deserializer::from_reader(&mut text));
-        read.map_err(|error| match error.to_string().split(" at line ").next() {
-            Some(cause) if !error.is_io() => {
-                Error::malformed(format!("line {}: not valid JSON: {cause}", line.get()))
+    let mut parser = LowLevelJsonParser::new();
+    let bad = |line, cause: &str| bad_line(line, format_args!("not valid JSON: {cause}"));
+    let lines = text::for_each_line(list, |number, mut rest| {
+        loop {
+            let step = parser.parse_next(rest, false);
+            rest = &rest[step.consumed_bytes..];
+            match step.event {
+                Some(event) => {
+                    collector.take(number, event.map_err(|error| bad(number, error.message()))?)
+                }
+                None if rest.trim_ascii().is_empty() => return Ok(ControlFlow::Continue(())),
+                None => return Err(bad(number, "a value is left unfinished")),
             }
-            _ => Error::io(error.into()),
-        })?;
-    }
+            if collector.frames.is_empty() {
+                parser = LowLevelJsonParser::new();
+            }
+        }
+    })?;
     collector.failure.map_or(Ok(()), Err)?;
-    if collector.last_line == 0 {
+    if !collector.frames.is_empty() {
+        return Err(bad(lines, "the file ends early"));
+    } else if collector.last_line == 0 {
         return Err(Error::malformed(
             "is JSON, but no indicators were found in it as STIX 2, as MISP, or under keys such as \"domain\"",
         ));
     }
-    collector.records.finish(line.get())
+    collector.records.finish(lines)
 }

@@ -39,9 +39,13 @@ impl FeedLines {
                     ..Entry::new(entry, span.id)
                 })
             };
-            match without_comment(line) {
+            match if self.is_adblock {
+                without_comment(line)
+            } else {
+                &[]
+            } {
                 // A rule for part of a URL or a page would match far too much as text.
-                rule @ [_, ..] if self.is_adblock => match Indicator::parse(rule) {
+                rule @ [_, ..] => match Indicator::parse(rule) {
                     Indicator::Other(_) => push(&[b"[", rule, b"]"].concat()),
                     _ => push(rule),
                 },
@@ -154,7 +158,8 @@ fn is_sink(word: &[u8]) -> bool {
 /// Visits the words of a line or cell that have a type, or else all of it.
 #[inline]
 pub(in crate::list) fn for_each_entry(line: &[u8], mut visit: impl FnMut(&[u8])) {
-    if line.len() >= 16 && is_one_word(line) || is_one_word(line) && line.contains(&b'.') {
+    let line = line.trim_ascii_end();
+    if is_one_word(line) && (line.len() >= 16 || line.contains(&b'.')) {
         return visit(line);
     }
     let line = unquoted(without_comment(line));
