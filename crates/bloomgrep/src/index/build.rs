@@ -23,7 +23,7 @@ impl MatcherBuilder {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::Matcher;
     use crate::base::memory::Overhead;
     use crate::engine::pattern::Patterns;
     use crate::index::Index;
