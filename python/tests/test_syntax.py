@@ -62,6 +62,6 @@ def test_faults_are_errors():
 @pytest.mark.parametrize("ignore_case", [False, True])
 def test_regexes_of_bytes_match_bytes(pattern, ignore_case):
     text = b"..MZ\x90\xffPE mz\xc3\xa9pe"
-    expected = [(0, *own.span()) for own in re.finditer(pattern, text, re.I * ignore_case)]
+    expected = [(0, *own.span()) for own in re.finditer(pattern, text, re.IGNORECASE * ignore_case)]
     assert expected
     assert Matcher([pattern], ignore_case, syntax="regex").find_all(text) == expected

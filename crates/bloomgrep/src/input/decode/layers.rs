@@ -28,6 +28,7 @@ pub(crate) struct Decoding {
     pub encoding: Option<Encoding>,
     /// What decompressors may take.
     pub memory: Option<u64>,
+    #[cfg(feature = "compression")]
     pub opens_archives: bool,
     /// A file that cannot be decoded to its end may be a binary one.
     pub may_be_mixed: bool,
