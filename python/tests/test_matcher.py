@@ -94,7 +94,7 @@ def test_an_open_file_gets_a_warning_about_its_line_ends():
 
 
 def test_help_shows_the_list_options():
-    assert inspect.signature(Matcher.from_file).parameters["pattern_format"].default == "lines"
+    assert inspect.signature(Matcher.from_file).parameters["pattern_format"].default is None
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -52,7 +52,7 @@ def test_files(tmp_path):
 
 
 def test_faults_are_errors():
-    with pytest.raises(ValueError, match="column 2"):
+    with pytest.raises(ValueError, match="pattern 2, column 3: missing closing"):
         Matcher(["ok", "a(b"], syntax="regex")
     with pytest.raises(ValueError, match="limit"):
         Matcher([r"^(a+)+\1$"], syntax="regex").is_match("a" * 99 + "!")

@@ -89,7 +89,13 @@ impl<'a> Indicator<'a> {
         let is_bad_range = address::single(host).is_some()
             && host.contains(&b':')
             && all(&text[host.len()..], |byte| !byte.is_ascii_alphabetic());
-        if is_numbers || is_rule || is_cosmetic || is_bad_range || has(b"*") || text.len() < 3 {
+        if is_numbers
+            || is_rule
+            || is_cosmetic
+            || is_bad_range
+            || text.contains(&b'*')
+            || text.len() < 3
+        {
             Self::Unknown
         } else if has(b"://") && !host.contains(&b' ') || Self::host(host, 2).is_some() {
             Self::Url(text.into())
