@@ -244,7 +244,9 @@ fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LineEnd => "try -z, or bloomkit scan, which has no lines",
         NoteKind::Nul => "try -a, or bloomkit scan, which has no lines",
         NoteKind::LooksLikeJson => "--indicators reads STIX, MISP and other feeds",
-        NoteKind::Archive => "bloomgrep --archives searches its members",
+        NoteKind::Archive if encoding_flag == "--encoding" => {
+            "bloomgrep --archives searches its members"
+        }
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

@@ -59,6 +59,8 @@ pub enum NoteKind {
     Archive,
     /// A file has a format that is recognised but not decoded, so its text may be hidden.
     Undecoded,
+    /// A feed has no entries.
+    Empty,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

@@ -68,18 +68,26 @@ impl<'a> Indicator<'a> {
 
     fn rare(text: &'a [u8]) -> Self {
         let has = |part: &[u8]| text.windows(part.len()).any(|own| own == part);
-        if let Some(host) = Self::host(text, 2) {
+        if let Some(host) = Self::host(text, 2).filter(|_| !text.ends_with(b".rpz-ip")) {
             return host;
         } else if let Some(rule) = text.strip_prefix(b"||") {
             return Self::blocking_rule(rule).unwrap_or(Self::Unknown);
+        } else if let Some(url @ Self::Url(_)) =
+            text.strip_prefix(b"|h").map(|_| Self::rare(&text[1..]))
+        {
+            return url;
         } else if let Some(hash @ Self::Hash(_)) = text.strip_prefix(b"0x").and_then(Self::plain) {
             return hash;
+        }
+        if let Some(value) = Self::after_title(text) {
+            return value;
         }
         let is_numbers = all(text, |byte| b"0123456789.:/-* ".contains(&byte));
         let is_rule = matches!(
             text,
             [b'#' | b'|', ..] | [b'@', b'@', ..] | [b'[', .., b']']
         );
+        let is_rule = is_rule || text.ends_with(b".rpz-ip");
         let is_cosmetic = !has(b"://") && [&b"##"[..], b"#@#", b"#?#", b"#$#"].into_iter().any(has);
         let text = text
             .strip_suffix(b"*")
@@ -98,13 +106,26 @@ impl<'a> Indicator<'a> {
         {
             Self::Unknown
         } else if has(b"://") && !host.contains(&b' ') || Self::host(host, 2).is_some() {
-            Self::Url(text.into())
+            Self::Url(telling_part(text))
         } else if !has(b" ")
             && memchr::memchr(b'@', text).is_some_and(|at| is_name(&text[at + 1..], 2))
         {
             Self::Email(text.into())
         } else {
             Self::Other(text.into())
+        }
+    }
+
+    /// The value in `MD5:…` or `Some Company:192.0.2.0-192.0.2.9`.
+    fn after_title(text: &'a [u8]) -> Option<Self> {
+        let (title, value) = text.split_at(memchr::memrchr(b':', text)?);
+        let value = value[1..].trim_ascii_start();
+        match Self::plain(value).or_else(|| Self::host(value, 2))? {
+            range @ Self::Range(..) if !title.contains(&b'/') => Some(range),
+            own => (title.len() > 1
+                && title[0].is_ascii_alphabetic()
+                && title.iter().all(|&byte| is_name_byte(byte)))
+            .then_some(own),
         }
     }
 
@@ -161,6 +182,25 @@ impl<'a> Indicator<'a> {
     }
 }
 
+/// A URL without what logs leave out or vary: its scheme, a usual port, a bare `/` and its fragment.
+fn telling_part(url: &[u8]) -> Cow<'_, [u8]> {
+    let Some(scheme) = memchr::memmem::find(url, b"://") else {
+        return url.into();
+    };
+    let rest = &url[scheme + 3..];
+    let rest = &rest[..memchr::memchr(b'#', rest).unwrap_or(rest.len())];
+    let (host, path) = rest.split_at(memchr::memchr(b'/', rest).unwrap_or(rest.len()));
+    let host = host
+        .strip_suffix(b":80")
+        .or(host.strip_suffix(b":443"))
+        .unwrap_or(host);
+    match path {
+        _ if !host.contains(&b'.') => url.into(),
+        b"/" => host.into(),
+        _ => [host, path].concat().into(),
+    }
+}
+
 /// Has no early exit, so that it compiles to vector code.
 fn all(text: &[u8], test: impl Fn(u8) -> bool) -> bool {
     text.iter().fold(true, |all, &byte| all & test(byte))
@@ -205,7 +245,11 @@ pub(super) fn refanged(text: &[u8]) -> Option<Vec<u8>> {
     let scheme = schemes
         .into_iter()
         .find(|(own, _)| starts(own) && text.contains(&b':'));
-    if scheme.is_none() && memchr::memchr3(b'[', b'(', b'{', text).is_none() {
+    if scheme.is_none()
+        && all(text, |byte| {
+            !matches!(byte, b'[' | b'(' | b'{' | b'\\' | 0xe2)
+        })
+    {
         return None;
     }
     let mut fanged = scheme.map_or(Vec::new(), |(_, real)| real.to_vec());
@@ -217,10 +261,24 @@ pub(super) fn refanged(text: &[u8]) -> Option<Vec<u8>> {
                 fanged.extend_from_slice(meaning);
                 rest[len..].trim_ascii_start()
             }
-            None => {
-                fanged.push(*byte);
-                after
-            }
+            None => match rest {
+                [b'[', b'.', ..] => after,
+                // Not in a path such as `C:\a\.b`.
+                [b'\\', b'.', ..]
+                    if all(text, |byte| is_name_byte(byte) || b".\\".contains(&byte)) =>
+                {
+                    after
+                }
+                // An en dash in a range.
+                [0xe2, 0x80, 0x93, later @ ..] if text[0].is_ascii_digit() => {
+                    fanged.push(b'-');
+                    later
+                }
+                _ => {
+                    fanged.push(*byte);
+                    after
+                }
+            },
         };
     }
     (fanged != text).then_some(fanged)

@@ -1,4 +1,4 @@
-//! Undoes the escapes of URLs and JSON, the labels of Windows' DNS logs, and defanging.
+//! Undoes the escapes of URLs, JSON, HTML, mail and syslog, the labels of DNS logs, and defanging.
 
 use super::entry::fang;
 use super::marks::Marks;
@@ -23,9 +23,45 @@ fn escape(text: &[u8]) -> Option<(char, usize)> {
             first_char(&bytes).map(|letter| (letter, 3 * letter.len_utf8()))
         }
         [b'\\', b'n' | b'r' | b't' | b'b' | b'f', ..] => Some((' ', 2)),
-        [b'\\', own @ (b'\\' | b'/' | b'"'), ..] => Some((own.into(), 2)),
+        [b'\\', own @ (b'\\' | b'/' | b'"' | b'='), ..] => Some((own.into(), 2)),
         [b'\\', b'u', ..] => Some((char::from_u32(hex_value(text.get(2..6)?)?)?, 6)),
-        [b'\\', b'x', ..] => Some((char::from_u32(hex_value(text.get(2..4)?)?)?, 4)),
+        [b'\\', b'x', ..] => {
+            let value = hex_value(text.get(2..4)?)?;
+            // In a DNS message, each label follows its length.
+            let is_length = (1..32).contains(&value)
+                && text
+                    .get(4 + value as usize..)
+                    .is_some_and(|rest| rest.starts_with(b"\\x"));
+            Some((
+                if is_length {
+                    '.'
+                } else {
+                    char::from_u32(value)?
+                },
+                4,
+            ))
+        }
+        [b'#', b'0', b'1', b'1' | b'2' | b'5', ..] => Some((' ', 4)),
+        [b'=', b'3', b'D', ..] => Some(('=', 3)),
+        [b'=', b'2', b'E', ..] => Some(('.', 3)),
+        [b'&', b'a', b'm', b'p', b';', ..] => Some(('&', 5)),
+        [b'&', b'#', ..] => {
+            let end = text.iter().take(10).position(|&byte| byte == b';')?;
+            let value = match &text[2..end] {
+                [b'x' | b'X', digits @ ..] => hex_value(digits)?,
+                digits => str::from_utf8(digits).ok()?.parse().ok()?,
+            };
+            Some((char::from_u32(value)?, end + 1))
+        }
+        // A terminal's colour.
+        [b'[', b'0'..=b'9' | b'm', ..] => {
+            let len = text[1..]
+                .iter()
+                .take(20)
+                .take_while(|byte| matches!(byte, b'0'..=b'9' | b';'))
+                .count();
+            (text.get(1 + len) == Some(&b'm')).then_some((' ', len + 2))
+        }
         [b'(', b'0', b')', ..] => Some((' ', 3)),
         [b'(', b'1'..=b'9', b')', next, ..] if is_name_byte(next) => Some(('.', 3)),
         [b'(', b'1'..=b'6', b'0'..=b'9', b')', next, ..] if is_name_byte(next) => Some(('.', 4)),

@@ -7,8 +7,8 @@ use bloomgrep_filters::Kernel;
 use crate::engine::pattern::NAME_BYTES;
 use crate::engine::simd::{self, ByteTables, PADDING};
 
-static CLASSES: LazyLock<[ByteTables; 5]> = LazyLock::new(|| {
-    [".", ":", "0123456789", "0123456789abcdef", "%\\(["].map(|bytes| {
+static CLASSES: LazyLock<[ByteTables; 6]> = LazyLock::new(|| {
+    [".", ":", "0123456789", "0123456789abcdef", "%\\([", "#=&"].map(|bytes| {
         let mut tables = ByteTables::new(1, 1, 0);
         bytes.bytes().for_each(|byte| tables.insert(byte.into()));
         tables
@@ -73,6 +73,8 @@ pub(super) struct Marks {
     pub hex_or_colons: Bits,
     /// The bytes that may begin an escape.
     pub escapes: Bits,
+    /// Commoner bytes, which begin one only before certain others.
+    signs: Bits,
 }
 
 impl Marks {
@@ -87,6 +89,7 @@ impl Marks {
             &mut self.digits,
             &mut self.hex,
             &mut self.escapes,
+            &mut self.signs,
             &mut self.names,
         ];
         for (Bits(bits), tables) in all.into_iter().zip(CLASSES.iter().chain([&*NAME_BYTES])) {
@@ -97,6 +100,15 @@ impl Marks {
         for index in 0..words {
             self.dots.0[index] &= self.names.of_next(index);
             self.names.0[index] |= self.dots.0[index];
+            let before_hex = self.hex.of_next(index) | self.signs.of_next(index);
+            simd::for_each_bit(&[self.signs.0[index] & before_hex], |bit| {
+                let three = self.lower[index * 64 + bit..].first_chunk();
+                let is_escape = matches!(
+                    three,
+                    Some(b"#01" | b"=3d" | b"=2e" | b"&am" | [b'&', b'#', _])
+                );
+                self.escapes.0[index] |= u64::from(is_escape) << bit;
+            });
         }
         // Adding a bit at the start of a run of digits carries it to the run's end.
         let mut carry = false;

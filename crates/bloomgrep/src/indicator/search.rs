@@ -108,11 +108,17 @@ impl Table {
                     .for_each(|place| self.add(place, range, matches))
             });
         });
-        addresses.retain(|&(address, _)| self.ranges.may_hold(address));
-        for (address, range) in &*addresses {
+        hits.clear();
+        hits.extend(addresses.chunks(64).map(|some| {
+            some.iter().rfold(0, |bits, &(address, _)| {
+                bits << 1 | u64::from(self.ranges.may_hold(address))
+            })
+        }));
+        for_each_bit(hits, |index| {
+            let (address, range) = &addresses[index];
             self.ranges
                 .for_each_holder(*address, |place| self.add(place, range, matches));
-        }
+        });
     }
 
     fn find_texts(&self, text: &[u8], scratch: &mut Scratch, matches: &mut Vec<Match>) {

@@ -94,3 +94,16 @@ fn long_runs_of_zeros_take_no_memory() {
     assert!(shell(&folder, "bloomgrep --json -f list log").stdout.len() < 4 << 20);
     assert_eq!(shell(&folder, "bloomgrep -ac -f list log").stdout, "2\n");
 }
+
+#[test]
+fn an_encoded_command_is_found_in_a_wide_log() {
+    let wide = |text: &str| Vec::from_iter(text.bytes().flat_map(|byte| [byte, 0]));
+    let folder = folder(
+        "needle",
+        [vec![1; 9], wide("-enc bgBlAGUAZABsAGUA")].concat(),
+    );
+    assert_eq!(
+        shell(&folder, "bloomgrep -c --also wide,base64 -f list log").stdout,
+        "1\n"
+    );
+}

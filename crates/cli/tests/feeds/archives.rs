@@ -131,3 +131,20 @@ fn archives_past_the_limits_are_refused() {
         );
     }
 }
+
+#[test]
+fn an_archive_with_an_odd_start_is_searched_or_named() {
+    let folder = folder("needle", "needle\n".repeat(99));
+    shell(
+        &folder,
+        "python3 -m zipfile -c a.zip log; cat list a.zip >stub; python3 -m zipfile -c b.zip list; cat a.zip b.zip >two; gzip log; tar cf a.tar log.gz; printf X | dd of=a.tar conv=notrunc",
+    );
+    let search = |name: &str| shell(&folder, &format!("bloomgrep --archives -c -f list {name}"));
+    assert_eq!(search("stub").stdout, "stub:1\nstub{log}:99\n");
+    assert!(
+        search("two")
+            .stderr
+            .contains("members that it does not list")
+    );
+    assert!(search("a.tar").stderr.contains("damaged"));
+}

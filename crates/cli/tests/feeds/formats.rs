@@ -5,7 +5,7 @@ use super::*;
 const LOG: &str = "to 203.0.113.9\nask bad.example\nGET https://feed.example/#top 0.0.0.0 localhost domain type a.exe -ad- 127.0.0.1\n";
 
 #[rustfmt::skip]
-const FEEDS: [&str; 17] = [
+const FEEDS: [&str; 24] = [
     "203.0.113.9\nbad.example\n",
     "domain\n\"bad.example\"\n\n  203.0.113.9  # a scanner, seen twice\n",
     "# hosts\n127.0.0.1\tlocalhost\n0.0.0.0 0.0.0.0\n0.0.0.0\tbad.example x.example\n203.0.113.9\n",
@@ -26,6 +26,13 @@ const FEEDS: [&str; 17] = [
         "Object": [{"Attribute": [{"value": "bad.example|203.0.113.9", "type": "domain|ip"}]}]}}"#,
     "{\"ip\": \"203.0.113.9\", \"n\": 1}\n{\"domains\": [\"bad.example\"], \"source\": \"feed.example\"}\n",
     r#"["203.0.113.9", "bad.example"]"#,
+    "Start\tEnd\tName\tDomain\n203.0.113.0\t203.0.113.99\tX\tbad.example\n",
+    "Domain,Seen at\nbad.example,1\n203.0.113.9,2\n",
+    "domain,Beacon\nbad.example,N/A\nx.example,203.0.113.9\n",
+    "203.0.113.0 255.255.255.0\nbad.example\n",
+    "IP:203.0.113.9\n“bad[.example”\n",
+    "||bad.example^\n||203.0.113.9^\n|http://x.example/a\n",
+    "# ip,domain,link\n\"203.0.113.9\",\"bad.example\",\"https://feed.example/\"\n",
 ];
 
 fn saved_other_ways(feed: &str) -> Vec<Vec<u8>> {
@@ -120,5 +127,18 @@ fn a_list_that_needs_an_option_gets_a_note() {
     ] {
         let (_, said) = selected(&folder(list, LOG), options);
         assert!(said.contains(advice), "{list}: {said}");
+    }
+}
+
+#[test]
+fn a_failed_download_is_named() {
+    for (feed, message) in [
+        ("", "holds no indicators"),
+        ("# none today\n", "holds no indicators"),
+        ("id,ioc,type\n", "holds no indicators"),
+        ("<html>\n403\n", "is HTML"),
+    ] {
+        let (_, said) = selected(&folder(feed, LOG), "--indicators");
+        assert!(said.contains(&format!("list: {message}")), "{feed}: {said}");
     }
 }

@@ -12,7 +12,10 @@ type Case = (
 const HASH: &str = "9f86d081884c7d659a2feaa0c55ad015";
 
 #[rustfmt::skip]
-const CASES: [Case; 14] = [
+const CASES: [Case; 17] = [
+    ("bad.example", &["a#011bad.example", "\x1b[1;31mbad.example", "u=3Dbad=2Eexample", "bad&#46;example", r"\x03bad\x07example\x00", "%2Fbad.example"], &["a011bad.example", "mbad.example"]),
+    ("hxxp[s]://bad.example:80/a?x=1&y=2#top", &["url=bad.example/a?x=1&y=2", "ftp://bad.example/a?x=1&amp;y=2", r"bad.example/a?x\=1&y\=2"], &["bad.example/a", "notbad.example/a?x=1&y=2"]),
+    ("Some Company:198.51.100.0-198.51.100.9", &["198.51.100.7"], &["198.51.100.10"]),
     ("bad.example", &["u=https%3A%2F%2Fbad.example%2Fx", r#""a\nbad.example""#, r"\u003ebad.example", "me%40BAD.example",
         "(3)www(3)bad(7)example(0)", "u=%252Fbad%2Eexample", r"a\\tbad.example", "见bad.example了", "> x.bad.example.443:", "bad[.]example"],
         &["notbad.example", "bad.example.org", "ébad.example", "%41bad.example", "(6)notbad(7)example(0)", "bad.example-x"]),

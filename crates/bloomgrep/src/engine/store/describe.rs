@@ -4,12 +4,13 @@ use std::fmt;
 
 use super::format::VERSION;
 use super::snapshot::Snapshot;
-use crate::engine::pattern::{Boundary, Case};
+use crate::engine::pattern::{Boundary, Case, Syntax};
 
 impl fmt::Display for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let directory = &self.directory;
         let case = match directory.rules().case {
+            _ if directory.rules().syntax == Syntax::Indicators => "ignored",
             Case::Sensitive => "sensitive",
             Case::IgnoreAscii => "ignored for ASCII",
             Case::IgnoreUnicode => "ignored for Unicode",

@@ -89,6 +89,12 @@ impl Members {
                         return self.enter_zip(region, 0, Vec::new()).map(|()| None);
                     }
                     None if Compression::sniff(&head[..len], true).found().is_none() => {
+                        // A program that unpacks itself is searched both as it is and as an archive.
+                        if zip::ends_like_zip(&region)?
+                            && let Some(copy) = region.try_clone()
+                        {
+                            self.enter_zip(copy, 0, Vec::new())?;
+                        }
                         return self
                             .decoding
                             .apply(Opened::Region(region), self.notes.clone())

@@ -35,13 +35,30 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::malformed(format!("zip data is damaged or cut short ({cause})"))
 }
 
+/// Whether the last bytes are the record that ends a zip file, with any short comment.
+pub(super) fn ends_like_zip(bytes: &Region) -> Result<bool> {
+    let mut tail = [0; 1 << 10];
+    let len = bytes.read_at(bytes.len().saturating_sub(tail.len() as u64), &mut tail)?;
+    let record = memchr::memmem::rfind(&tail[..len], b"PK\x05\x06")
+        .and_then(|at| tail[at..len].split_first_chunk::<22>());
+    Ok(record.is_some_and(|(own, comment)| {
+        usize::from(u16::from_le_bytes([own[20], own[21]])) == comment.len()
+    }))
+}
+
 pub(super) fn open(bytes: Region, allowance: &Allowance, memory: Option<u64>) -> Result<Archive> {
     let (mut buffer, len) = (vec![0; BUFFER], bytes.len());
+    let (mut start, mut first_member) = ([0; 4], u64::MAX);
+    bytes.read_at(0, &mut start)?;
     let located = ZipLocator::new().locate_in_reader(Arc::new(bytes), &mut buffer, len);
     let archive = located.map_err(|(_, cause)| damaged(cause))?;
     let (mut entries, mut listed, mut held) = (archive.entries(&mut buffer), Vec::new(), 0);
     let failure = loop {
-        let entry = match entries.next_entry() {
+        let entry = entries.next_entry();
+        if let Ok(Some(entry)) = &entry {
+            first_member = first_member.min(entry.local_header_offset());
+        }
+        let entry = match entry {
             Ok(Some(entry)) if entry.is_dir() && entry.uncompressed_size_hint() == 0 => continue,
             Ok(Some(entry)) => entry,
             other => break other.err().map(damaged),
@@ -62,6 +79,10 @@ pub(super) fn open(bytes: Region, allowance: &Allowance, memory: Option<u64>) ->
             is_encrypted: entry.flags().is_encrypted(),
         });
     };
+    let is_joined = start == *b"PK\x03\x04" && first_member > 0;
+    let failure = failure.or(is_joined.then(|| {
+        damaged("it begins with members that it does not list, and those were not searched")
+    }));
     let members = listed.into_iter().map(move |own| {
         let bytes = unpacked(&archive, &own, memory);
         Ok(Member {

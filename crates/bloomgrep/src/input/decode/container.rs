@@ -45,7 +45,12 @@ impl Container {
             [b'P', b'K', 3, 4, ..]
             | [b'P', b'K', 5, 6, ..]
             | [b'P', b'K', 7, 8, b'P', b'K', ..] => Sniff::Found(Self::Zip),
-            _ if head.first_chunk().is_some_and(is_tar_header) => Sniff::Found(Self::Tar),
+            _ if head.first_chunk().is_some_and(|block| {
+                is_tar_header(block) || block[257..].starts_with(b"ustar") && block[99] == 0
+            }) =>
+            {
+                Sniff::Found(Self::Tar)
+            }
             _ if ended || is_text || head.len() >= TAR_BLOCK => Sniff::Absent,
             _ => Sniff::Undecided,
         }

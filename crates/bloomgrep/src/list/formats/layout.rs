@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use super::feed::choose_columns;
+use super::feed::{choose_columns, start_of_span};
 use super::rows::{Dialect, End, Row, for_each_row};
 use crate::base::{Error, NoteKind, Result, quoted};
 use crate::input::Region;
@@ -20,6 +20,8 @@ pub(super) struct Layout {
     /// Indexes from 0.
     pub patterns: Vec<usize>,
     pub label: Option<usize>,
+    /// In a feed, a column that with the next one may make a range.
+    pub span: Option<usize>,
     /// The header's number of cells, if there is a header.
     pub width: Option<usize>,
     pub notes: Vec<(NoteKind, String)>,
@@ -89,6 +91,7 @@ impl Layout {
             first_line,
             patterns: vec![0],
             label: None,
+            span: None,
             width: None,
             notes: Vec::new(),
         };
@@ -106,6 +109,7 @@ impl Layout {
             }
             let header = header.or(best.header.map(|index| &best.rows[index]));
             layout.first_line = header.map_or(first_line, |row| row.line + 1);
+            layout.span = header.and_then(start_of_span);
         } else if let Some(header) = best.header.map(|index| &best.rows[index]) {
             (layout.first_line, layout.width) = (header.line + 1, Some(header.width()));
         } else if let Some(name) = names.last() {

@@ -13,7 +13,7 @@ use super::options::{ListFormat, ListOptions};
 use super::records::Records;
 use super::syntax::Claim;
 use super::{remarks, text};
-use crate::base::{Error, Notifier, Result};
+use crate::base::{Error, NoteKind, Notifier, Result};
 use crate::engine::pattern::Syntax;
 use crate::input::Region;
 
@@ -57,9 +57,19 @@ pub(super) fn open_feed(
 ) -> Result<Feed> {
     let head = text::long_head(&list)?;
     remarks::note_unmarked(&head, notes);
+    if matches!(
+        head.trim_ascii_start(),
+        [b'<', b'!' | b'?' | b'a'..=b'z' | b'H', ..]
+    ) && !options.is_format_given
+    {
+        return Err(Error::malformed(
+            "is HTML or XML, which is not read as a feed; did its download fail?",
+        ));
+    }
+    let note_empty = || notes.send(NoteKind::Empty, "holds no indicators");
     let has_columns = options.pattern_column.is_some() || options.label_column.is_some();
     let table = || table::convert(&list, options, Some(name), notes);
-    Ok(Feed::Converted(match options.format {
+    let records = match options.format {
         ListFormat::Csv | ListFormat::Tsv => table()?,
         ListFormat::Lines if !options.is_format_given && has_columns => table()?,
         ListFormat::Lines if !options.is_format_given && feed::is_json(&head) => {
@@ -67,6 +77,9 @@ pub(super) fn open_feed(
         }
         ListFormat::Lines if !options.is_format_given && feed::is_table(&head) => table()?,
         ListFormat::Lines | ListFormat::Hosts => {
+            if list.len() == head.len() as u64 && feed::is_blank(&head) {
+                note_empty();
+            }
             return Ok(Feed::Lines(list, FeedLines::new(name, &head)));
         }
         _ => {
@@ -74,5 +87,9 @@ pub(super) fn open_feed(
                 "indicators cannot be written as hex, globs or signatures",
             ));
         }
-    }))
+    };
+    if records.size() == 0 {
+        note_empty();
+    }
+    Ok(Feed::Converted(records))
 }

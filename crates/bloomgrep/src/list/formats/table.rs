@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::feed::for_each_entry;
+use super::feed::{as_range, for_each_entry};
 use super::layout::Layout;
 use super::rows::{End, Row, for_each_row};
 use crate::base::{NoteKind, Notifier, Result};
@@ -11,6 +11,9 @@ use crate::list::options::{ListFormat, ListOptions};
 use crate::list::records::{RecordWriter, Records};
 use crate::list::text;
 use crate::list::text::bad_line;
+
+/// What feeds write for no value.
+const PLACEHOLDERS: [&str; 7] = ["-", "n/a", "na", "nan", "none", "null", "unknown"];
 
 /// `feed` is the name of a table of indicators.
 pub(super) fn convert(
@@ -85,21 +88,35 @@ impl Converter {
             .filter(|own| !own.is_empty())
             .map(|own| [feed, b": ", own].concat());
         let mut outcome = Ok(());
-        // Zeek writes `-` for no value.
-        for cell in self
-            .layout
-            .patterns
-            .iter()
-            .filter_map(|&index| row.cell(index))
-            .filter(|cell| *cell != b"-")
-        {
-            for_each_entry(cell, |entry| {
-                if outcome.is_ok() {
-                    outcome = self
-                        .records
-                        .push(row.line, entry, label.as_deref().unwrap_or(feed));
+        let mut push = |entry: &[u8]| {
+            if outcome.is_ok() {
+                outcome = self
+                    .records
+                    .push(row.line, entry, label.as_deref().unwrap_or(feed));
+            }
+        };
+        let cell = |index: usize| row.cell(index).map(text::trim).unwrap_or_default();
+        let is_placeholder = |cell: &[u8]| {
+            PLACEHOLDERS
+                .iter()
+                .any(|own| own.as_bytes().eq_ignore_ascii_case(cell))
+        };
+        let mut taken = 0;
+        for &index in &self.layout.patterns {
+            if index < taken || is_placeholder(cell(index)) {
+                continue;
+            }
+            match as_range(
+                cell(index),
+                cell(index + 1),
+                self.layout.span == Some(index),
+            ) {
+                Some(range) => {
+                    push(&range);
+                    taken = index + 2;
                 }
-            });
+                None => for_each_entry(cell(index), &mut push),
+            }
         }
         outcome
     }

@@ -68,28 +68,26 @@ impl Decoder {
     fn find_decoded(
         &self,
         text: &[u8],
-        base64: bool,
+        (wide, base64): (bool, bool),
         choice: MatchChoice,
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) {
         let mut own = Vec::new();
-        let mut search = |decoded: Rewritten, may_be_wide: bool| {
+        let mut search = |decoded: Rewritten, inner: (bool, bool)| {
             if !decoded.text.is_empty() {
                 self.plain
                     .matches_in_lines(&decoded.text, choice, scratch, &mut own);
                 own.retain(|found| !found.range().is_empty());
-                if may_be_wide {
-                    self.find_decoded(&decoded.text, false, choice, scratch, &mut own);
-                }
+                self.find_decoded(&decoded.text, inner, choice, scratch, &mut own);
                 decoded.restore(&mut own);
                 matches.append(&mut own);
             }
         };
-        for parity in (0..2).filter(|_| self.wide) {
+        for parity in (0..2).filter(|_| wide) {
             search(
                 wide::decoded(text, parity, self.is_wide_needed_in_full, self.terminator),
-                false,
+                (false, base64),
             );
         }
         if base64 {
@@ -97,7 +95,7 @@ impl Decoder {
             (0..4).for_each(|skipped| {
                 search(
                     base64::decoded(text, &runs, skipped, self.terminator),
-                    self.wide,
+                    (self.wide, false),
                 )
             });
         }
@@ -111,7 +109,13 @@ impl Decoder {
         scratch: &mut Scratch,
     ) -> Vec<Match> {
         let mut matches = Vec::new();
-        self.find_decoded(text, self.base64, choice, scratch, &mut matches);
+        self.find_decoded(
+            text,
+            (self.wide, self.base64),
+            choice,
+            scratch,
+            &mut matches,
+        );
         for found in &mut matches {
             // A letter of UTF-16 may begin with the byte that ends lines.
             let start = found.start() + usize::from(text[found.start()] == self.terminator);

@@ -13,7 +13,10 @@ const GENERAL: [&str; 6] = [
     "artifact",
     "list",
 ];
-const TYPES: [&str; 22] = [
+const TYPES: [&str; 25] = [
+    "c2",
+    "cnc",
+    "server",
     "domain",
     "host",
     "hostname",
@@ -157,9 +160,22 @@ pub(in crate::list::formats) fn choose_columns(rows: &[Row]) -> (Option<&Row>, V
             _ => typed.push(column),
         }
     }
+    named.append(&mut typed);
+    named.sort_unstable();
     // A column of sources or links is the last resort.
-    let columns = [named, typed, constant]
-        .into_iter()
-        .find(|columns| !columns.is_empty());
-    (header, columns.unwrap_or_default())
+    (header, if named.is_empty() { constant } else { named })
+}
+
+/// The column that holds the first address of a range, if the next one holds the last.
+pub(in crate::list::formats) fn start_of_span(header: &Row) -> Option<usize> {
+    let has = |column: usize, words: [&str; 4]| {
+        header.cell(column).is_some_and(|cell| {
+            let cell = String::from_utf8_lossy(cell).to_lowercase();
+            words.iter().any(|word| cell.contains(word))
+        })
+    };
+    (0..header.width()).find(|&column| {
+        has(column, ["start", "first", "from", "begin"])
+            && has(column + 1, ["end", "last", "to", "stop"])
+    })
 }

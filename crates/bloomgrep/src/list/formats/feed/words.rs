@@ -67,7 +67,11 @@ fn is_adblock(head: &[u8]) -> bool {
             .filter(|line| !line.is_empty())
     };
     starts(head.trim_ascii_start())
-        || lines().filter(|line| line.starts_with(b"||")).count() * 4 > lines().count() * 3
+        || lines()
+            .filter(|line| matches!(line, [b'|', b'|' | b'h', ..] | [b'@', b'@', ..]))
+            .count()
+            * 4
+            > lines().count() * 3
 }
 
 /// Whether most of a feed's first lines have one of the signs that divide cells.
@@ -81,8 +85,18 @@ pub(in crate::list) fn is_table(head: &[u8]) -> bool {
         lines.iter().filter(|line| test(line)).count() * 2 > lines.len()
     };
     let maps_names = |line: &[u8]| is_hosts_entry(line) && words(line).next().is_some_and(is_sink);
+    // A lone line is a list of entries, unless it or the comment above it is a header.
+    let is_header = |line: &[u8]| {
+        line.split(|byte| b",;\t|".contains(byte))
+            .filter(|cell| {
+                cell.len() < 40 && !cell.contains(&b'.') && Heading::of(cell) != Heading::Other
+            })
+            .count()
+            > 1
+    };
+    let has_rows = lines.len() > 1 || head.split(|&byte| byte == b'\n').any(is_header);
     // A URL may hold any of these signs, and in a list of URLs most lines hold none.
-    lines.len() > 1
+    has_rows
         && !is_adblock(head)
         && !most(&maps_names)
         && b",;\t|"
@@ -136,9 +150,38 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 fn unquoted(text: &[u8]) -> &[u8] {
     match text {
-        [b'"', inside @ .., b'"'] | [b'\'', inside @ .., b'\''] => text::trim(inside),
+        [b'"', inside @ .., b'"']
+        | [b'\'', inside @ .., b'\'']
+        | [b'`', inside @ .., b'`']
+        | [
+            0xe2,
+            0x80,
+            0x98 | 0x9c,
+            inside @ ..,
+            0xe2,
+            0x80,
+            0x99 | 0x9d,
+        ] => text::trim(inside),
         _ => text,
     }
+}
+
+/// Two addresses as one range: an address and a netmask, or the ends of a block. If `is_span`, any two.
+pub(in crate::list) fn as_range(first: &[u8], second: &[u8], is_span: bool) -> Option<Vec<u8>> {
+    let sign = match second.starts_with(b"255.") {
+        true => b"/",
+        false if is_span || first.ends_with(b".0") && second.ends_with(b".255") => b"-",
+        false => return None,
+    };
+    let range = [first, sign, second].concat();
+    (matches!(Indicator::parse(&range), Indicator::Range(..)) && first != b"0.0.0.0")
+        .then_some(range)
+}
+
+/// Whether the start of a feed is only comments and blank lines.
+pub(in crate::list) fn is_blank(head: &[u8]) -> bool {
+    head.split(|&byte| byte == b'\n')
+        .all(|line| without_comment(line).is_empty())
 }
 
 /// An address to which a block list sends the names that it blocks.
@@ -175,6 +218,11 @@ pub(in crate::list) fn for_each_entry(line: &[u8], mut visit: impl FnMut(&[u8]))
     let mut typed: Vec<_> = words(line)
         .map(|word| (word, Indicator::parse(word)))
         .collect();
+    if let [(first, _), (second, _), ..] = typed[..]
+        && let Some(range) = as_range(first, second, false)
+    {
+        return visit(&range);
+    }
     let is_own_name = |word: &[u8]| OWN_NAMES.iter().any(|own| own.as_bytes() == word);
     let maps_names = typed
         .iter()
