@@ -1,5 +1,6 @@
 //! IP addresses and ranges in all their spellings. IPv4 is held as the IPv6 address that maps it.
 
+use std::hint::select_unpredictable;
 use std::net::Ipv6Addr;
 
 const MAPPED: u128 = 0xffff << 32;
@@ -14,25 +15,32 @@ pub(super) fn of_ipv4(address: u32) -> u128 {
 
 /// The address that begins `text`, and what follows it. Zeros before a number are only padding.
 #[inline(always)]
-pub(super) fn leading_ipv4(mut text: &[u8]) -> Option<(u32, &[u8])> {
-    let mut address = 0;
+pub(super) fn leading_ipv4(text: &[u8]) -> Option<(u32, &[u8])> {
+    let mut padded = [0; 16];
+    let bytes = match text.first_chunk() {
+        Some(bytes) => bytes,
+        None => {
+            padded[..text.len()].copy_from_slice(text);
+            &padded
+        }
+    };
+    let (mut address, mut at, mut is_valid) = (0, 0, true);
+    // The lengths of the numbers cannot be foreseen, so nothing branches on them.
     for index in 0..4 {
         if index > 0 {
-            text = text.strip_prefix(b".")?;
+            is_valid &= bytes[at % 16] == b'.';
+            at += 1;
         }
-        let digit =
-            |at: usize| u32::from(text.get(at).map_or(0xff, |byte| byte.wrapping_sub(b'0')));
-        let (first, second, third) = (digit(0), digit(1), digit(2));
+        let digit = |at: usize| u32::from(bytes[at % 16].wrapping_sub(b'0'));
+        let (first, second, third) = (digit(at), digit(at + 1), digit(at + 2));
         let (has_two, has_three) = (second < 10, (second < 10) & (third < 10));
-        let two = if has_two { first * 10 + second } else { first };
-        let octet = if has_three { two * 10 + third } else { two };
-        if first > 9 || octet > 255 {
-            return None;
-        }
-        text = &text[1 + usize::from(has_two) + usize::from(has_three)..];
+        let two = select_unpredictable(has_two, first * 10 + second, first);
+        let octet = select_unpredictable(has_three, two * 10 + third, two);
+        is_valid &= (first < 10) & (octet < 256);
+        at += 1 + usize::from(has_two) + usize::from(has_three);
         address = address << 8 | octet;
     }
-    Some((address, text))
+    is_valid.then(|| (address, &text[at..]))
 }
 
 pub(super) fn ipv6(text: &[u8]) -> Option<u128> {

@@ -57,7 +57,10 @@ impl<'a> Indicator<'a> {
 
     /// The forms that nearly all entries have.
     fn plain(text: &'a [u8]) -> Option<Self> {
-        match address::leading_ipv4(text) {
+        match matches!(text, [b'0'..=b'9', ..] if text.len() < 16)
+            .then(|| address::leading_ipv4(text))
+            .flatten()
+        {
             Some((address, [])) => Some(Self::Address(address::of_ipv4(address))),
             _ if text.len() >= SHORTEST_HASH && all(text, |byte| byte.is_ascii_hexdigit()) => {
                 Some(Self::Hash(text.into()))

@@ -7,10 +7,23 @@ use bloomgrep_filters::Kernel;
 use crate::engine::pattern::NAME_BYTES;
 use crate::engine::simd::{self, ByteTables, PADDING};
 
-static CLASSES: LazyLock<[ByteTables; 6]> = LazyLock::new(|| {
-    [".", ":", "0123456789", "0123456789abcdef", "%\\([", "#=&"].map(|bytes| {
-        let mut tables = ByteTables::new(1, 1, 0);
-        bytes.bytes().for_each(|byte| tables.insert(byte.into()));
+static CLASSES: LazyLock<[ByteTables; 5]> = LazyLock::new(|| {
+    [".", ":", "0123456789", "0123456789abcdef", "%\\["]
+        .map(|own| ByteTables::of_bytes(own.bytes()))
+});
+
+/// The escapes that begin with a common byte are known by their first two or three.
+static LONGER_ESCAPES: LazyLock<[ByteTables; 2]> = LazyLock::new(|| {
+    [
+        "#0 &a &# (0 (1 (2 (3 (4 (5 (6 (7 (8 (9 (. (: (/ (@ (a (d",
+        "=3d =2e",
+    ]
+    .map(|starts| {
+        let len = starts.find(' ').unwrap_or(1);
+        let mut tables = ByteTables::new(len, len, 0);
+        for start in starts.split(' ') {
+            tables.insert(tables.key(start.as_bytes()));
+        }
         tables
     })
 });
@@ -21,13 +34,13 @@ pub(super) struct Bits(pub Vec<u64>);
 
 impl Bits {
     /// The word at `index`, with each bit taken from the position after its own.
-    #[inline]
+    #[inline(always)]
     pub fn of_next(&self, index: usize) -> u64 {
         self.0[index] >> 1 | self.0[index + 1] << 63
     }
 
     /// The word at `index`, with each bit taken from the position before its own.
-    #[inline]
+    #[inline(always)]
     pub fn of_previous(&self, index: usize) -> u64 {
         self.0[index] << 1
             | index
@@ -36,7 +49,7 @@ impl Bits {
     }
 
     /// The start of the run of set bits that `at` is in.
-    #[inline]
+    #[inline(always)]
     pub fn run_start(&self, at: usize) -> usize {
         let (mut index, mut gaps) = (at / 64, !self.0[at / 64] & ((1 << (at % 64)) - 1));
         while gaps == 0 && index > 0 {
@@ -46,7 +59,7 @@ impl Bits {
         index * 64 + 64 - gaps.leading_zeros() as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn run_end(&self, at: usize) -> usize {
         let (mut index, mut gaps) = (at / 64, !self.0[at / 64] & u64::MAX << (at % 64));
         while gaps == 0 {
@@ -73,15 +86,16 @@ pub(super) struct Marks {
     pub hex_or_colons: Bits,
     /// The bytes that may begin an escape.
     pub escapes: Bits,
-    /// Commoner bytes, which begin one only before certain others.
-    signs: Bits,
 }
 
 impl Marks {
+    #[inline(always)]
     pub fn read(&mut self, text: &[u8], kernel: Kernel) {
-        self.lower.clear();
-        self.lower.extend(text.iter().map(u8::to_ascii_lowercase));
         self.lower.resize(text.len() + PADDING, 0);
+        self.lower[text.len()..].fill(0);
+        for (lower, byte) in self.lower.iter_mut().zip(text) {
+            *lower = byte.to_ascii_lowercase();
+        }
         let words = text.len().div_ceil(64);
         let all = [
             &mut self.dots,
@@ -89,7 +103,6 @@ impl Marks {
             &mut self.digits,
             &mut self.hex,
             &mut self.escapes,
-            &mut self.signs,
             &mut self.names,
         ];
         for (Bits(bits), tables) in all.into_iter().zip(CLASSES.iter().chain([&*NAME_BYTES])) {
@@ -100,15 +113,16 @@ impl Marks {
         for index in 0..words {
             self.dots.0[index] &= self.names.of_next(index);
             self.names.0[index] |= self.dots.0[index];
-            let before_hex = self.hex.of_next(index) | self.signs.of_next(index);
-            simd::for_each_bit(&[self.signs.0[index] & before_hex], |bit| {
-                let three = self.lower[index * 64 + bit..].first_chunk();
-                let is_escape = matches!(
-                    three,
-                    Some(b"#01" | b"=3d" | b"=2e" | b"&am" | [b'&', b'#', _])
-                );
-                self.escapes.0[index] |= u64::from(is_escape) << bit;
-            });
+        }
+        self.letters.0.resize(words, 0);
+        for tables in &*LONGER_ESCAPES {
+            let starts = &mut self.letters.0;
+            simd::match_bytes(kernel, &self.lower, text.len(), tables, starts);
+            self.escapes
+                .0
+                .iter_mut()
+                .zip(starts)
+                .for_each(|(bits, more)| *bits |= *more);
         }
         // Adding a bit at the start of a run of digits carries it to the run's end.
         let mut carry = false;

@@ -13,7 +13,7 @@ use crate::engine::matcher::{Expressions, Hits, Matcher, Scope, Scratch};
 use crate::engine::pattern::{
     Case, Entry, Link, Match, Settings, is_name_byte, lines_of, order_matches,
 };
-use crate::engine::simd::for_each_bit;
+use crate::engine::simd::{compiled_for, for_each_bit};
 
 /// JSON in a URL in JSON has three.
 const LAYERS_OF_ESCAPES: usize = 3;
@@ -68,6 +68,7 @@ impl Table {
         ));
     }
 
+    #[inline(always)]
     fn find_tokens(&self, buffers: &mut Buffers, matches: &mut Vec<Match>) {
         let Buffers {
             marks,
@@ -149,8 +150,14 @@ impl Table {
         matches: &mut Vec<Match>,
     ) {
         let mut buffers = BUFFERS.take().unwrap_or_default();
-        buffers.marks.read(text, self.kernel);
-        self.find_tokens(&mut buffers, matches);
+        compiled_for(
+            self.kernel,
+            #[inline(always)]
+            || {
+                buffers.marks.read(text, self.kernel);
+                self.find_tokens(&mut buffers, matches);
+            },
+        );
         let plain = (layers > 0).then(|| escapes::undone(text, &buffers.marks, self.terminator));
         BUFFERS.set(Some(buffers).filter(|_| text.len() <= LONGEST_KEPT_TEXT));
         self.find_texts(text, scratch, matches);

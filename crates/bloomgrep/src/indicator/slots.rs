@@ -3,7 +3,9 @@
 use bloomgrep_filters::{Kernel, WordFilter, prefetch};
 
 use super::records::{Place, Records};
+use crate::base::Result;
 use crate::engine::simd::{MIXER, for_each_bit};
+use crate::engine::store::Table;
 
 /// A key's hash, and its record.
 pub(super) type Slot = (u32, Place);
@@ -15,17 +17,17 @@ const LOOK_AHEAD: usize = 16;
 pub(super) struct Slots {
     filter: WordFilter,
     /// A place is held plus one, so that zeros are an empty slot.
-    table: Vec<[u32; 2]>,
+    table: Table<[u32; 2]>,
 }
 
 impl Slots {
     /// Of entries with the same text, the first stays.
-    pub fn new(all: &[Slot], records: &Records) -> Self {
+    pub fn new(all: &[Slot], records: &Records) -> Result<Self> {
         let words = vec![0; (all.len() * 3 / 8).next_power_of_two()];
         let filter = WordFilter::from_words(words).expect("the size is a power of two");
         let mut slots = Self {
             filter,
-            table: vec![[0; 2]; all.len() * 3 / 2 + 1],
+            table: Table::populated(all.len() * 3 / 2 + 1, 1)?,
         };
         for (index, &(hash, place)) in all.iter().enumerate() {
             if let Some(&(later, _)) = all.get(index + LOOK_AHEAD) {
@@ -47,7 +49,7 @@ impl Slots {
                 .filter
                 .insert_all(&batch.iter().map(|slot| slot.0).collect::<Vec<_>>());
         }
-        slots
+        Ok(slots)
     }
 
     pub fn size(&self) -> usize {

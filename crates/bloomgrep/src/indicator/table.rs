@@ -235,7 +235,7 @@ impl Table {
         }
         all.census.tell(list)?;
         ranges.finish(&all.records);
-        let slots = Slots::new(&std::mem::take(&mut all.slots), &all.records);
+        let slots = Slots::new(&std::mem::take(&mut all.slots), &all.records)?;
         let held = (all.records.size() + slots.size() + ranges.size()) as u64;
         let is_ascii = texts.iter().all(|(text, _)| text.is_ascii());
         let for_texts = Settings {

@@ -26,6 +26,7 @@ impl Marks {
         let text = &self.lower[..];
         self.walk(
             |index| self.letters.0[index],
+            #[inline(always)]
             |letter| {
                 let (start, after) = (self.names.run_start(letter), self.names.run_end(letter));
                 let mut end = after;
@@ -76,13 +77,17 @@ impl Marks {
                 .fold(word, |word, shift| word & word >> shift)
                 & LOW
         };
-        self.walk(full_quarters, |at| {
-            let run = self.hex.run_start(at)..self.hex.run_end(at);
-            if run.len() >= SHORTEST_HASH {
-                visit(run.clone());
-            }
-            run.end
-        });
+        self.walk(
+            full_quarters,
+            #[inline(always)]
+            |at| {
+                let run = self.hex.run_start(at)..self.hex.run_end(at);
+                if run.len() >= SHORTEST_HASH {
+                    visit(run.clone());
+                }
+                run.end
+            },
+        );
     }
 
     #[inline(always)]
@@ -91,26 +96,31 @@ impl Marks {
         let between_digits = |index: usize| {
             self.dots.0[index] & self.digits.of_previous(index) & self.digits.of_next(index)
         };
-        self.walk(between_digits, |dot| {
-            let start = self.digits.run_start(dot - 1);
-            let is_joined = matches!(text[..start], [.., b'a'..=b'z'] | [.., b'0'..=b'9', b'.']);
-            let Some((address, rest)) =
-                address::leading_ipv4(&text[start..]).filter(|_| !is_joined)
-            else {
-                return dot + 1;
-            };
-            let end = text.len() - rest.len();
-            match rest {
-                [b'.', next, ..] if next.is_ascii_alphanumeric() => {
-                    if let Some(address) = before_label(address, &rest[1..]) {
-                        visit(address::of_ipv4(address), start..end);
+        self.walk(
+            between_digits,
+            #[inline(always)]
+            |dot| {
+                let start = self.digits.run_start(dot - 1);
+                let is_joined =
+                    matches!(text[..start], [.., b'a'..=b'z'] | [.., b'0'..=b'9', b'.']);
+                let Some((address, rest)) =
+                    address::leading_ipv4(&text[start..]).filter(|_| !is_joined)
+                else {
+                    return dot + 1;
+                };
+                let end = text.len() - rest.len();
+                match rest {
+                    [b'.', next, ..] if next.is_ascii_alphanumeric() => {
+                        if let Some(address) = before_label(address, &rest[1..]) {
+                            visit(address::of_ipv4(address), start..end);
+                        }
                     }
+                    [next, ..] if next.is_ascii_alphanumeric() => {}
+                    _ => visit(address::of_ipv4(address), start..end),
                 }
-                [next, ..] if next.is_ascii_alphanumeric() => {}
-                _ => visit(address::of_ipv4(address), start..end),
-            }
-            end
-        });
+                end
+            },
+        );
     }
 
     #[inline(always)]
@@ -126,18 +136,22 @@ impl Marks {
                 & 0x0101_0101_0101_0101;
             self.colons.0[index] & (self.colons.of_next(index) | (full * 0xff))
         };
-        self.walk(likely, |colon| {
-            let run = self.hex_or_colons.run_start(colon)..self.hex_or_colons.run_end(colon);
-            let may_be_address =
-                run.len() >= 13 || text[run.clone()].windows(2).any(|pair| pair == b"::");
-            if may_be_address
-                && run.len() <= 2 * LONGEST_IPV6
-                && let Some((address, range)) = ipv6_in(text, run.clone())
-            {
-                visit(address, range);
-            }
-            run.end
-        });
+        self.walk(
+            likely,
+            #[inline(always)]
+            |colon| {
+                let run = self.hex_or_colons.run_start(colon)..self.hex_or_colons.run_end(colon);
+                let may_be_address =
+                    run.len() >= 13 || text[run.clone()].windows(2).any(|pair| pair == b"::");
+                if may_be_address
+                    && run.len() <= 2 * LONGEST_IPV6
+                    && let Some((address, range)) = ipv6_in(text, run.clone())
+                {
+                    visit(address, range);
+                }
+                run.end
+            },
+        );
     }
 }
 

@@ -22,11 +22,13 @@ pub(crate) struct Edges {
     pub is_open: bool,
 }
 
+#[inline]
 fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 /// A byte that no indicator may touch.
+#[inline]
 pub(crate) fn is_name_byte(byte: u8) -> bool {
     is_word_byte(byte) || byte == b'-'
 }
@@ -194,9 +196,5 @@ impl Edges {
 }
 
 /// [`is_name_byte`] for the kernels.
-pub(crate) static NAME_BYTES: LazyLock<ByteTables> = LazyLock::new(|| {
-    let mut tables = ByteTables::new(1, 1, 0);
-    let bytes = (0..128).filter(|&byte| is_name_byte(byte));
-    bytes.for_each(|byte| tables.insert(byte.into()));
-    tables
-});
+pub(crate) static NAME_BYTES: LazyLock<ByteTables> =
+    LazyLock::new(|| ByteTables::of_bytes((0..128).filter(|&byte| is_name_byte(byte))));

@@ -242,3 +242,32 @@ pub(crate) fn sweep_block(
         sweep::sweep_block(tables, text, len, sweep, verdicts, positions)
     )
 }
+
+/// Runs `work`, with what is inlined into it compiled for the instructions of `kernel`.
+#[inline(always)]
+pub(crate) fn compiled_for<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(cpu) = super::avx2::Avx2::of(kernel) {
+        return cpu.run(work);
+    }
+    let _ = kernel;
+    work()
+}
+
+/// Replaces `bits` with one for each byte of `text`, set if `tables` passes it, and then a word of
+/// zeros. Needs no padding.
+pub(crate) fn mark_bytes(kernel: Kernel, text: &[u8], tables: &ByteTables, bits: &mut Vec<u64>) {
+    let (padded, words) = (
+        text.len().saturating_sub(PADDING) / 64 * 64,
+        text.len().div_ceil(64),
+    );
+    bits.resize(words + 1, 0);
+    if padded > 0 {
+        match_bytes(kernel, text, padded, tables, bits);
+    }
+    let (mut tail, rest) = ([0; 2 * PADDING + 64], &text[padded..]);
+    tail[..rest.len()].copy_from_slice(rest);
+    match_bytes(kernel, &tail, rest.len(), tables, &mut bits[padded / 64..]);
+    bits[words] = 0;
+    bits[text.len() / 64] &= (1 << (text.len() % 64)) - 1;
+}

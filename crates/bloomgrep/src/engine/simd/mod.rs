@@ -44,9 +44,9 @@ mod vectors;
 pub(crate) use bases::{reverse_complement, short_word};
 pub(crate) use block::{BLOCK, PADDING, Probes, for_each_bit};
 pub(crate) use dispatch::{
-    find_bytes, find_minimizers, find_newlines, hash_bases, hash_grams, hash_minimizers,
-    hash_name_starts, hash_strided, list_set_bits, match_bytes, pack_bases, short_words,
-    sweep_block, sweep_to_hit,
+    compiled_for, find_bytes, find_minimizers, find_newlines, hash_bases, hash_grams,
+    hash_minimizers, hash_name_starts, hash_strided, list_set_bits, mark_bytes, match_bytes,
+    pack_bases, short_words, sweep_block, sweep_to_hit,
 };
 pub(crate) use shapes::{ByteTables, Gram, MIXER, Minimizer, padded};
 pub(crate) use sweep::{GramTable, GramTables, STEP, Sweep};

@@ -156,6 +156,15 @@ impl ByteTables {
         }
     }
 
+    /// Tables that pass these single bytes. They are exact for ASCII.
+    pub fn of_bytes(bytes: impl IntoIterator<Item = u8>) -> Self {
+        let mut tables = Self::new(1, 1, 0);
+        bytes
+            .into_iter()
+            .for_each(|byte| tables.insert(byte.into()));
+        tables
+    }
+
     /// Each lane's table for the low half of a byte, then that for the high half.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.lanes
