@@ -5,6 +5,7 @@ use crate::engine::matcher::{Matcher, MatcherBuilder};
 use crate::engine::pattern::{PatternSource, Patterns, Settings, Syntax};
 use crate::engine::plan::Corpus;
 use crate::indicator::Table;
+use crate::normal::{NormalList, Normalizing};
 use crate::signature::Digest;
 
 impl MatcherBuilder {
@@ -33,18 +34,21 @@ impl Matcher {
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
+        let (list, inner) = (&NormalList::new(list, settings)?, &settings.without_forms());
         if settings.syntax == Syntax::Indicators {
-            return Ok(Table::new(list, corpus, settings)?.into_matcher(settings));
+            return Ok(Table::new(list, corpus, inner)?.into_matcher(inner));
         }
-        match Digest::unless_plain(list, corpus, settings)? {
-            Some(digest) => digest.into_matcher(corpus),
-            None => Self::resident(list, corpus, settings).map(Self::warmed),
-        }
+        let matcher = match Digest::unless_plain(list, corpus, inner)? {
+            Some(digest) => digest.into_matcher(corpus)?,
+            None => Self::resident(list, corpus, inner)?.warmed(),
+        };
+        Ok(Normalizing::wrap(matcher, settings))
     }
 }
 
 /// Parses the patterns and keeps nothing, for an index, which holds their text.
 pub(crate) fn check_patterns(list: &impl PatternSource, settings: &Settings) -> Result<()> {
+    let (list, settings) = (&NormalList::new(list, settings)?, &settings.without_forms());
     match settings.syntax {
         Syntax::Indicators => Table::check(list, settings),
         _ => Digest::check(list, settings),

@@ -39,17 +39,19 @@ mod input;
 #[doc(hidden)]
 pub mod internal;
 mod list;
+mod normal;
 mod record;
 mod search;
 mod signature;
 
 pub use base::{Error, ErrorKind, Note, NoteKind, Result};
 pub use engine::matcher::{Matcher, MatcherBuilder, Matches, Stream};
-pub use engine::pattern::{Boundary, Case, Match, Simd, Strategy, Syntax};
+pub use engine::pattern::{Boundary, Case, Match, Normalize, Simd, Strategy, Syntax};
 pub use index::Index;
 pub use input::{Encoding, Input};
 pub use list::{Column, ListFormat, ListOptions, PatternList};
+pub use record::{RecordFormat, RecordOptions, Replacement};
 pub use search::{
-    Also, Detail, Flow, Line, Pattern, Phase, Progress, Report, Searcher, SearcherBuilder, Sink,
-    Stats, Summary,
+    Also, Detail, Flow, Line, MinPatterns, Pattern, Phase, Progress, Report, Searcher,
+    SearcherBuilder, Sink, Stats, Summary,
 };

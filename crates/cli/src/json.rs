@@ -40,10 +40,24 @@ pub fn pattern_fields(
     }
 }
 
+/// A field with the comma before it, if the pattern is listed with labels beside its first.
+pub fn labels(out: &mut impl Write, pattern: &Pattern<'_>) -> io::Result<()> {
+    let labels = pattern.labels();
+    if labels.len() > usize::from(pattern.label().is_some()) {
+        out.write_all(b",\"labels\":")?;
+        serde_json::to_writer(
+            out,
+            &Vec::from_iter(labels.into_iter().map(String::from_utf8_lossy)),
+        )?;
+    }
+    Ok(())
+}
+
 /// A row of a report, without its line end.
 pub fn count(out: &mut impl Write, pattern: &Pattern<'_>, count: u64) -> io::Result<()> {
     out.write_all(b"{")?;
     pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
+    labels(out, pattern)?;
     number(out, ",\"count\":", count)?;
     out.write_all(b"}")
 }

@@ -78,6 +78,26 @@ impl ListOptions {
         Ok(list)
     }
 
+    /// The lists of `--except`, which have a string or indicator on each line.
+    pub fn allowed(
+        &self,
+        paths: &[OsString],
+        program: &Program,
+    ) -> Result<Option<PatternList>, Failure> {
+        let options = FileOptions::new()
+            .trim(self.trim)
+            .syntax(if self.is_feed() {
+                Syntax::Indicators
+            } else {
+                Syntax::Fixed
+            });
+        let (decode, mut list) = (self.list_decoder(program)?, PatternList::new());
+        for path in paths {
+            list.add_list(decode(operand(path)), &options)?;
+        }
+        Ok((!paths.is_empty()).then_some(list))
+    }
+
     fn is_feed(&self) -> bool {
         self.syntax == Some(Syntax::Indicators)
     }
@@ -225,7 +245,7 @@ impl ListOptions {
 }
 
 /// The flag that mends what a note is about.
-fn advice(kind: NoteKind, encoding_flag: &str) -> String {
+pub fn advice(kind: NoteKind, encoding_flag: &str) -> String {
     let advice = match kind {
         NoteKind::Unmarked => &format!("name it with {encoding_flag}, such as utf-16"),
         NoteKind::NotUtf8 => {
@@ -247,6 +267,7 @@ fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::Archive if encoding_flag == "--encoding" => {
             "bloomgrep --archives searches its members"
         }
+        NoteKind::Fields => "try -x with --column, which reads CSV, or --delimiter",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::num::NonZero;
 
-use bloomgrep::{Boundary, Case, Syntax};
+use bloomgrep::{Boundary, Case, Normalize, Syntax};
 
 use crate::lists::ListOptions;
 use crate::process::Failure;
@@ -13,7 +13,9 @@ use crate::process::Failure;
 pub struct Matching {
     pub ignore_case: bool,
     pub whole_words: bool,
-    pub indicators: bool,
+    /// What `--boundary` said.
+    pub boundary: Option<Boundary>,
+    pub forms: Vec<Normalize>,
     pub field: Option<NonZero<u32>>,
     pub delimiter: Option<u8>,
 }
@@ -23,9 +25,10 @@ impl Matching {
     pub fn check(&self, lists: &ListOptions) -> Result<(), Failure> {
         let given = [
             (self.field.is_some(), "--field"),
-            (self.indicators, "--boundary"),
+            (self.boundary.is_some(), "--boundary"),
             (
-                lists.syntax == Some(Syntax::Indicators) && !self.indicators,
+                lists.syntax == Some(Syntax::Indicators)
+                    && self.boundary != Some(Boundary::Indicator),
                 "--indicators",
             ),
             (lists.whole_lines, "-x"),
@@ -50,11 +53,11 @@ impl Matching {
                 number,
                 delimiter: self.delimiter.unwrap_or(b'\t'),
             },
-            None if self.indicators => Boundary::Indicator,
+
             None if lists.whole_lines => Boundary::Line,
             None if self.whole_words && lists.utf8 => Boundary::UnicodeWord,
             None if self.whole_words => Boundary::Word,
-            None => Boundary::None,
+            None => self.boundary.unwrap_or_default(),
         }
     }
 
@@ -75,5 +78,16 @@ pub fn delimiter(text: &OsStr) -> Result<u8, &'static str> {
         br"\n" => Ok(b'\n'),
         br"\0" => Ok(0),
         _ => Err(r"one byte, \t, \n or \0"),
+    }
+}
+
+pub const BOUNDARIES: &[&str] = &["indicator", "token"];
+
+/// One of [`BOUNDARIES`].
+pub fn boundary(name: &str) -> Boundary {
+    if name == "token" {
+        Boundary::Token
+    } else {
+        Boundary::Indicator
     }
 }

@@ -61,6 +61,8 @@ pub enum NoteKind {
     Undecoded,
     /// A feed has no entries.
     Empty,
+    /// A file that is searched by fields has quotes, or another delimiter.
+    Fields,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.
@@ -74,6 +76,14 @@ pub struct Note {
 }
 
 impl Note {
+    pub(crate) fn new(path: &Path, (kind, remark): (NoteKind, String)) -> Self {
+        Self {
+            kind,
+            path: path.to_owned(),
+            remark,
+        }
+    }
+
     /// What the note is about.
     pub fn kind(&self) -> NoteKind {
         self.kind

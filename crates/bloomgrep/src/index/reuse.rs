@@ -34,7 +34,7 @@ impl SavedList {
                           which in this search matches every line";
             notes.send(NoteKind::IndexOptions, remark);
         }
-        let is_fixed = built.syntax == Syntax::Fixed;
+        let is_fixed = self.snapshot.directory.dialect.is_none();
         if let Some(obstacle) = obstacle(&self.snapshot, settings).filter(|_| is_fixed) {
             let remark = format!("{obstacle}, so it is read as a list, which is slower");
             notes.send(NoteKind::IndexAsList, remark);
@@ -50,6 +50,10 @@ impl SavedList {
         let built = self.snapshot.directory.rules();
         if built.syntax == Syntax::Indicators {
             return;
+        }
+        if built.forms.iter().any(|form| !settings.forms.has(form)) {
+            let remark = "built with normal forms, which this search does not ask for";
+            self.index.notes.send(NoteKind::IndexOptions, remark);
         }
         if built.case != Case::Sensitive && settings.case == Case::Sensitive
             || built.boundary != Boundary::None && settings.boundary != built.boundary
@@ -109,6 +113,8 @@ fn obstacle(snapshot: &Snapshot, settings: &Settings) -> Option<&'static str> {
     let mut tiers = built.segments.iter().flat_map(|segment| &segment.tiers);
     if built.dialect.is_some() {
         Some("the index does not hold fixed strings")
+    } else if !settings.forms.is_empty() {
+        Some("the index was built without normal forms")
     } else if !serves_case {
         Some("the index was built for another rule of letter case")
     } else if !tiers.all(|tier| tier.serves(settings.boundary)) {

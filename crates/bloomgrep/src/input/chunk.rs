@@ -1,6 +1,8 @@
 //! Chunks of whole lines, and the rules for cutting them.
 
+use std::any::Any;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::recycle::{Lease, Recycler};
 use crate::base::{Error, Result};
@@ -99,6 +101,8 @@ pub(crate) struct Chunk {
     pub(super) kept_buffer: usize,
     /// Its last line goes on in the next chunk, and only seems to end.
     pub is_cut: bool,
+    /// Present if it holds records: see [`RecordEnds`](super::RecordEnds).
+    pub layout: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Chunk {
@@ -109,6 +113,7 @@ impl Chunk {
             offset,
             kept_buffer: MAX_KEPT_BUFFER,
             is_cut: false,
+            layout: None,
         }
     }
 

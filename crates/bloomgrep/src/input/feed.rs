@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::chunk::{Buffers, CHUNK_SIZE, Chunk, Framing, room};
+use super::cutter::{Cutter, RecordEnds};
 use super::mapped::{View, Viewer};
 use super::opened::{Decoded, Opened, Reader, read_some};
 use super::pump::{Pump, Pumped};
@@ -175,10 +176,16 @@ pub(crate) struct Feed<'a, I> {
     most_open_files: usize,
     /// Large files may be scanned in place.
     pub maps: bool,
+    /// Present if inputs hold records. It is told whether the input is a live stream.
+    pub records: Option<Box<RecordsOf<'a>>>,
 }
+
+pub(crate) type RecordsOf<'a> = dyn Fn(bool) -> Box<dyn RecordEnds> + Send + 'a;
 
 enum Cursor {
     Region(Arc<Region>, u64, Option<Viewer>),
+    /// A file of records. Their ends cannot be told from the middle, so it is read in order.
+    Records(Box<Cutter>),
     Stream {
         pump: Arc<Pump>,
         live: bool,
@@ -198,6 +205,7 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             texts: Box::new(std::iter::empty()),
             most_open_files: MAX_OPEN_FILES.min(spare_descriptors()),
             maps: false,
+            records: None,
         }
     }
 
@@ -246,6 +254,11 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
                 (job, *position) = Job::at(region, *position, viewer, &self.framing);
                 (Content::Lines(job), *position == region.len(), false)
             }
+            Some(Cursor::Records(cutter)) => match cutter.read() {
+                Ok(Some(chunk)) => (Content::Lines(Job::Read(chunk)), cutter.has_ended, false),
+                Ok(None) => (Content::Nothing, cutter.has_ended, false),
+                Err(error) => (Content::Unreadable(error), true, false),
+            },
             // Decoding a file takes time, but is never idle.
             Some(Cursor::Stream {
                 pump,
@@ -315,7 +328,15 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
     /// Fills in the first part of an input, and keeps a cursor for any others.
     fn start(&mut self, opened: Opened, part: &mut Part<Job>) -> io::Result<()> {
         let is_small = |size| size <= self.framing.kept_buffer as u64;
+        let is_live = matches!(opened, Opened::Stream(_));
+        let records = self.records.as_ref().map(|records| records(is_live));
         let (reader, live, fallback) = match opened {
+            Opened::Region(_) if records.is_some() => {
+                let cutter = Cutter::new(opened.into_reader(), self.framing, records);
+                (self.current, part.closes) = (Some(Cursor::Records(Box::new(cutter))), false);
+                return Ok(());
+            }
+            _ if records.is_some() => (opened.into_reader(), is_live, None),
             Opened::Region(region)
                 if self.framing.keeps_base64 && region.len() > self.framing.chunk_size as u64 =>
             {
@@ -343,7 +364,7 @@ impl<'a, I: Iterator<Item = Input>> Feed<'a, I> {
             Opened::Stream(reader) => (reader, true, None),
         };
         // A stream's first part is empty, so that earlier results go out before the wait.
-        let pump = Pump::start(reader, self.framing)?;
+        let pump = Pump::start(Cutter::new(reader, self.framing, records))?;
         self.skipper.watch(part.input, &pump);
         self.current = Some(Cursor::Stream {
             pump,

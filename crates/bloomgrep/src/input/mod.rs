@@ -8,6 +8,7 @@
 mod archive;
 mod base64;
 mod chunk;
+mod cutter;
 mod decode;
 mod feed;
 mod mapped;
@@ -22,8 +23,9 @@ mod survey;
 pub(crate) use base64::{base64_value, wraps_base64};
 pub use chunk::CHUNK_SIZE;
 pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
+pub(crate) use cutter::RecordEnds;
 pub use decode::Encoding;
-pub(crate) use feed::{Content, Feed, Job, Part, Skipper};
+pub(crate) use feed::{Content, Feed, Job, Part, RecordsOf, Skipper};
 pub use mapped::exit_on_lost_page;
 pub(crate) use opened::Opened;
 pub use opened::read_some;

@@ -9,15 +9,11 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Instant;
 use std::{io, thread};
 
-use super::base64::wraps_base64;
-use super::chunk::{Buffers, Chunk, Framing, ZEROS_AT_CUT, room};
-use super::opened::{Reader, read_some};
+use super::chunk::Chunk;
+use super::cutter::Cutter;
 use crate::base::{Error, Result, lock};
 
 const READ_AHEAD: usize = 4;
-/// Wrapped base64 is cut after all once it is this long, or half as long as a line may be.
-const LONGEST_BASE64: usize = 64 << 20;
-
 pub(super) enum Pumped {
     Lines(Chunk),
     End(Result<()>),
@@ -40,11 +36,11 @@ struct State {
 }
 
 impl Pump {
-    pub(super) fn start(reader: Reader, framing: Framing) -> io::Result<Arc<Self>> {
+    pub(super) fn start(cutter: Cutter) -> io::Result<Arc<Self>> {
         let pump = Arc::new(Self::default());
         let shared = Arc::clone(&pump);
         thread::Builder::new().spawn(move || {
-            let end = panic::catch_unwind(AssertUnwindSafe(|| shared.run(reader, framing)))
+            let end = panic::catch_unwind(AssertUnwindSafe(|| shared.run(cutter)))
                 .unwrap_or_else(|_| Err(Error::io(io::Error::other("the reader panicked"))));
             lock(&shared.state).end = Some(end);
             shared.changed.notify_all();
@@ -83,32 +79,10 @@ impl Pump {
         self.changed.notify_all();
     }
 
-    /// Passes on the whole lines of each read at once, and carries the rest over.
-    fn run(&self, mut reader: Reader, framing: Framing) -> Result<()> {
-        let buffers = Buffers::default();
-        let mut buffer = buffers.lease();
-        let (mut filled, mut offset) = (0, 0);
-        while self.wait_for_room() {
-            framing.check_line(filled, offset)?;
-            // Leave space for the carried part, so that buffers settle at one size.
-            let step = framing.chunk_size - filled.min(framing.chunk_size / 2);
-            let space = room(&mut buffer, filled..filled + step)?;
-            let read = read_some(&mut reader, space).map_err(Error::io)?;
-            if read == 0 {
-                if filled > 0 {
-                    self.send(Chunk::new(buffer, 0..filled, offset));
-                }
-                break;
-            }
-            let (end, is_cut) = chunk_end(&buffer[..filled + read], filled, &framing);
-            filled += read;
-            if let Some(end) = end {
-                let mut next = buffers.lease();
-                room(&mut next, 0..filled - end)?.copy_from_slice(&buffer[end..filled]);
-                let chunk = Chunk::new(std::mem::replace(&mut buffer, next), 0..end, offset);
-                self.send(if is_cut { chunk.cut(&framing) } else { chunk });
-                filled -= end;
-                offset += end as u64;
+    fn run(&self, mut cutter: Cutter) -> Result<()> {
+        while !cutter.has_ended && self.wait_for_room() {
+            if let Some(chunk) = cutter.read()? {
+                self.send(chunk);
             }
         }
         Ok(())
@@ -125,22 +99,4 @@ impl Pump {
         lock(&self.state).ready.push_back(chunk);
         self.changed.notify_all();
     }
-}
-
-/// Where to end a chunk of `bytes`, of which those before `fresh` had no such place, and whether
-/// that is inside a line.
-fn chunk_end(bytes: &[u8], fresh: usize, framing: &Framing) -> (Option<usize>, bool) {
-    let keeps_base64 =
-        framing.keeps_base64 && bytes.len() < LONGEST_BASE64.min(framing.max_line / 2);
-    let mut rest = &bytes[fresh..];
-    while let Some(end) = framing.last_end(rest) {
-        if !(keeps_base64 && wraps_base64(&bytes[..fresh + end])) {
-            return (Some(fresh + end), false);
-        }
-        rest = &rest[..end - 1];
-    }
-    let is_cut = framing.cuts_zeros
-        && bytes.len() >= framing.chunk_size
-        && bytes.ends_with(&[0; 2 * ZEROS_AT_CUT]);
-    (is_cut.then(|| bytes.len() - ZEROS_AT_CUT), is_cut)
 }

@@ -13,6 +13,7 @@ mod syntax;
 mod tests;
 mod text;
 
+pub(crate) use formats::{HEAD_ROWS, TableHead};
 pub use options::{Column, ListFormat, ListOptions};
 pub use parts::PatternList;
 pub use remarks::other_syntax;

@@ -164,6 +164,13 @@ impl PatternList {
         })
     }
 
+    /// Whether some file of it was parsed, and so may give labels to some patterns and not to others.
+    pub(crate) fn has_tables(&self) -> bool {
+        self.parts
+            .iter()
+            .any(|part| matches!(part, ListPart::Records(..)))
+    }
+
     /// Sends a note for each file with a pattern that no line can hold.
     pub(crate) fn note_line_ends(&self, framing: &Framing) {
         for part in &self.parts {

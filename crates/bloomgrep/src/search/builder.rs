@@ -1,12 +1,15 @@
 //! The builder of a [`Searcher`].
 
+use std::sync::Arc;
+
 use super::also::Also;
 use super::context::Context;
-use super::options::{Detail, Options};
+use super::options::{Detail, MinPatterns, Options};
 use super::searcher::Searcher;
 use crate::base::parallel;
-use crate::engine::pattern::{Boundary, Case, Settings, Simd, Strategy, Syntax};
+use crate::engine::pattern::{Boundary, Case, Normalize, Settings, Simd, Strategy, Syntax};
 use crate::list::PatternList;
+use crate::record::{RecordOptions, Replacement, TERMINATOR};
 
 /// Sets up a [`Searcher`].
 #[derive(Clone, Default)]
@@ -40,6 +43,49 @@ impl SearcherBuilder {
     /// runs past the end of a line is cut there. The patterns are then held in memory.
     pub fn also(mut self, form: Also) -> Self {
         self.options.also.push(form);
+        self
+    }
+
+    /// Ignores this kind of difference too. The patterns are then held in memory.
+    pub fn normalize(mut self, form: Normalize) -> Self {
+        self.options.settings.forms = self.options.settings.forms.with(form);
+        self
+    }
+
+    /// Reads the inputs as CSV, TSV or JSON Lines. Each decoded value is searched as a line would
+    /// be, and whole records are selected. The patterns are then held in memory.
+    ///
+    /// A malformed record goes to [`Sink::malformed`](crate::Sink::malformed) and is never
+    /// selected, and its input ends with an error. `docs/records.md` has the rules.
+    pub fn records(mut self, records: RecordOptions) -> Self {
+        self.options.records = Some(records);
+        self
+    }
+
+    /// Drops the matches that lie inside an occurrence of one of these strings. In a search for
+    /// indicators, they are indicators too.
+    pub fn except(mut self, allowed: PatternList) -> Self {
+        self.options.except = Some(Arc::new(allowed));
+        self
+    }
+
+    /// Takes a line to match only if so many different patterns occur in it, overlapping ones too.
+    /// For [`Detail::Presence`], they may be anywhere in the input.
+    pub fn min_patterns(mut self, least: MinPatterns) -> Self {
+        self.options.min_patterns = Some(least);
+        self
+    }
+
+    /// Gives only the first matches of each pattern, counted over all the inputs.
+    pub fn max_per_pattern(mut self, matches: u64) -> Self {
+        self.options.max_per_pattern = Some(matches);
+        self
+    }
+
+    /// Gives all the input to [`Sink::replaced`](crate::Sink::replaced), in place of any
+    /// [`Detail`], with each leftmost-longest match replaced. Records stay valid.
+    pub fn replace(mut self, replacement: Replacement) -> Self {
+        self.options.replacement = Some(Arc::new(replacement));
         self
     }
 
@@ -187,7 +233,14 @@ impl SearcherBuilder {
     pub fn build(mut self, list: PatternList) -> Searcher {
         self.options.settings.threads = parallel::thread_count(self.threads);
         (self.options.held_chunks, self.options.held_parts) = (2048, 1 << 15);
-        self.options.settings.terminator = self.options.framing.terminator;
+        self.options.settings.terminator = if self.options.records.is_some() {
+            TERMINATOR
+        } else {
+            self.options.framing.terminator
+        };
+        if self.options.replacement.is_some() {
+            self.options.detail = Detail::Matches;
+        }
         self.options.settings.every_match =
             matches!(self.options.detail, Detail::Matches | Detail::Report(_));
         self.options.words_like_grep &= !self.options.overlapping
@@ -196,18 +249,18 @@ impl SearcherBuilder {
                 self.options.settings.boundary,
                 Boundary::Word | Boundary::UnicodeWord
             );
-        if !self.options.also.is_empty() {
-            let Options {
-                also,
-                settings,
-                framing,
-                words_like_grep,
-                ..
-            } = &mut self.options;
-            (settings.strategy, settings.every_match, *words_like_grep) =
-                (Strategy::Resident, true, false);
-            framing.detect_binary &= !also.contains(&Also::Wide);
-            framing.keeps_base64 = also.contains(&Also::Base64);
+        if self.options.needs_one_matcher() {
+            let (is_staged, options) = (self.options.is_staged(), &mut self.options);
+            let takes_all_bytes = options.records.is_some() || options.replacement.is_some();
+            (
+                options.settings.strategy,
+                options.settings.every_match,
+                options.words_like_grep,
+            ) = (Strategy::Resident, true, false);
+            options.may_cut_zeros &= !is_staged && options.except.is_none();
+            options.framing.detect_binary &=
+                !options.also.contains(&Also::Wide) && !takes_all_bytes;
+            options.framing.keeps_base64 = options.also.contains(&Also::Base64);
         }
         // Where NUL is the terminator or the delimiter, it is no sign of a binary file.
         self.options.framing.detect_binary &= self.options.framing.terminator != 0
@@ -219,7 +272,8 @@ impl SearcherBuilder {
         let Settings { case, boundary, .. } = self.options.settings;
         self.options.maps &= self.options.memory.is_none()
             && case != Case::IgnoreUnicode
-            && boundary != Boundary::UnicodeWord;
+            && !matches!(boundary, Boundary::UnicodeWord | Boundary::Token)
+            && !self.options.is_staged();
         if !self.options.reports_lines() {
             self.options.context = Context::default();
         }

@@ -61,6 +61,7 @@ struct Saved {
     offset: u64,
     start: usize,
     binary: bool,
+    terminator: u8,
 }
 
 impl Backlog {
@@ -77,6 +78,7 @@ impl Backlog {
             offset: line.offset,
             start: line.start,
             binary: line.binary,
+            terminator: line.terminator,
             ..saved
         });
     }
@@ -92,6 +94,8 @@ impl Backlog {
             ascii: false,
             matcher: None,
             empty: None,
+            labels: None,
+            terminator: saved.terminator,
         })
     }
 

@@ -7,8 +7,10 @@
 mod also;
 mod budget;
 mod builder;
+mod choose;
 mod context;
 mod deliver;
+mod doubts;
 mod feed_forward;
 mod grep_words;
 mod held;
@@ -22,10 +24,11 @@ mod searcher;
 mod select;
 mod sink;
 mod stats;
+mod turn;
 
 pub use also::Also;
 pub use builder::SearcherBuilder;
-pub use options::{Detail, Report};
+pub use options::{Detail, MinPatterns, Report};
 pub use progress::{Phase, Progress};
 #[cfg(feature = "internal")]
 pub use scanner::{ScanSink, Scanner};

@@ -1,9 +1,14 @@
 //! What to search for, and how much to find out.
 
+use std::sync::Arc;
+
 use super::also::Also;
 use super::context::Context;
-use crate::engine::pattern::Settings;
+use crate::base::{Error, Result};
+use crate::engine::pattern::{Boundary, Settings};
 use crate::input::Framing;
+use crate::list::PatternList;
+use crate::record::{RecordOptions, Replacement};
 
 /// How much a search finds out about each input. Less is faster.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,9 +53,89 @@ pub(super) struct Options {
     pub also: Vec<Also>,
     /// The sink has no use for whole lines.
     pub may_cut_zeros: bool,
+    pub records: Option<RecordOptions>,
+    pub except: Option<Arc<PatternList>>,
+    pub min_patterns: Option<MinPatterns>,
+    pub max_per_pattern: Option<u64>,
+    pub replacement: Option<Arc<Replacement>>,
+}
+
+/// How many different patterns must match: see [`min_patterns`](crate::SearcherBuilder::min_patterns).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MinPatterns {
+    /// This many or more.
+    Count(usize),
+    /// All of the list.
+    All,
 }
 
 impl Options {
+    /// Chunks take the longer way, which has records, quotas and replacing.
+    pub(super) fn is_staged(&self) -> bool {
+        self.records.is_some()
+            || self.min_patterns.is_some()
+            || self.max_per_pattern.is_some()
+            || self.replacement.is_some()
+    }
+
+    /// The search needs one matcher of all the patterns from start to end.
+    pub(super) fn needs_one_matcher(&self) -> bool {
+        self.is_staged()
+            || self.except.is_some()
+            || !self.also.is_empty()
+            || !self.settings.forms.is_empty()
+    }
+
+    /// The patterns are counted for a whole input, and not for each line.
+    pub(super) fn counts_patterns_by_input(&self) -> bool {
+        self.min_patterns.is_some() && self.detail == Detail::Presence && !self.invert
+    }
+
+    /// Refuses options that contradict each other.
+    pub(super) fn check(&self) -> Result<()> {
+        let is_report = matches!(self.detail, Detail::Report(_));
+        let leaves_out = self.invert || self.max_count.is_some();
+        let refusals = [
+            (
+                is_report && leaves_out,
+                "a report cannot be inverted or have a maximum count",
+            ),
+            (
+                is_report && (self.min_patterns.is_some() || self.max_per_pattern.is_some()),
+                "a report counts every match, so it takes no limit on patterns",
+            ),
+            (
+                self.max_per_pattern.is_some() && self.invert,
+                "an inverted search has no matches to limit for each pattern",
+            ),
+            (
+                self.replacement.is_some()
+                    && (leaves_out
+                        || self.overlapping
+                        || self.skip_binary
+                        || self.max_per_pattern.is_some()),
+                "replacing gives all the input, so it cannot be inverted, overlap or have a maximum",
+            ),
+            (
+                self.records.is_some() && self.framing.terminator != b'\n',
+                "records end with their lines, and not with another byte",
+            ),
+            (
+                self.records.is_some() && matches!(self.settings.boundary, Boundary::Field { .. }),
+                "a record has columns, and no fields",
+            ),
+            (
+                self.also.contains(&Also::Wide) && self.settings.terminator == 0,
+                "UTF-16 cannot be found in records, or in lines that end with NUL",
+            ),
+        ];
+        refusals
+            .iter()
+            .find(|(applies, _)| *applies)
+            .map_or(Ok(()), |(_, why)| Err(Error::unsupported(*why)))
+    }
+
     /// The sink receives lines.
     pub(super) fn reports_lines(&self) -> bool {
         matches!(self.detail, Detail::Lines | Detail::Matches)
@@ -59,6 +144,11 @@ impl Options {
     /// It matters where the selected lines are, not only how many a chunk has.
     pub(super) fn locates_lines(&self) -> bool {
         match self.detail {
+            Detail::Presence | Detail::Count
+                if self.records.is_some() || self.max_per_pattern.is_some() =>
+            {
+                true
+            }
             Detail::Presence => self.skip_binary,
             Detail::Count => self.max_count.is_some(),
             Detail::Lines | Detail::Matches => true,

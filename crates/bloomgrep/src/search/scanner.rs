@@ -145,6 +145,9 @@ impl Scanner {
                     "indicators are found in lines; search the file with bloomgrep -aob",
                 ));
             }
+            if !settings.forms.is_empty() {
+                return Err(Error::unsupported("bytes cannot be normalized"));
+            }
             list.indexes()
                 .for_each(|index| index.note_unused_rules(settings));
             Digest::for_scan(list, &corpus, settings)?.into_signatures(&corpus)
@@ -189,7 +192,7 @@ impl Scanner {
                         continue;
                     }
                     flow = match signatures.recall(key, &mut recent) {
-                        Ok(entry) => sink.found(&name, offset, &Pattern(entry)),
+                        Ok(entry) => sink.found(&name, offset, &Pattern(entry, None)),
                         Err(cause) => sink.failed(&cause),
                     };
                     if flow != Flow::Continue {
@@ -229,5 +232,5 @@ fn give_report(
         .map(|(key, entry)| (entry, counts.get(&key).copied().unwrap_or(0)));
     let mut wanted = rows
         .filter(|&(_, count)| report == Report::Counts || (count > 0) == (report == Report::Found));
-    wanted.find(|&(entry, count)| sink.pattern(&Pattern(entry), count) == Flow::Stop);
+    wanted.find(|&(entry, count)| sink.pattern(&Pattern(entry, None), count) == Flow::Stop);
 }

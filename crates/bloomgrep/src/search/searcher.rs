@@ -1,31 +1,36 @@
 //! Plans a search, builds for it and runs it.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::also::{Also, Decoder};
+use super::also::Decoder;
+use super::choose::{Except, distinct_patterns};
 use super::deliver::Delivery;
+use super::doubts::hides_in_json;
 use super::grep_words::{SAMPLE, joins_words};
-use super::options::{Detail, Options};
+use super::options::{Detail, MinPatterns, Options};
 use super::progress::{Meter, Observer, Progress};
 use super::select::Selector;
 use super::sink::Sink;
 use super::stats::Stats;
 use super::{budget, feed_forward};
-use crate::base::Error;
+
 use crate::base::{Result, lock, parallel};
 use crate::engine::feed_forward::FeedForward;
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Boundary, Case, Strategy};
-use crate::engine::pattern::{Settings, Syntax};
+use crate::engine::pattern::{
+    Boundary, Case, Normalize, PatternSource, Settings, Strategy, Syntax,
+};
 use crate::engine::plan::{Corpus, Plan};
 use crate::index::SavedList;
 use crate::indicator::{Table, doubt};
-use crate::input::{Feed, Input, Job, Part, Skipper, Survey};
+use crate::input::{Feed, Framing, Input, Job, Part, Skipper, Survey};
 use crate::list::PatternList;
+use crate::normal::{NormalList, Normalizing};
+use crate::record::Ends;
 use crate::signature::Digest;
-use std::ops::ControlFlow;
 
 /// Selects the lines of files and streams that contain a pattern of a [`PatternList`].
 ///
@@ -67,7 +72,7 @@ pub struct Searcher {
     pub(crate) stop: Arc<AtomicBool>,
 }
 
-type Adviser = dyn Fn(&str) + Send + Sync;
+type Adviser = dyn Fn(&str, &str) + Send + Sync;
 
 /// Where a search's filters come from.
 enum Method<'a> {
@@ -96,10 +101,10 @@ impl Searcher {
         self.observer = Some(Box::new(observer));
     }
 
-    /// Sets what is told if a search for indicators would find more than this one for fixed strings.
+    /// Sets what is told if another option, which it is also given, would find more than fixed strings do.
     #[cfg(feature = "internal")]
     #[doc(hidden)]
-    pub fn on_doubt(&mut self, adviser: impl Fn(&str) + Send + Sync + 'static) {
+    pub fn on_doubt(&mut self, adviser: impl Fn(&str, &str) + Send + Sync + 'static) {
         self.adviser = Some(Box::new(adviser));
     }
 
@@ -118,7 +123,7 @@ impl Searcher {
         let started = Instant::now();
         let mut inputs = self.prepare(inputs)?;
         let mut survey = Survey::take(&mut inputs);
-        let (method, options) = self.method(&survey)?;
+        let (method, mut options) = self.method(&survey)?;
         let (counts_lines, planned) = (options.counts_lines(), started.elapsed());
         let mut account = None;
         let mut stats = match &method {
@@ -140,7 +145,11 @@ impl Searcher {
         let (meter, corpus) = (self.meter(&survey), self.corpus(&survey));
         let restate = |error| budget::restate(error, &self.options, &survey);
         let mut feed = Feed::new(inputs, options.framing, &skipper);
-        let mut delivery = Delivery::new(sink, &options, &skipper)?;
+        feed.records = self
+            .options
+            .records
+            .as_ref()
+            .map(|records| Ends::of_each_input(records, options.framing));
         let screen = match &method {
             Method::Planned(plan) if plan.strategy() == Strategy::FeedForward => {
                 let built = FeedForward::build(&meter, plan)?;
@@ -152,6 +161,7 @@ impl Searcher {
             _ => None,
         };
         if let Some(screen) = screen {
+            let mut delivery = Delivery::new(sink, &self.list, &options, &skipper);
             let digest = method.into_digest();
             stats.built = started.elapsed();
             let batches = feed_forward::Batches {
@@ -164,6 +174,8 @@ impl Searcher {
             batches
                 .run(&mut feed, &mut delivery, &mut stats)
                 .map_err(restate)?;
+            meter.go_on()?;
+            delivery.finish(&self.list)?;
         } else {
             let (matcher, followed) = match method {
                 Method::Planned(mut plan) => {
@@ -171,11 +183,15 @@ impl Searcher {
                         *plan = plan.into_resident()?;
                         stats = Stats::new(&plan, counts_lines, started.elapsed());
                     }
-                    (Matcher::from_plan(&meter, &plan)?, None)
+                    (
+                        Matcher::from_plan(&NormalList::new(&meter, &options.settings)?, &plan)?,
+                        None,
+                    )
                 }
                 // A report is about the patterns that the list had.
                 Method::Saved(_, matcher)
-                    if matches!(options.detail, Detail::Report(_)) || !options.also.is_empty() =>
+                    if matches!(options.detail, Detail::Report(_))
+                        || options.needs_one_matcher() =>
                 {
                     (matcher, None)
                 }
@@ -183,7 +199,8 @@ impl Searcher {
                 Method::Indicators(matcher) => (matcher, None),
                 Method::Regexes(digest) => (digest.into_matcher(&corpus).map_err(restate)?, None),
             };
-            let matcher = Decoder::wrap(matcher, &options.also, &self.list, &options.settings)?;
+            let matcher = self.wrap(matcher, &mut options).map_err(restate)?;
+            let mut delivery = Delivery::new(sink, &self.list, &options, &skipper);
             stats.built = started.elapsed();
             Self::scan(
                 &options,
@@ -194,9 +211,9 @@ impl Searcher {
                 &mut delivery,
                 &mut stats,
             );
+            meter.go_on()?;
+            delivery.finish(&self.list)?;
         }
-        meter.go_on()?;
-        delivery.finish(&self.list)?;
         stats.account = account.map(|account| lock(&account).clone());
         stats.finished = started.elapsed();
         Ok(stats)
@@ -235,12 +252,43 @@ impl Searcher {
     #[cfg(feature = "internal")]
     #[doc(hidden)]
     pub fn selects_nothing(&self) -> Result<bool> {
+        if self.options.records.is_some() || self.options.replacement.is_some() {
+            return Ok(false);
+        }
         let has_patterns = self.has_patterns();
         if !self.options.invert {
             return Ok(!has_patterns);
         }
         let unbounded = self.options.settings.boundary == Boundary::None;
         Ok(has_patterns && unbounded && self.list.is_blank()?)
+    }
+
+    /// Adds what stands between the text and the matcher, and settles the options that depend on it.
+    fn wrap(&self, matcher: Matcher, options: &mut Options) -> Result<Matcher> {
+        if options.min_patterns == Some(MinPatterns::All) {
+            options.min_patterns = Some(MinPatterns::Count(distinct_patterns(
+                &matcher,
+                options.settings.case,
+            )));
+        }
+        options
+            .replacement
+            .iter()
+            .try_for_each(|replacement| replacement.check(&matcher))?;
+        let settings = &Settings {
+            case: self.options.settings.case,
+            ..options.settings.clone()
+        };
+        let matcher = Decoder::wrap(
+            Normalizing::wrap(matcher, settings),
+            &options.also,
+            &self.list,
+            settings,
+        )?;
+        match &options.except {
+            Some(allowed) => Except::wrap(matcher, allowed, settings),
+            None => Ok(matcher),
+        }
     }
 
     fn meter(&self, survey: &Survey) -> Meter<'_> {
@@ -256,6 +304,7 @@ impl Searcher {
         &self,
         inputs: I,
     ) -> Result<impl Iterator<Item = Input> + use<I>> {
+        self.options.check()?;
         let cap = self.options.memory;
         cap.map_or(Ok(()), budget::check)?;
         Ok(inputs
@@ -276,16 +325,19 @@ impl Searcher {
     /// The method, and the options as cut down to the memory cap.
     fn method(&self, survey: &Survey) -> Result<(Method<'_>, Options)> {
         let mut options = budget::fit(&self.options, survey);
-        self.list.note_line_ends(&options.framing);
-        options.settings.syntax = self.list.syntax(options.settings.syntax)?;
-        if options.also.contains(&Also::Wide) && options.framing.terminator == 0 {
-            return Err(Error::unsupported(
-                "UTF-16 cannot be found in lines that end with NUL",
-            ));
+        let terminator = options.settings.terminator;
+        if !options.settings.forms.has(Normalize::Space) {
+            self.list.note_line_ends(&Framing {
+                terminator,
+                ..options.framing
+            });
         }
+        options.settings.syntax = self.list.syntax(options.settings.syntax)?;
+        let meter = self.meter(survey);
+        let list = NormalList::new(&meter, &options.settings)?;
         options.framing.cuts_zeros = self.cuts_zeros(survey, &options)?;
         if options.settings.syntax == Syntax::Indicators {
-            let table = Table::new(&self.meter(survey), &self.corpus(survey), &options.settings)
+            let table = Table::new(&list, &self.corpus(survey), &options.settings)
                 .map_err(|error| budget::restate(error, &self.options, survey))?;
             // Each spelling of an indicator has a row of its own in a report.
             options.settings.case = Case::Sensitive;
@@ -299,14 +351,16 @@ impl Searcher {
         {
             return Ok((Method::Saved(saved, matcher), options));
         }
-        if let Some(digest) =
-            Digest::unless_plain(&self.meter(survey), &self.corpus(survey), &options.settings)?
-        {
+        if let Some(digest) = Digest::unless_plain(
+            &list,
+            &self.corpus(survey),
+            &options.settings.without_forms(),
+        )? {
             // A report must not take `\D` for `\d`.
             options.settings.case = Case::Sensitive;
             return Ok((Method::Regexes(Box::new(digest)), options));
         }
-        let plan = self.plan(survey, &mut options)?;
+        let plan = self.plan(&list, survey, &mut options)?;
         Ok((Method::Planned(Box::new(plan)), options))
     }
 
@@ -347,13 +401,30 @@ impl Searcher {
                 .is_none_or(|_| syntax == Syntax::Indicators))
     }
 
-    fn plan(&self, survey: &Survey, options: &mut Options) -> Result<Plan> {
-        let mut plan = Plan::new(&self.meter(survey), &self.corpus(survey), &options.settings)
-            .map_err(|error| budget::restate(error, &self.options, survey))?;
-        if let Some(adviser) = &self.adviser
-            && let Some(doubt) = doubt(&plan.sample_of_list(256), &survey.sample, &options.settings)
-        {
-            adviser(&doubt);
+    fn plan(
+        &self,
+        list: &impl PatternSource,
+        survey: &Survey,
+        options: &mut Options,
+    ) -> Result<Plan> {
+        let mut plan = Plan::new(
+            list,
+            &self.corpus(survey),
+            &options.settings.without_forms(),
+        )
+        .map_err(|error| budget::restate(error, &self.options, survey))?;
+        if let Some(adviser) = &self.adviser {
+            let sample = plan.sample_of_list(256);
+            if let Some(doubt) = doubt(&sample, &survey.sample, &options.settings) {
+                adviser(&doubt, "--indicators; -F says that they are fixed");
+            } else if options.records.is_none()
+                && hides_in_json(&sample, &survey.sample, &options.settings)
+            {
+                adviser(
+                    "the text is JSON with escapes, which may hide matches",
+                    "--format jsonl; -F searches it as it is",
+                );
+            }
         }
         if options.words_like_grep {
             let sample = plan.sample_of_list(SAMPLE);

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::base::Error;
+use super::choose::Labels;
+use crate::base::{Error, Note};
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Entry, Match};
+use crate::engine::pattern::{Entry, Match, char_around};
 
 /// What a [`Sink`] wants next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +41,24 @@ pub trait Sink: Send {
         Flow::Continue
     }
 
+    /// A table has this header. Called only where [`line`](Self::line) would be.
+    fn header(&mut self, _line: &Line<'_>) -> Flow {
+        Flow::Continue
+    }
+
+    /// A [record](crate::SearcherBuilder::records) is malformed, and was not searched.
+    fn malformed(&mut self, _error: &Error) -> Flow {
+        Flow::Continue
+    }
+
+    /// The next piece of the input, after [replacing](crate::SearcherBuilder::replace).
+    fn replaced(&mut self, _text: &[u8]) -> Flow {
+        Flow::Continue
+    }
+
+    /// The current input may need other options. Called at most once for each.
+    fn note(&mut self, _note: &Note) {}
+
     /// An input has ended, was skipped, or could be read no further.
     fn end(&mut self, summary: &Summary<'_>) -> Flow;
 
@@ -63,6 +82,7 @@ pub trait Sink: Send {
 #[derive(Debug)]
 pub struct Line<'a> {
     pub(super) text: &'a [u8],
+    pub(super) terminator: u8,
     pub(super) number: Option<u64>,
     pub(super) offset: u64,
     pub(super) binary: bool,
@@ -75,12 +95,39 @@ pub struct Line<'a> {
     pub(super) matcher: Option<&'a Matcher>,
     /// Where the empty pattern matches in `text`, if nothing else does.
     pub(super) empty: Option<Match>,
+    pub(super) labels: Option<&'a Labels<'a>>,
 }
 
 impl<'a> Line<'a> {
     /// The line without its terminator.
     pub fn text(&self) -> &'a [u8] {
         self.text
+    }
+
+    /// The byte that ends it, or that would at the end of the input. For a record it may be CR.
+    pub fn terminator(&self) -> u8 {
+        self.terminator
+    }
+
+    /// `range` in [`text`](Self::text) with up to `bytes` more on either side, and no part of a
+    /// character of UTF-8.
+    pub fn excerpt(&self, range: Range<usize>, bytes: usize) -> Range<usize> {
+        let text = self
+            .text
+            .strip_suffix(b"\r")
+            .filter(|text| text.len() >= range.end)
+            .unwrap_or(self.text);
+        let is_whole = |&at: &usize| {
+            char_around(self.text, at.min(self.text.len().max(1) - 1))
+                .is_none_or(|(start, _)| start == at)
+                || at == text.len()
+        };
+        if text.is_empty() {
+            return range;
+        }
+        let start = (range.start.saturating_sub(bytes)..range.start).find(is_whole);
+        let end = (range.end..=range.end.saturating_add(bytes).min(text.len())).rfind(is_whole);
+        start.unwrap_or(range.start)..end.unwrap_or(range.end)
     }
 
     /// The line's number, from 1, if line numbers were asked for.
@@ -121,15 +168,18 @@ impl<'a> Line<'a> {
     /// its pattern and its place in [`text`](Self::text). An empty match is given only if it
     /// alone selects the line, and once; the empty pattern has no label. A line of context gives nothing.
     pub fn patterns(&self) -> impl Iterator<Item = (Pattern<'a>, Range<usize>)> + 'a {
-        let (start, matcher) = (self.start, self.matcher);
+        let (start, matcher, labels) = (self.start, self.matcher, self.labels);
         let listed = self.matches.iter().filter_map(move |found| {
             let range = found.start() - start..found.end() - start;
-            Some((Pattern(matcher?.entry(found)?), range))
+            Some((Pattern(matcher?.entry(found)?, labels), range))
         });
         listed.chain(self.empty.map(|found| {
             let id = found.pattern() as u32 + 1;
             let entry = matcher.and_then(|matcher| matcher.entry(&found));
-            (Pattern(entry.unwrap_or(Entry::new(b"", id))), found.range())
+            (
+                Pattern(entry.unwrap_or(Entry::new(b"", id)), None),
+                found.range(),
+            )
         }))
     }
 }
@@ -172,7 +222,7 @@ impl<'a> Summary<'a> {
 
 /// A pattern as it first appears in the list.
 #[derive(Clone, Copy, Debug)]
-pub struct Pattern<'a>(pub(super) Entry<'a>);
+pub struct Pattern<'a>(pub(super) Entry<'a>, pub(super) Option<&'a Labels<'a>>);
 
 impl<'a> Pattern<'a> {
     /// The line of its first appearance, from 1 on through the whole list. The names on one line
@@ -189,5 +239,13 @@ impl<'a> Pattern<'a> {
     /// Its label, unless that is absent or empty.
     pub fn label(&self) -> Option<&'a [u8]> {
         Some(self.0.label).filter(|label| !label.is_empty())
+    }
+
+    /// The different labels of all its appearances, in order. The first call reads the list twice.
+    pub fn labels(&self) -> Vec<&'a [u8]> {
+        match self.1.and_then(|labels| labels.of(self.0)) {
+            Some(several) => several.iter().map(Vec::as_slice).collect(),
+            None => self.label().into_iter().collect(),
+        }
     }
 }

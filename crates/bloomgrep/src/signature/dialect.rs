@@ -6,9 +6,12 @@ use crate::engine::pattern::{Boundary, Case, Dialect, Syntax};
 
 impl Dialect {
     pub(super) fn check(self) -> Result<()> {
-        if matches!(self.boundary, Boundary::Indicator | Boundary::Field { .. }) {
+        if matches!(
+            self.boundary,
+            Boundary::Indicator | Boundary::Token | Boundary::Field { .. }
+        ) {
             return Err(Error::unsupported(
-                "the indicator boundary and fields are for fixed strings; \
+                "the indicator and token boundaries and fields are for fixed strings; \
                  in a regex, write out what must stand around a match",
             ));
         }

@@ -5,8 +5,8 @@ use crate::base::{Error, Result, parallel};
 use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource};
 use crate::input::{Loaded, Region};
 
-/// An id, two lengths, and the two bounds of a lead.
-const HEADER: usize = 14;
+/// An id, three lengths, and the two bounds of a lead.
+const HEADER: usize = 18;
 const ALIGNMENT: usize = 4;
 
 /// One more than a pattern's offset, in units of the alignment. It grows with the id.
@@ -26,12 +26,14 @@ pub(super) fn encode(entry: Entry<'_>, lead: Lead, bytes: &mut Vec<u8>) {
     let header = [
         entry.id,
         entry.pattern.len() as u32,
+        entry.spelling.len() as u32,
         entry.label.len() as u32,
     ];
     for part in [
         bytemuck::bytes_of(&header),
         &[lead.least, lead.most],
         entry.pattern,
+        entry.spelling,
         entry.label,
     ] {
         bytes.extend_from_slice(part);
@@ -39,17 +41,17 @@ pub(super) fn encode(entry: Entry<'_>, lead: Lead, bytes: &mut Vec<u8>) {
     bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
 }
 
-fn header(bytes: &[u8]) -> Option<[u32; 3]> {
-    Some(bytemuck::cast(*bytes.first_chunk::<12>()?))
+fn header(bytes: &[u8]) -> Option<[u32; 4]> {
+    Some(bytemuck::cast(*bytes.first_chunk::<16>()?))
 }
 
-fn size([_, len, label]: [u32; 3]) -> usize {
-    (HEADER + len as usize + label as usize).next_multiple_of(ALIGNMENT)
+fn size([_, len, spelling, label]: [u32; 4]) -> usize {
+    (HEADER + len as usize + spelling as usize + label as usize).next_multiple_of(ALIGNMENT)
 }
 
 fn decode(bytes: &[u8]) -> Option<Entry<'_>> {
-    let [id, len, label] = header(bytes)?;
-    Entry::split(&bytes[HEADER..], len, Extra { spelling: 0, label }, id)
+    let [id, len, spelling, label] = header(bytes)?;
+    Entry::split(&bytes[HEADER..], len, Extra { spelling, label }, id)
 }
 
 pub(super) fn add_to_ids(mut bytes: &mut [u8], id_base: u32) {

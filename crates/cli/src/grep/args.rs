@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use bloomgrep::{Also, Report};
+use bloomgrep::{Also, MinPatterns, RecordOptions, Replacement, Report};
 
 use crate::lists::ListOptions;
 use crate::matching::Matching;
@@ -73,6 +73,14 @@ pub struct Args {
     pub null_data: bool,
     pub archives: bool,
     pub also: Vec<Also>,
+    /// Present if the files hold records.
+    pub records: Option<RecordOptions>,
+    pub no_header: bool,
+    pub except: Vec<OsString>,
+    pub min_patterns: Option<MinPatterns>,
+    pub max_per_pattern: Option<u64>,
+    pub excerpt: Option<usize>,
+    pub replacement: Option<Replacement>,
 
     pub count: bool,
     pub listing: Option<Listing>,
@@ -123,7 +131,7 @@ impl Args {
             Some(listing) => Output::Name(listing),
             None if self.count => Output::Count,
             None if self.json => Output::Json,
-            None if self.only_matching => Output::Matches,
+            None if self.only_matching || self.excerpt.is_some() => Output::Matches,
             None => Output::Lines,
         }
     }

@@ -35,6 +35,10 @@ pub struct Format<'a> {
     width: usize,
     /// Some text of the current input was left out because it is not valid in the locale.
     pub withheld: bool,
+    /// The last header that was printed.
+    header: Vec<u8>,
+    /// The current input's header, with its number, offset and terminator, until it is printed.
+    due_header: Option<(Vec<u8>, Option<u64>, u64, u8)>,
 }
 
 impl<'a> Format<'a> {
@@ -48,16 +52,20 @@ impl<'a> Format<'a> {
             file_names: args
                 .file_names
                 .unwrap_or_else(|| args.archives || args.walk.shows_names()),
-            checks_encoding: args.lists.utf8 && args.binary_files != BinaryFiles::Text,
+            checks_encoding: args.lists.utf8
+                && args.binary_files != BinaryFiles::Text
+                && args.records.is_none(),
             name: Vec::new(),
             width: 0,
             withheld: false,
+            header: Vec::new(),
+            due_header: None,
         }
     }
 
     pub fn begin(&mut self, name: &Path, size: Option<u64>) {
         name.as_os_str().as_bytes().clone_into(&mut self.name);
-        self.withheld = false;
+        (self.withheld, self.due_header) = (false, None);
         if self.args.json {
             self.json.begin(&self.name);
         }
@@ -69,7 +77,47 @@ impl<'a> Format<'a> {
         }
     }
 
+    /// A header is printed if it differs from the last. Among named files, it waits for a record.
+    pub fn header(&mut self, line: &Line<'_>) -> io::Result<()> {
+        if line.text().trim_ascii_end() != self.header.trim_ascii_end() {
+            self.due_header = Some((
+                line.text().to_vec(),
+                line.number(),
+                line.offset(),
+                line.terminator(),
+            ));
+        }
+        if self.file_names {
+            Ok(())
+        } else {
+            self.print_due_header()
+        }
+    }
+
+    #[inline]
+    fn print_due_header(&mut self) -> io::Result<()> {
+        let Some((text, number, offset, terminator)) = self.due_header.take() else {
+            return Ok(());
+        };
+        self.prefix(number, offset, Role::Selected, &text)?;
+        self.out.write_all(&text)?;
+        self.header = text;
+        self.end_line(terminator)
+    }
+
+    pub fn text(&mut self, text: &[u8]) -> io::Result<()> {
+        self.out.write_all(text)?;
+        if self.line_buffered {
+            self.out.flush()
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn line(&mut self, line: &Line<'_>, role: Role) -> io::Result<()> {
+        if self.due_header.is_some() {
+            self.print_due_header()?;
+        }
         let text = line.text();
         if self.withholds(line, text) {
             return Ok(());
@@ -99,7 +147,7 @@ impl<'a> Format<'a> {
             }
         }
         self.out.write_all(&text[written..])?;
-        self.end_line(self.args.terminator())
+        self.end_line(line.terminator())
     }
 
     /// Each match on a line of its own.
@@ -108,8 +156,12 @@ impl<'a> Format<'a> {
             return Ok(());
         }
         for (_, range) in line.matches() {
-            let offset = line.offset() + range.start as u64;
-            let text = &line.text()[range];
+            let shown = self
+                .args
+                .excerpt
+                .map_or(range.clone(), |bytes| line.excerpt(range.clone(), bytes));
+            let offset = line.offset() + shown.start as u64;
+            let text = &line.text()[shown.clone()];
             if self.withholds(line, text) {
                 break;
             }
@@ -118,7 +170,15 @@ impl<'a> Format<'a> {
                 Role::Selected => &self.palette.selected,
                 Role::Context => &self.palette.context,
             };
-            styles.matches.write(&mut self.out, text)?;
+            if styles.matches.is_plain() {
+                self.out.write_all(text)?;
+            } else {
+                self.out.write_all(&line.text()[shown.start..range.start])?;
+                styles
+                    .matches
+                    .write(&mut self.out, &line.text()[range.clone()])?;
+                self.out.write_all(&line.text()[range.end..shown.end])?;
+            }
             self.end_line(self.args.terminator())?;
         }
         Ok(())
@@ -130,7 +190,8 @@ impl<'a> Format<'a> {
         if !self.args.lists.raw && !self.args.null_data {
             text = text.strip_suffix(b"\r").unwrap_or(text);
         }
-        self.json.matches(&mut self.out, line, text)?;
+        self.json
+            .matches(&mut self.out, line, text, self.args.excerpt)?;
         if self.line_buffered {
             self.out.flush()?;
         }

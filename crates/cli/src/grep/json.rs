@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use bloomgrep::Line;
 
-use crate::json::{field, number, pattern_fields};
+use crate::json::{field, labels, number, pattern_fields};
 
 /// Keeps the fields that several objects share, so that they are escaped once.
 #[derive(Default)]
@@ -25,16 +25,26 @@ impl Json {
         out: &mut impl Write,
         line: &Line<'_>,
         text: &[u8],
+        excerpt: Option<usize>,
     ) -> io::Result<()> {
-        self.text.clear();
-        field(&mut self.text, "text", text)?;
-        for (pattern, range) in line.patterns() {
+        for (index, (pattern, range)) in line.patterns().enumerate() {
+            if index == 0 || excerpt.is_some() {
+                self.text.clear();
+                field(
+                    &mut self.text,
+                    "text",
+                    excerpt.map_or(text, |bytes| {
+                        &line.text()[line.excerpt(range.clone(), bytes)]
+                    }),
+                )?;
+            }
             out.write_all(b"{")?;
             out.write_all(&self.path)?;
             number(out, ",\"line\":", line.number().unwrap_or_default())?;
             number(out, ",\"offset\":", line.offset() + range.start as u64)?;
             out.write_all(b",")?;
             pattern_fields(out, pattern.id(), pattern.bytes(), pattern.label())?;
+            labels(out, &pattern)?;
             out.write_all(b",")?;
             out.write_all(&self.text)?;
             out.write_all(b"}\n")?;

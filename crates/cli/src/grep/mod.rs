@@ -69,7 +69,7 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
             "a signature is matched within one line here (bloomkit scan has no lines)",
         );
     }
-    let mut searcher = setup::searcher(args, list);
+    let mut searcher = setup::searcher(args, list, args.lists.allowed(&args.except, program)?);
     progress.follow(&mut searcher);
     if !args.lists.raw
         && args.lists.syntax.is_none()
@@ -77,12 +77,8 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
         && args.matching.field.is_none()
     {
         let program = program.clone();
-        searcher.on_doubt(move |doubt| {
-            program.say(
-                None,
-                &format!("{doubt} (try --indicators; -F says that they are fixed)"),
-            )
-        });
+        searcher
+            .on_doubt(move |doubt, option| program.say(None, &format!("{doubt} (try {option})")));
     }
     if args.explain {
         let plan = searcher.explain(inputs)?;

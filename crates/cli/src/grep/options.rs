@@ -9,7 +9,7 @@ use super::values;
 use crate::lists::Patterns;
 use crate::process::Failure;
 use crate::walk::{Directories, Filter};
-use crate::{progress, resources};
+use crate::{matching, progress, resources};
 
 pub struct Opt {
     pub short: Option<char>,
@@ -17,8 +17,8 @@ pub struct Opt {
     pub action: Action,
     /// Empty for an option that the manuals leave out.
     pub help: &'static str,
-    /// GNU grep has it too, so it has first claim on an abbreviation.
-    pub gnu: bool,
+    /// The lowest has first claim on an abbreviation: GNU grep's options, and then ours by age.
+    pub rank: u8,
 }
 
 pub enum Action {
@@ -27,6 +27,8 @@ pub enum Action {
     Store(Value, fn(&mut Args, OsString)),
     /// Takes a value that it checks itself. An optional value that was left out is `auto`.
     Parse(Value, fn(&mut Args, OsString) -> Result<(), Failure>),
+    /// Takes any value, or none.
+    Optional(Value, fn(&mut Args, Option<OsString>)),
     /// Takes exactly one of its value's choices.
     Choose(Value, fn(&mut Args, &'static str)),
     /// Says how patterns are written.
@@ -49,18 +51,25 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
-use Action::{Choose, Flag, Parse, Reads, Store};
+use Action::{Choose, Flag, Optional, Parse, Reads, Store};
 
 impl Opt {
     pub fn value(&self) -> Option<Value> {
         match self.action {
-            Store(value, _) | Parse(value, _) | Choose(value, _) => Some(value),
+            Store(value, _) | Optional(value, _) | Parse(value, _) | Choose(value, _) => {
+                Some(value)
+            }
             Flag(_) | Reads(_) => None,
         }
     }
 
     const fn ours(mut self) -> Self {
-        self.gnu = false;
+        self.rank = 1;
+        self
+    }
+
+    const fn later(mut self) -> Self {
+        self.rank = 2;
         self
     }
 }
@@ -76,7 +85,7 @@ const fn row(
         long,
         action,
         help,
-        gnu: true,
+        rank: 0,
     }
 }
 
@@ -131,7 +140,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         both('E', "extended-regexp", Reads(Syntax::Extended), "patterns are extended regular expressions"),
         both('G', "basic-regexp", Reads(Syntax::Basic), "patterns are basic regular expressions"),
         both('P', "perl-regexp", Reads(Syntax::Perl), "patterns are Perl regular expressions"),
-        long("indicators", Reads(Syntax::Indicators), "patterns are threat feeds, and match by type").ours(),
+        long("indicators", Reads(Syntax::Indicators), "patterns are threat feeds, and match by type").later(),
         long("fixed-regexp", Reads(Syntax::Fixed), ""),
         short('X', Parse(text("MATCHER"), values::matcher), ""),
     ]),
@@ -141,12 +150,23 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         long("no-ignore-case", Flag(|a| a.matching.ignore_case = false), "undo an earlier -i"),
         both('w', "word-regexp", Flag(|a| a.matching.whole_words = true), "a match must be a whole word"),
         both('x', "line-regexp", Flag(|a| a.lists.whole_lines = true), "a match must be a whole line"),
-        long("boundary", Choose(choice("KIND", &["indicator"]), |a, _| a.matching.indicators = true), "indicator: match whole domains, IPs and hashes").ours(),
+        long("boundary", Choose(choice("KIND", matching::BOUNDARIES), |a, v| a.matching.boundary = Some(matching::boundary(v))), "match a whole indicator, or token of any script").ours(),
+        long("normalize", Parse(text("LIST"), values::normalize), "ignore differences: nfc, nfkc, accents, space").later(),
         long("field", Parse(value("N", Kind::Number), values::field), "a match must be all of field N, from 1").ours(),
         long("delimiter", Parse(text("C"), values::delimiter), "the byte between fields (default: tab)").ours(),
         long("also", Parse(text("FORMS"), values::also), "also find them as wide (UTF-16) or base64").ours(),
         both('v', "invert-match", Flag(|a| a.invert = true), "select the lines with no match"),
         both('m', "max-count", Parse(NUM, values::max_count), "leave each file after NUM selected lines"),
+    ]),
+    ("Records", &[
+        long("column", Parse(text("NAME"), values::column), "search only this CSV column or JSON key").later(),
+        long("format", Choose(choice("FORMAT", &["csv", "tsv", "jsonl"]), values::format), "search the decoded values of csv, tsv or jsonl").later(),
+        long("no-header", Flag(|a| a.no_header = true), "a table's first row is data").later(),
+    ]),
+    ("Choosing among matches", &[
+        long("except", Store(FILE, |a, v| a.except.push(v)), "drop matches inside a string listed in FILE").later(),
+        long("min-patterns", Parse(value("N", Kind::Number), values::min_patterns), "need N different patterns, or all, in a line").later(),
+        long("max-per-pattern", Parse(value("N", Kind::Number), values::max_per_pattern), "report only the first N matches of each pattern").later(),
     ]),
     ("Files", &[
         both('r', "recursive", Flag(|a| a.walk.directories = Directories::Recurse), "search the files under each directory"),
@@ -171,6 +191,8 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         both('l', "files-with-matches", Flag(|a| a.listing = Some(Listing::Matching)), "print the names of files with a selected line"),
         both('L', "files-without-match", Flag(|a| a.listing = Some(Listing::Others)), "print the names of the other files"),
         both('o', "only-matching", Flag(|a| a.only_matching = true), "print each match, not its whole line"),
+        long("excerpt", Parse(value("N", Kind::Number), values::excerpt), "print each match with N bytes on either side").later(),
+        long("replace", Optional(Value { optional: true, ..text("TEXT") }, |a, v| a.replacement = Some(values::replacement(v))), "print all, with labels or TEXT for the matches").later(),
         both('q', "quiet", Flag(|a| a.quiet = true), "print nothing; stop at the first selected line"),
         long("silent", Flag(|a| a.quiet = true), ""),
         both('s', "no-messages", Flag(|a| a.no_messages = true), "say nothing of files that cannot be read"),

@@ -76,6 +76,10 @@ fn apply_long(args: &mut Args, typed: &str, parser: &mut Parser) -> Result<(), F
     if attached.is_some() && option.value().is_none() {
         return Err(usage(format!("option '{name}' doesn't allow an argument")));
     }
+    if let Action::Optional(_, set) = option.action {
+        set(args, attached);
+        return Ok(());
+    }
     let optional = option.value().is_some_and(|value| value.optional);
     apply(args, option, &name, || match attached {
         Some(value) => Ok(value),
@@ -86,7 +90,7 @@ fn apply_long(args: &mut Args, typed: &str, parser: &mut Parser) -> Result<(), F
     })
 }
 
-/// The options that `typed` may stand for. Ours count only where none of GNU grep's fits.
+/// The options that `typed` may stand for. A newer one never makes an older one ambiguous.
 fn candidates(typed: &str) -> Vec<(&'static str, &'static Opt)> {
     let mut fitting: Vec<_> = options::all()
         .filter_map(|option| Some((option.long?, option)))
@@ -94,15 +98,12 @@ fn candidates(typed: &str) -> Vec<(&'static str, &'static Opt)> {
         .collect();
     if fitting.iter().any(|(long, _)| *long == typed) {
         fitting.retain(|(long, _)| *long == typed);
-    } else if fitting.iter().any(|(_, option)| option.gnu) {
-        fitting.retain(|(_, option)| option.gnu);
+    } else if let Some(rank) = fitting.iter().map(|(_, option)| option.rank).min() {
+        fitting.retain(|(_, option)| option.rank == rank);
     }
     fitting.sort_by_key(|(long, _)| *long);
     // Two spellings of one option are no ambiguity.
-    // `--ind` meant `--index` before there was `--indicators`.
-    if let [("color", _), ("colour", _)]
-    | [("fixed-regexp", _), ("fixed-strings", _)]
-    | [("index", _), ("indicators", _)] = fitting[..]
+    if let [("color", _), ("colour", _)] | [("fixed-regexp", _), ("fixed-strings", _)] = fitting[..]
     {
         fitting.pop();
     }
@@ -118,6 +119,7 @@ fn apply(
     match option.action {
         Action::Flag(set) => set(args),
         Action::Store(_, set) => set(args, value()?),
+        Action::Optional(_, set) => set(args, None),
         Action::Parse(_, set) => set(args, value()?)?,
         Action::Choose(expected, set) => {
             let choices = match expected.kind {

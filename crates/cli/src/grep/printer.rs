@@ -3,13 +3,13 @@
 use std::io;
 use std::path::Path;
 
-use bloomgrep::{Error, Flow, Line, Pattern, Report, Sink, Summary};
+use bloomgrep::{Error, Flow, Line, Note, Pattern, Report, Sink, Summary};
 
 use super::args::{Args, BinaryFiles, Listing, Output};
 use super::format::{Format, Role};
 use super::identity::{Identities, Identity};
 use crate::process::{self, Program, Status};
-use crate::walk;
+use crate::{lists, walk};
 
 pub struct Printer<'a> {
     program: &'a Program,
@@ -51,7 +51,7 @@ impl<'a> Printer<'a> {
             separates_groups: args.before.or(args.after).or(args.around).is_some() && !args.json,
             after_group: false,
             current: Current::default(),
-            selected: false,
+            selected: args.replacement.is_some(),
             input_failed: false,
             write_error: None,
         }
@@ -154,6 +154,34 @@ impl Sink for Printer<'_> {
         }
         let written = self.print(line, Role::Context);
         self.after(written)
+    }
+
+    fn header(&mut self, line: &Line<'_>) -> Flow {
+        let written = if self.output == Output::Lines {
+            self.format.header(line)
+        } else {
+            Ok(())
+        };
+        self.after(written)
+    }
+
+    fn malformed(&mut self, error: &Error) -> Flow {
+        self.report(error);
+        self.after(Ok(()))
+    }
+
+    fn replaced(&mut self, text: &[u8]) -> Flow {
+        let written = self.format.text(text);
+        self.after(written)
+    }
+
+    fn note(&mut self, note: &Note) {
+        if !self.args.lists.raw {
+            self.say(
+                None,
+                &format!("{note}{}", lists::advice(note.kind(), "--encoding")),
+            );
+        }
     }
 
     fn end(&mut self, summary: &Summary<'_>) -> Flow {

@@ -34,6 +34,7 @@ pub fn read_args(
     parsed?;
     if args.mode == Mode::Search {
         check_reports(&args)?;
+        check_records(&args)?;
     }
     args.matching.check(&args.lists)?;
     if args.archives && args.lists.raw {
@@ -54,7 +55,7 @@ pub fn read_args(
 
 fn check_reports(args: &Args) -> Result<(), Failure> {
     if !args.names_patterns() {
-        return match args.overlapping && !args.only_matching {
+        return match args.overlapping && !args.only_matching && args.excerpt.is_none() {
             true => Err(Failure::Invalid("--overlapping needs -o or --json".into())),
             false => Ok(()),
         };
@@ -80,6 +81,37 @@ fn check_reports(args: &Args) -> Result<(), Failure> {
     }
 }
 
+fn check_records(args: &Args) -> Result<(), Failure> {
+    if args.no_header && args.records.is_none() {
+        return Err(Failure::Invalid(
+            "--no-header needs --column or --format".into(),
+        ));
+    }
+    let (replaces, has_records) = (args.replacement.is_some(), args.records.is_some());
+    let has_prefixes = args.line_numbers
+        || args.byte_offsets
+        || args.file_names == Some(true)
+        || args.before.or(args.after).or(args.around).is_some();
+    let conflicts = [
+        (
+            replaces && (args.invert || args.output() != Output::Lines || has_prefixes),
+            "--replace prints all the input, so it cannot be used with -v, context, prefixes or other kinds of output",
+        ),
+        (
+            args.excerpt.is_some() && args.invert,
+            "--excerpt cannot be used with -v",
+        ),
+        (
+            has_records && args.matching.field.is_some(),
+            "--field cannot be used with --column or --format; with those, -x matches a whole value",
+        ),
+    ];
+    conflicts
+        .iter()
+        .find(|(applies, _)| *applies)
+        .map_or(Ok(()), |(_, why)| Err(Failure::Invalid(why.to_string())))
+}
+
 /// Settles what depends on where standard output leads.
 pub fn aim_at(args: &mut Args, out: &File) {
     if args.color == Color::Auto {
@@ -87,12 +119,18 @@ pub fn aim_at(args: &mut Args, out: &File) {
         args.color = if capable { Color::Always } else { Color::Never };
     }
     // Only where grep is copied exactly: people also send output there to time a search.
-    args.discarded =
-        args.lists.raw && !args.stats && args.max_count.is_none() && identity::is_null_device(out);
+    args.discarded = args.lists.raw
+        && args.min_patterns.is_none()
+        && !args.stats
+        && args.max_count.is_none()
+        && identity::is_null_device(out);
 }
 
-pub fn searcher(args: &Args, list: PatternList) -> Searcher {
+pub fn searcher(args: &Args, list: PatternList, except: Option<PatternList>) -> Searcher {
+    // Presence would count the patterns of a whole file.
+    let needs_one_line = args.output() == Output::Nothing && args.min_patterns.is_some();
     let detail = match args.output() {
+        _ if needs_one_line => Detail::Count,
         Output::Nothing | Output::Name(_) => Detail::Presence,
         Output::Count => Detail::Count,
         Output::Matches | Output::Json => Detail::Matches,
@@ -112,11 +150,38 @@ pub fn searcher(args: &Args, list: PatternList) -> Searcher {
         && !args.invert
         && args.max_count.is_none()
         && args.before.or(args.after).or(args.around).is_none();
-    (args.also.iter().copied())
-        .fold(
-            args.resources.apply(Searcher::builder()),
-            SearcherBuilder::also,
-        )
+    let mut builder = args.resources.apply(Searcher::builder());
+    builder = args
+        .also
+        .iter()
+        .copied()
+        .fold(builder, SearcherBuilder::also);
+    builder = args
+        .matching
+        .forms
+        .iter()
+        .copied()
+        .fold(builder, SearcherBuilder::normalize);
+    builder = args
+        .records
+        .iter()
+        .map(|records| records.clone().header(!args.no_header))
+        .fold(builder, SearcherBuilder::records);
+    builder = except.into_iter().fold(builder, SearcherBuilder::except);
+    builder = args
+        .min_patterns
+        .into_iter()
+        .fold(builder, SearcherBuilder::min_patterns);
+    builder = args
+        .max_per_pattern
+        .into_iter()
+        .fold(builder, SearcherBuilder::max_per_pattern);
+    builder = args
+        .replacement
+        .iter()
+        .cloned()
+        .fold(builder, SearcherBuilder::replace);
+    builder
         .cut_zeros(shows_no_lines)
         .syntax(args.lists.syntax.unwrap_or_default())
         .case(args.matching.case(&args.lists))
@@ -128,7 +193,11 @@ pub fn searcher(args: &Args, list: PatternList) -> Searcher {
         .crlf(!args.lists.raw)
         .terminator(args.terminator())
         .context(lines(args.before), lines(args.after))
-        .max_count(args.max_count)
+        .max_count(if needs_one_line {
+            Some(1)
+        } else {
+            args.max_count
+        })
         .detail(detail)
         .line_numbers(args.line_numbers || args.json)
         .line_stats(args.stats)

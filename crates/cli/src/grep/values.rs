@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::num::{IntErrorKind, NonZero};
 
-use bloomgrep::Syntax;
+use bloomgrep::{MinPatterns, RecordOptions, Replacement, Syntax};
 
 use super::args::{Args, BinaryFiles, Color, Mode};
 use crate::process::Failure;
@@ -47,11 +47,7 @@ pub fn max_count(args: &mut Args, value: OsString) -> Outcome {
 }
 
 pub fn threads(args: &mut Args, value: OsString) -> Outcome {
-    let number = value
-        .to_str()
-        .and_then(|text| text.parse::<NonZero<usize>>().ok());
-    let refusal = || unexpected("--threads", &value, "a number from 1 up");
-    args.resources.threads = number.ok_or_else(refusal)?.get();
+    args.resources.threads = positive("--threads", &value, "a number from 1 up")?;
     Ok(())
 }
 
@@ -178,4 +174,72 @@ pub fn also(args: &mut Args, value: OsString) -> Result<(), Failure> {
         });
     }
     Ok(())
+}
+
+pub fn normalize(args: &mut Args, value: OsString) -> Outcome {
+    for name in value.to_string_lossy().split(',') {
+        let refusal = |_| {
+            unexpected(
+                "--normalize",
+                &value,
+                "a list of nfc, nfkc, accents and space",
+            )
+        };
+        args.matching.forms.push(name.parse().map_err(refusal)?);
+    }
+    Ok(())
+}
+
+pub fn column(args: &mut Args, value: OsString) -> Outcome {
+    let name = value
+        .to_str()
+        .ok_or_else(|| unexpected("--column", &value, "a name in UTF-8, or a number"))?;
+    args.records = Some(args.records.take().unwrap_or_default().column(name));
+    Ok(())
+}
+
+pub fn format(args: &mut Args, name: &str) {
+    args.records = Some(name.parse().into_iter().fold(
+        args.records.take().unwrap_or_default(),
+        RecordOptions::format,
+    ));
+}
+
+fn positive(option: &str, value: &OsStr, expected: &str) -> Result<usize, Failure> {
+    let number = value
+        .to_str()
+        .and_then(|text| text.parse::<NonZero<usize>>().ok());
+    number
+        .map(NonZero::get)
+        .ok_or_else(|| unexpected(option, value, expected))
+}
+
+pub fn min_patterns(args: &mut Args, value: OsString) -> Outcome {
+    args.min_patterns = Some(match value == "all" {
+        true => MinPatterns::All,
+        false => MinPatterns::Count(positive(
+            "--min-patterns",
+            &value,
+            "a number from 1 up, or all",
+        )?),
+    });
+    Ok(())
+}
+
+pub fn max_per_pattern(args: &mut Args, value: OsString) -> Outcome {
+    args.max_per_pattern =
+        Some(positive("--max-per-pattern", &value, "a number from 1 up")? as u64);
+    Ok(())
+}
+
+pub fn excerpt(args: &mut Args, value: OsString) -> Outcome {
+    let bytes = value.to_str().and_then(|text| text.parse().ok());
+    args.excerpt = Some(bytes.ok_or_else(|| unexpected("--excerpt", &value, "a number of bytes"))?);
+    Ok(())
+}
+
+pub fn replacement(text: Option<OsString>) -> Replacement {
+    text.map_or(Replacement::Label, |text| {
+        Replacement::Text(text.into_encoded_bytes())
+    })
 }

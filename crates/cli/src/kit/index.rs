@@ -145,6 +145,11 @@ impl Build {
             .case(matching.case(&lists))
             .boundary(matching.boundary(&lists))
             .sample(&sample);
+        let builder = matching
+            .forms
+            .iter()
+            .copied()
+            .fold(builder, bloomgrep::MatcherBuilder::normalize);
         let list = lists.list(&context.program)?;
         Ok(internal::build_index(&builder, &list, &self.output)?)
     }

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZero;
 
-use bloomgrep::{ListFormat, Simd, Syntax};
+use bloomgrep::{ListFormat, Normalize, Simd, Syntax};
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
@@ -100,9 +100,12 @@ pub struct MatchingArgs {
     /// A match must be a whole line
     #[arg(short = 'x', long)]
     pub line_regexp: bool,
-    /// Match whole domains, IPs and hashes
-    #[arg(long, value_name = "KIND", value_parser = ["indicator"])]
+    /// Match whole indicators (domains, IPs and hashes), or tokens (words in any script)
+    #[arg(long, value_name = "KIND", value_parser = PossibleValuesParser::new(matching::BOUNDARIES))]
     boundary: Option<String>,
+    /// Ignore these differences: nfc, nfkc, accents, space
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    normalize: Vec<Normalize>,
     /// A match must be all of field N, from 1
     #[arg(long, value_name = "N")]
     field: Option<NonZero<u32>>,
@@ -118,7 +121,8 @@ impl MatchingArgs {
         Matching {
             ignore_case: self.ignore_case,
             whole_words: self.word_regexp,
-            indicators: self.boundary.is_some(),
+            boundary: self.boundary.as_deref().map(matching::boundary),
+            forms: self.normalize.clone(),
             field: self.field,
             delimiter: self.delimiter,
         }

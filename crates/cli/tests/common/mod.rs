@@ -68,3 +68,11 @@ pub fn on_linux(check: &str) -> bool {
     }
     is_linux
 }
+
+/// Runs a shell script that calls `bloomgrep` and `bloomkit`, in a UTF-8 locale.
+#[allow(dead_code, reason = "not every suite has a use for it")]
+pub fn shell(folder: &Folder, script: &str) -> Outcome {
+    let programs = std::path::Path::new(BLOOMGREP).parent().unwrap();
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    run((folder.command("bash", &["-c", script]).env("PATH", path)).env("LC_ALL", "C.UTF-8"))
+}

@@ -9,14 +9,7 @@ mod formats;
 mod indicators;
 mod system;
 
-use common::{BLOOMGREP, Folder, Outcome, run};
-
-/// Runs a shell script that calls `bloomgrep` and `bloomkit`, in a UTF-8 locale.
-fn shell(folder: &Folder, script: &str) -> Outcome {
-    let programs = std::path::Path::new(BLOOMGREP).parent().unwrap();
-    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
-    run((folder.command("bash", &["-c", script]).env("PATH", path)).env("LC_ALL", "C.UTF-8"))
-}
+use common::{Folder, Outcome, shell};
 
 fn folder(list: impl AsRef<[u8]>, log: impl AsRef<[u8]>) -> Folder {
     let folder = Folder::new();

@@ -11,7 +11,8 @@ use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
 use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::pattern::{
-    Batch, Boundary, Case, Edges, FoldedList, PatternSource, Settings, Simd, Strategy, Syntax,
+    Batch, Boundary, Case, Edges, FoldedList, Normalize, PatternSource, Settings, Simd, Strategy,
+    Syntax,
 };
 use crate::engine::plan::{Corpus, Plan};
 use crate::engine::screen;
@@ -71,6 +72,20 @@ impl MatcherBuilder {
     /// What must stand around a match. By default, anything.
     pub fn boundary(mut self, boundary: Boundary) -> Self {
         self.settings.boundary = boundary;
+        self
+    }
+
+    /// Ignores this kind of difference too. A stream then holds its whole text, as for a regex.
+    ///
+    /// ```
+    /// use bloomgrep::{Matcher, Normalize};
+    ///
+    /// let matcher = Matcher::builder().normalize(Normalize::Accents).build(["cafe"])?;
+    /// assert_eq!(matcher.find("un café").map(|found| found.range()), Some(3..8));
+    /// # Ok::<(), bloomgrep::Error>(())
+    /// ```
+    pub fn normalize(mut self, form: Normalize) -> Self {
+        self.settings.forms = self.settings.forms.with(form);
         self
     }
 

@@ -9,7 +9,9 @@ use super::favourites::Favourites;
 use super::gating::{Built, Gating};
 use crate::base::Result;
 use crate::engine::kmers::KmerTier;
-use crate::engine::pattern::{Boundary, Case, Dialect, Edges, Entry, Link, Match, Syntax};
+use crate::engine::pattern::{
+    Boundary, Case, Dialect, Edges, Entry, Link, Match, Normalize, Syntax,
+};
 use crate::engine::screen::Tier;
 use crate::engine::store::Snapshot;
 use crate::engine::verify::{Fallback, Record, Verifier};
@@ -75,6 +77,15 @@ impl Matcher {
     /// How the patterns are written.
     pub fn syntax(&self) -> Syntax {
         (self.core.dialect).map_or(Syntax::Fixed, |dialect| dialect.syntax)
+    }
+
+    /// The differences that it ignores, beside letter case.
+    pub fn normalized(&self) -> impl Iterator<Item = Normalize> + use<> {
+        self.core
+            .dialect
+            .map(|dialect| dialect.forms)
+            .unwrap_or_default()
+            .iter()
     }
 
     /// Runs searches, and gives an error where they would panic.

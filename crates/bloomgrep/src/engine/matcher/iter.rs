@@ -342,6 +342,42 @@ impl Iterator for Matches<'_> {
 
 impl FusedIterator for Matches<'_> {}
 
+impl Matcher {
+    /// Adds the matches of a whole text, for a caller who has a scratch.
+    pub(crate) fn matches_in_text(
+        &self,
+        text: &[u8],
+        overlapping: bool,
+        scratch: &mut Scratch,
+        matches: &mut Vec<Match>,
+    ) {
+        let mut all = Matches::new(&self.core, text, overlapping);
+        while all.refill_in(scratch) {
+            matches.extend(
+                all.segment
+                    .iter()
+                    .map(|&found| all.folded.original_match(found)),
+            );
+        }
+    }
+
+    /// [`is_match`](Self::is_match), for a caller who has a scratch.
+    pub(crate) fn has_match(&self, text: &[u8], scratch: &mut Scratch) -> bool {
+        Matches::new(&self.core, text, false)
+            .only_first()
+            .refill_in(scratch)
+    }
+
+    /// What a search is about, for a caller who gives a text and says nothing of lines.
+    pub(crate) fn scope(&self) -> Scope {
+        match &self.core.expressions {
+            Some(own) => own.scope(),
+            None if self.core.edges.has_fields() => Scope::Line,
+            None => Scope::Text,
+        }
+    }
+}
+
 /// Every occurrence in order, for a caller who has a scratch and takes a stretch at a time.
 pub(crate) struct Hits<'a>(Matches<'a>, &'a mut Scratch);
 

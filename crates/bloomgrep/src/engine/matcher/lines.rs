@@ -22,6 +22,16 @@ pub(crate) enum MatchChoice {
     Overlapping,
 }
 
+impl MatchChoice {
+    pub fn of(overlapping: bool) -> Self {
+        if overlapping {
+            Self::Overlapping
+        } else {
+            Self::LeftmostLongest
+        }
+    }
+}
+
 /// Where wanted, a match for each selected line. Only their patterns have a meaning.
 type Witnesses = Option<Vec<Match>>;
 

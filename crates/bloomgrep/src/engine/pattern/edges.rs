@@ -7,6 +7,7 @@ use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2_iter};
 
 use super::rules::{Boundary, Case};
 use super::settings::Settings;
+use super::tokens::{may_end_token, may_start_token};
 use super::unicode::{CHAR_LEN, char_around, first_char, is_word_char};
 use crate::engine::simd::ByteTables;
 
@@ -61,7 +62,7 @@ impl Edges {
             _ if self.whole_chars => CHAR_LEN,
             Boundary::None => 0,
             Boundary::Word => 1,
-            Boundary::UnicodeWord => CHAR_LEN,
+            Boundary::UnicodeWord | Boundary::Token => CHAR_LEN,
             Boundary::Indicator => 2,
             Boundary::Line | Boundary::Field { .. } => 1 + usize::from(self.crlf),
         }
@@ -80,6 +81,7 @@ impl Edges {
                 }
                 Boundary::Word | Boundary::UnicodeWord => !is_word_byte(before),
                 Boundary::Line => before == self.terminator,
+                Boundary::Token => may_start_token(text, start),
                 Boundary::Indicator => !is_name_byte(before),
                 Boundary::Field { delimiter, .. } => match self.delimiters_before() {
                     0 => before == self.terminator,
@@ -102,6 +104,7 @@ impl Edges {
                 !first_char(&text[end..]).is_some_and(is_word_char)
             }
             Boundary::Word | Boundary::UnicodeWord => !is_word_byte(after),
+            Boundary::Token => may_end_token(text, end),
             Boundary::Indicator if after == b'.' => {
                 !text.get(end + 1).is_some_and(u8::is_ascii_alphanumeric)
             }

@@ -27,6 +27,7 @@ mod rules;
 mod settings;
 mod source;
 mod stats;
+mod tokens;
 mod unicode;
 mod window;
 
@@ -39,7 +40,7 @@ pub(crate) use found::{Link, MatchVisitor, REVERSE, order_matches};
 pub(crate) use lines::{is_settled, line_around, lines_of, merge_lines};
 pub(crate) use rewritten::Rewritten;
 pub(crate) use rules::Dialect;
-pub use rules::{Boundary, Case, Syntax};
+pub use rules::{Boundary, Case, Forms, Normalize, Syntax};
 pub use settings::{Settings, Simd, Strategy};
 pub(crate) use source::PatternSource;
 pub use source::Patterns;

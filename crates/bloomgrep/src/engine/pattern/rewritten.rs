@@ -80,4 +80,37 @@ impl Rewritten {
             .iter_mut()
             .for_each(|found| *found = found.moved_to(self.source_of(found.range())));
     }
+
+    /// Like [`source_of`](Self::source_of), but a part of a step stands for all of it.
+    pub fn covering(&self, range: Range<usize>) -> Range<usize> {
+        let step = |at: usize| {
+            let run = self.runs[self.runs.partition_point(|run| run.start <= at) - 1];
+            let start = run.source + (at - run.start) / run.made as usize * run.taken as usize;
+            start..start + run.taken as usize
+        };
+        let start = step(range.start).start;
+        start..if range.is_empty() {
+            start
+        } else {
+            step(range.end - 1).end
+        }
+    }
+
+    /// Moves matches to the whole steps that they touch. Unless they are `overlapping`, two that
+    /// share a step leave it to the first.
+    pub fn restore_whole(&self, matches: &mut Vec<Match>, overlapping: bool) {
+        let mut taken = 0;
+        matches.retain_mut(|found| {
+            let (range, was_empty) = (self.covering(found.range()), found.range().is_empty());
+            let start = range.start.max(taken);
+            taken = if overlapping { 0 } else { range.end.max(start) };
+            *found = found.moved_to(start..range.end.max(start));
+            was_empty || start < range.end
+        });
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.runs.clear();
+    }
 }

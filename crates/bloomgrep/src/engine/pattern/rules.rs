@@ -62,6 +62,54 @@ pub enum Boundary {
         /// is ignored.
         delimiter: u8,
     },
+    /// Like `UnicodeWord`, but combining marks belong to a word, and scripts that are written
+    /// without spaces have a boundary at every character. Only for fixed strings.
+    Token,
+}
+
+/// A difference between pattern and text that is to be ignored. Offsets stay those of the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Normalize {
+    /// Unicode's NFC: `é` equals `e` with a combining accent.
+    Nfc,
+    /// Unicode's NFKC: beyond NFC, `Ａ` equals `A` and `ﬁ` equals `fi`.
+    Nfkc,
+    /// Beyond NFC, `é` equals `e`. The vowel points of Hebrew and Arabic count as accents, but not
+    /// the marks of Indic scripts, Thai or kana.
+    Accents,
+    /// Any run of white space equals any other.
+    Space,
+}
+
+/// A set of [`Normalize`], with a bit for each as in an index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Forms(pub(crate) u8);
+
+impl Forms {
+    pub(crate) const ALL: [Normalize; 4] = [
+        Normalize::Nfc,
+        Normalize::Nfkc,
+        Normalize::Accents,
+        Normalize::Space,
+    ];
+
+    pub(crate) fn with(self, form: Normalize) -> Self {
+        Self(self.0 | 1 << form as u8)
+    }
+
+    #[inline]
+    pub(crate) fn has(self, form: Normalize) -> bool {
+        self.with(form) == self
+    }
+
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Normalize> {
+        Self::ALL.into_iter().filter(move |&form| self.has(form))
+    }
 }
 
 /// How patterns are written. `docs/regex.md` has the details and the limits.
@@ -121,4 +169,5 @@ pub(crate) struct Dialect {
     pub boundary: Boundary,
     /// A character is one of UTF-8, and not one byte.
     pub utf8: bool,
+    pub forms: Forms,
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use bloomgrep_filters::{InstructionSet, Kernel};
 
-use super::rules::{Boundary, Case, Dialect, Syntax};
+use super::rules::{Boundary, Case, Dialect, Forms, Normalize, Syntax};
 use crate::base::{Error, Result};
 
 /// The vector instructions to use. The matches are the same for all.
@@ -87,6 +87,7 @@ macro_rules! named {
 }
 
 named!(Simd { Auto => "auto", Avx512 => "avx512", Avx2 => "avx2", Neon => "neon", Portable => "portable" });
+named!(Normalize { Nfc => "nfc", Nfkc => "nfkc", Accents => "accents", Space => "space" });
 named!(Strategy { Auto => "auto", Resident => "resident", FeedForward => "feed-forward" });
 
 #[derive(Clone, Debug)]
@@ -95,6 +96,7 @@ pub struct Settings {
     pub utf8: bool,
     pub case: Case,
     pub boundary: Boundary,
+    pub forms: Forms,
     pub simd: Simd,
     pub strategy: Strategy,
     pub threads: usize,
@@ -117,6 +119,7 @@ impl Default for Settings {
             utf8: true,
             case: Case::default(),
             boundary: Boundary::default(),
+            forms: Forms::default(),
             simd: Simd::default(),
             strategy: Strategy::default(),
             threads: 1,
@@ -130,9 +133,9 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// `None` for fixed strings.
+    /// `None` for fixed strings that are taken as they are.
     pub(crate) fn dialect(&self) -> Option<Dialect> {
-        (self.syntax != Syntax::Fixed).then(|| self.any_dialect())
+        (self.syntax != Syntax::Fixed || !self.forms.is_empty()).then(|| self.any_dialect())
     }
 
     pub(crate) fn any_dialect(&self) -> Dialect {
@@ -140,6 +143,7 @@ impl Settings {
             syntax: self.syntax,
             case: self.case,
             boundary: self.boundary,
+            forms: self.forms,
             utf8: (self.utf8 || self.case == Case::IgnoreUnicode) && self.syntax != Syntax::Hex,
         }
     }
@@ -149,7 +153,16 @@ impl Settings {
             syntax: dialect.syntax,
             case: dialect.case,
             boundary: dialect.boundary,
+            forms: dialect.forms,
             utf8: dialect.utf8,
+            ..self.clone()
+        }
+    }
+
+    /// For patterns and text that are in normal form already.
+    pub(crate) fn without_forms(&self) -> Self {
+        Self {
+            forms: Forms::default(),
             ..self.clone()
         }
     }
@@ -160,6 +173,7 @@ impl Settings {
             syntax: Syntax::Fixed,
             case,
             boundary: Boundary::None,
+            forms: Forms::default(),
             every_match: true,
             ..self.clone()
         }

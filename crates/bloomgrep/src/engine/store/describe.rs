@@ -20,6 +20,7 @@ impl fmt::Display for Snapshot {
             Boundary::Word => "word",
             Boundary::UnicodeWord => "Unicode word",
             Boundary::Line => "line",
+            Boundary::Token => "token",
             Boundary::Indicator => "indicator",
             Boundary::Field { number, delimiter } => {
                 &format!("field {number}, delimiter '{}'", delimiter.escape_ascii())
@@ -30,6 +31,10 @@ impl fmt::Display for Snapshot {
         writeln!(f, "highest id: {}", directory.highest_id)?;
         if let Some(dialect) = directory.dialect {
             writeln!(f, "syntax: {}", dialect.syntax.plural())?;
+            dialect
+                .forms
+                .iter()
+                .try_for_each(|form| writeln!(f, "normalized: {form}"))?;
         }
         writeln!(f, "case: {case}")?;
         writeln!(f, "boundary: {boundary}")?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use crate::base::{Error, Result};
-use crate::engine::pattern::{Boundary, Case, Dialect, Syntax};
+use crate::engine::pattern::{Boundary, Case, Dialect, Forms, Syntax};
 
 pub(super) const VERSION: u32 = 1;
 pub(crate) const MAGIC: [u8; 8] = *b"\x89BGINDX\n";
@@ -211,6 +211,7 @@ impl Directory {
             case: self.case,
             boundary: self.boundary,
             utf8: false,
+            forms: Forms::default(),
         })
     }
 
@@ -225,13 +226,15 @@ impl Directory {
             Case::IgnoreAscii => 1,
             Case::IgnoreUnicode => 2,
         };
-        let mut words = vec![case | syntax << 8 | u64::from(rules.utf8) << 16];
+        let mut words =
+            vec![case | syntax << 8 | u64::from(rules.utf8) << 16 | u64::from(rules.forms.0) << 24];
         words.extend(match rules.boundary {
             Boundary::None => [0, 0, 0],
             Boundary::Word => [1, 0, 0],
             Boundary::UnicodeWord => [2, 0, 0],
             Boundary::Line => [3, 0, 0],
             Boundary::Indicator => [4, 0, 0],
+            Boundary::Token => [6, 0, 0],
             Boundary::Field { number, delimiter } => [5, number.get().into(), delimiter.into()],
         });
         words.extend(
@@ -266,7 +269,8 @@ impl Directory {
     /// Every section of the result lies before `end`.
     pub(super) fn decode(bytes: &[u8], end: u64) -> Result<Self> {
         let mut words = Words(bytes);
-        let [case, syntax, utf8 @ (0 | 1), 0, 0, 0, 0, 0] = words.next()?.to_le_bytes() else {
+        let [case, syntax, utf8 @ (0 | 1), forms @ 0..16, 0, 0, 0, 0] = words.next()?.to_le_bytes()
+        else {
             return Err(bad_directory());
         };
         let syntax = *(Syntax::ALL.get(usize::from(syntax)))
@@ -288,13 +292,15 @@ impl Directory {
                     .map_err(|_| bad_directory())?,
                 delimiter: delimiter.try_into().map_err(|_| bad_directory())?,
             },
+            [6, 0, 0] => Boundary::Token,
             [code, ..] => return Err(unknown("boundary", code)),
         };
         let highest_id = words.up_to(u32::MAX.into())? as u32;
         let empty_id = words.up_to(highest_id.into())? as u32;
         let empty_copies = words.up_to(u32::MAX.into())? as u32;
         let segments = (0..words.up_to(MOST_SEGMENTS)?).map(|_| words.segment(end));
-        let dialect = (syntax != Syntax::Fixed).then_some(Dialect {
+        let dialect = (syntax != Syntax::Fixed || forms != 0).then_some(Dialect {
+            forms: Forms(forms),
             syntax,
             case,
             boundary,

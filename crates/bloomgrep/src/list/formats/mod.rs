@@ -2,13 +2,16 @@
 
 mod clamav;
 pub(super) mod feed;
+mod head;
 mod hex;
 mod hosts;
 mod layout;
+mod reading;
 mod rows;
 mod table;
 
 use self::feed::FeedLines;
+pub(crate) use self::{head::TableHead, reading::HEAD_ROWS};
 use super::options::{ListFormat, ListOptions};
 use super::records::Records;
 use super::syntax::Claim;

@@ -158,11 +158,7 @@ impl Expressions for Decoder {
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) -> Result<()> {
-        let choice = if overlapping {
-            MatchChoice::Overlapping
-        } else {
-            MatchChoice::LeftmostLongest
-        };
+        let choice = MatchChoice::of(overlapping);
         self.plain.matches_in_lines(text, choice, scratch, matches);
         matches.extend(self.decoded_matches(text, choice, scratch));
         order_matches(matches, overlapping);

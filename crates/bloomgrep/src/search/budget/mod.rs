@@ -31,6 +31,10 @@ fn fit_to(cap: u64, options: &Options, survey: &Survey) -> Options {
     let mut options = options.clone();
     let framing = &mut options.framing;
     framing.chunk_size = (framing.chunk_size as u64).min((cap / 2048).next_power_of_two()) as usize;
+    // Decoded values and their places take several times a chunk of records.
+    framing.chunk_size = framing
+        .chunk_size
+        .div_ceil(if options.records.is_some() { 4 } else { 1 });
     framing.max_line = (framing.max_line as u64).min(cap / 32) as usize;
     framing.kept_buffer = framing.kept_buffer.min(framing.max_line / 4);
     options.held_parts = (options.held_parts as u64).min(cap / 4096) as usize;

@@ -12,14 +12,16 @@ use std::ops::ControlFlow;
 
 use hashbrown::HashMap;
 
+use super::choose::Labels;
 use super::options::Report;
 use super::sink::{Flow, Pattern, Sink};
 use crate::base::Result;
 use crate::engine::matcher::{Matcher, Occurrences};
 use crate::engine::pattern::{Case, Entry, Link, Settings};
 use crate::list::PatternList;
+use crate::normal::Normalizer;
 use join::Join;
-use repeats::Repeats;
+pub(super) use repeats::Repeats;
 use table::CountTable;
 use tape::{Counted, Tape, TapeWriter, Visit};
 
@@ -32,6 +34,7 @@ const MOST_LINKS: usize = 28_000;
 pub(super) struct Tally {
     report: Report,
     case: Case,
+    normalizer: Normalizer,
     memory: usize,
     /// The latest counts, which are quicker to sum by their links in this matcher.
     matcher: Option<Matcher>,
@@ -48,6 +51,7 @@ impl Tally {
         Self {
             report,
             case: settings.case,
+            normalizer: Normalizer::new(settings),
             memory,
             matcher: None,
             by_link: HashMap::new(),
@@ -101,7 +105,12 @@ impl Tally {
     }
 
     /// Gives `sink` the patterns that the report asks for.
-    pub(super) fn finish(mut self, list: &PatternList, sink: &mut impl Sink) -> Result<()> {
+    pub(super) fn finish(
+        mut self,
+        list: &PatternList,
+        labels: &Labels<'_>,
+        sink: &mut impl Sink,
+    ) -> Result<()> {
         self.name_links()?;
         Self::set_aside(&mut self.recent, &mut self.earlier)?;
         drop(self.recent);
@@ -110,6 +119,7 @@ impl Tally {
             counts: self.earlier.finish()?,
             list,
             case,
+            normalizer: self.normalizer,
             repeats: None,
         };
         if report != Report::Found {
@@ -123,14 +133,16 @@ impl Tally {
         }
         let mut answers = Join::new(self.memory, report != Report::Found).run(&source)?;
         let mut key = Vec::new();
-        each_entry(list, |entry| {
+        each_entry(list, self.normalizer, |entry| {
             let key = case.canonical(entry.pattern, &mut key);
             let count = match source.needs_join(key) {
                 true => answers.next(key)?,
                 false => Some(0),
             };
             let wanted = count.filter(|&count| report != Report::Missing || count == 0);
-            Ok(wanted.is_none_or(|count| sink.pattern(&Pattern(entry), count) != Flow::Stop))
+            Ok(wanted.is_none_or(|count| {
+                sink.pattern(&Pattern(entry, Some(labels)), count) != Flow::Stop
+            }))
         })?;
         Ok(())
     }
@@ -140,6 +152,7 @@ struct CountsThenList<'a> {
     counts: Tape,
     list: &'a PatternList,
     case: Case,
+    normalizer: Normalizer,
     /// If present, keys that appear once, and so have no count, are left out.
     repeats: Option<Repeats>,
 }
@@ -159,7 +172,7 @@ impl Counted for CountsThenList<'_> {
     fn each(&self, visit: &mut Visit<'_>) -> Result<bool> {
         let mut key = Vec::new();
         Ok(self.counts.each(visit)?
-            && each_entry(self.list, |entry| {
+            && each_entry(self.list, self.normalizer, |entry| {
                 let key = self.case.canonical(entry.pattern, &mut key);
                 Ok(!self.needs_join(key) || visit(key, 0)?)
             })?)
@@ -169,13 +182,18 @@ impl Counted for CountsThenList<'_> {
 /// Visits the list while `visit` gives true, and says whether it always did.
 fn each_entry(
     list: &PatternList,
+    normalizer: Normalizer,
     mut visit: impl FnMut(Entry<'_>) -> Result<bool> + Send,
 ) -> Result<bool> {
     let mut outcome = Ok(true);
     list.for_each_entry(|id, pattern, label| {
-        outcome = visit(Entry {
-            label,
-            ..Entry::new(pattern, id)
+        outcome = normalizer.with(pattern, None, |normal| {
+            visit(Entry {
+                pattern: normal.text,
+                id,
+                spelling: pattern,
+                label,
+            })
         });
         match outcome {
             Ok(true) => ControlFlow::Continue(()),

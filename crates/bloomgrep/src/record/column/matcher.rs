@@ -99,10 +99,7 @@ impl RowMatcher {
             block.fill(rows);
             matcher.matches_in_lines(
                 &block.text,
-                match overlapping {
-                    true => MatchChoice::Overlapping,
-                    false => MatchChoice::LeftmostLongest,
-                },
+                MatchChoice::of(overlapping),
                 &mut block.scratch,
                 &mut block.matches,
             );

@@ -1,96 +1,19 @@
 //! A worker's job: from a chunk to its selected lines.
 
+mod selection;
+mod staged;
+
 use std::ops::Range;
 
+pub(super) use self::selection::{Extent, Located, Origin, Picks, Role, Selection};
 use super::grep_words::{SAMPLE, joins_words};
 use super::options::{Detail, Options};
 use crate::base::Result;
 use crate::engine::matcher::{MatchChoice, Matcher, Occurrences, Scratch, catch_failure};
 use crate::engine::pattern::Match;
-use crate::engine::screen::Counters;
+
 use crate::input::{Buffers, Chunk, Job, Lease, Recycler};
-
-/// The stretch of input that a chunk stands for. A thinned chunk holds only some of it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
-    pub bytes: u64,
-    /// 0 unless the search counts lines.
-    pub lines: u64,
-    /// Lines that reach past this offset are binary.
-    pub binary_from: Option<u64>,
-}
-
-impl Extent {
-    /// Measures a chunk that was just read, after settling where its lines end.
-    pub(super) fn measure(chunk: &mut Chunk, options: &Options) -> Self {
-        let binary_from = chunk.split_at_nuls(&options.framing);
-        let own = Self::of(chunk.text(), options);
-        Self {
-            binary_from,
-            lines: own.lines.saturating_sub(chunk.is_cut.into()),
-            ..own
-        }
-    }
-
-    fn of(text: &[u8], options: &Options) -> Self {
-        let lines = options
-            .counts_lines()
-            .then(|| options.framing.count_lines(text));
-        Self {
-            bytes: text.len() as u64,
-            lines: lines.unwrap_or(0),
-            binary_from: None,
-        }
-    }
-
-    pub(super) fn extend(&mut self, next: &Self) {
-        self.bytes += next.bytes;
-        self.lines += next.lines;
-        self.binary_from = self.binary_from.or(next.binary_from);
-    }
-}
-
-/// Where a run of adjacent lines in a chunk came from. An unthinned chunk is one run.
-#[derive(Clone, Copy)]
-pub(super) struct Origin {
-    /// The run's position in the chunk.
-    pub start: usize,
-    /// Its position in the input.
-    pub offset: u64,
-    /// The number of lines before it in the extent, if lines are numbered.
-    pub line: u64,
-}
-
-pub(super) struct Selection {
-    pub extent: Extent,
-    pub counters: Counters,
-    /// The number of selected lines, if there is no report.
-    pub selected: u64,
-    /// Present if lines are located, and some are selected or may be context.
-    pub report: Option<(Chunk, Lease<Picks>)>,
-    /// What knows the patterns behind the matches and the occurrences.
-    pub matcher: Option<Matcher>,
-    /// Counted for [`Detail::Report`], in place of selecting lines.
-    pub occurrences: Occurrences,
-}
-
-#[derive(Default)]
-pub(super) struct Picks {
-    pub lines: Vec<Located>,
-    pub matches: Vec<Match>,
-    /// The chunk was tested, and is ASCII.
-    pub ascii: bool,
-}
-
-pub(super) struct Located {
-    /// If not, it may be context.
-    pub selected: bool,
-    /// In the chunk, with the terminator.
-    pub range: Range<usize>,
-    pub offset: u64,
-    /// The number of lines before it in the extent, if lines are numbered.
-    pub line: u64,
-}
+use crate::record::Reader;
 
 /// One thread's state for selecting lines.
 pub(super) struct Selector<'a> {
@@ -104,6 +27,8 @@ pub(super) struct Selector<'a> {
     matching: Vec<Range<usize>>,
     /// Those in the matching lines, if they will be shown.
     matches: Vec<Match>,
+    records: Option<Box<Reader>>,
+    outputs: Buffers,
 }
 
 impl<'a> Selector<'a> {
@@ -128,11 +53,19 @@ impl<'a> Selector<'a> {
             scratch: Scratch::default(),
             matching: Vec::new(),
             matches: Vec::new(),
+            records: None,
+            outputs: Buffers::default(),
         }
     }
 
     pub(super) fn select_job(&mut self, job: Job) -> Result<Selection> {
-        catch_failure(|| self.read_and_select(job))?
+        catch_failure(|| {
+            if self.options.is_staged() {
+                self.select_staged(job)
+            } else {
+                self.read_and_select(job)
+            }
+        })?
     }
 
     fn read_and_select(&mut self, job: Job) -> Result<Selection> {
@@ -179,9 +112,11 @@ impl<'a> Selector<'a> {
         let Some(matcher) = self.matcher.as_ref().filter(|_| !text.is_empty()) else {
             return;
         };
+        let shows_matches =
+            options.detail == Detail::Matches && (!options.invert || options.context.is_wanted());
         match options.detail {
             Detail::Report(_) => {}
-            Detail::Matches if !options.invert || options.context.is_wanted() => {
+            _ if shows_matches || options.max_per_pattern.is_some() => {
                 let found = (&mut self.matching, &mut self.matches);
                 matcher.lines_and_matches(text, self.choice, scratch, found);
             }
@@ -221,7 +156,7 @@ impl<'a> Selector<'a> {
                 .filter(|_| options.detail == Detail::Matches)
                 .cloned(),
             report,
-            occurrences: Occurrences::default(),
+            ..Selection::default()
         }
     }
 
@@ -237,9 +172,9 @@ impl<'a> Selector<'a> {
             extent,
             counters: self.scratch.take_counters(),
             selected: occurrences.total(),
-            report: None,
             matcher: self.matcher.clone(),
             occurrences,
+            ..Selection::default()
         }
     }
 
@@ -271,7 +206,11 @@ impl<'a> Selector<'a> {
                 line: line + 1,
             };
             report.lines.push(Located {
-                selected,
+                role: if selected {
+                    Role::Selected
+                } else {
+                    Role::Other
+                },
                 range,
                 offset,
                 line,
