@@ -18,7 +18,8 @@ BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent
 RIPGREP_MAJOR = 15
 DEACON_VERSION = "0.20"
-PYTHON_PEERS = ["ahocorasick-rs", "pyahocorasick", "polars", "pandas", "pyarrow", "pyspark"]
+PIP_INSTALL = ["install", "--quiet", "--disable-pip-version-check"]
+PYTHON_PEERS = ["ahocorasick-rs", "pyahocorasick", "polars", "pandas", "pyarrow", "pyspark", "duckdb"]
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,10 @@ class Peers:
     @cached_property
     def daachorse(self) -> Peer:
         return self._driver("daachorse", _locked_version("daachorse"))
+
+    @cached_property
+    def aho_corasick_replace(self) -> Peer:
+        return self._driver("aho-corasick-replace", _locked_version("aho-corasick"))
 
     @cached_property
     def regex_filtered(self) -> Peer:
@@ -153,18 +158,24 @@ class Peers:
         return Peer("ugrep", _output(["ugrep", "--version"]).split()[1], ["ugrep"])
 
     @cached_property
-    def python(self) -> Peer:
-        """An environment with a release build of our package, and the libraries it is timed beside."""
+    def python_peers(self) -> Peer:
+        """An environment with the libraries that we are timed beside."""
         venv = self._folder / "venv"
-        pip: Command = [venv / "bin/pip", "install", "--quiet", "--disable-pip-version-check"]
-        if not (venv / "bin/maturin").exists():
+        if not (venv / "bin/python").exists():
             run_step([sys.executable, "-m", "venv", venv])
-            run_step([*pip, *PYTHON_PEERS, "maturin"])
+        run_step([venv / "bin/pip", *PIP_INSTALL, *PYTHON_PEERS, "maturin"])
+        return Peer("Python", platform.python_version(), [venv / "bin/python"])
+
+    @cached_property
+    def python(self) -> Peer:
+        """The same, with a release build of our package."""
+        peers, venv = self.python_peers, self._folder / "venv"
+        pip: Command = [venv / "bin/pip", *PIP_INSTALL]
         with tempfile.TemporaryDirectory() as wheels:
             build: Command = [venv / "bin/maturin", "build", "--quiet", "--release", "-o", wheels]
             run_step([*build, "--manifest-path", ROOT / "python/Cargo.toml"])
             run_step([*pip, "--force-reinstall", "--no-deps", *Path(wheels).iterdir()])
-        return Peer("Python", platform.python_version(), [venv / "bin/python"])
+        return peers
 
     def _driver(self, name: str, version: str) -> Peer:
         crate, target, binary = BENCH / "peers", self._folder / "peers", name.lower()

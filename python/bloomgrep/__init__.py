@@ -1,6 +1,6 @@
-"""Exact search for millions of fixed strings."""
+"""Exact search for millions of patterns."""
 
 from bloomgrep._native import Matcher, __version__
-from bloomgrep._search import FileMatch, search
+from bloomgrep._search import FileMatch, replace, search
 
-__all__ = ["FileMatch", "Matcher", "__version__", "search"]
+__all__ = ["FileMatch", "Matcher", "__version__", "replace", "search"]

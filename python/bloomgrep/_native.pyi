@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any, Literal, Protocol, TypeAlias, final
+from typing import Any, Literal, Protocol, TypeAlias, final, overload
 
 __version__: str
 
@@ -14,9 +14,11 @@ _Column: TypeAlias = _ArrowArray | _ArrowStream
 _Text: TypeAlias = str | bytes | bytearray
 _Patterns: TypeAlias = Iterable[_Text | None] | _Column
 _Path: TypeAlias = str | PathLike[str]
-_Boundary: TypeAlias = Literal["word", "line", "indicator"] | None
+_Boundary: TypeAlias = Literal["word", "token", "line", "indicator"] | None
 _Syntax: TypeAlias = Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None
 _Format: TypeAlias = Literal["lines", "hex", "csv", "tsv", "hosts", "glob", "clamav"] | None
+_Forms: TypeAlias = Iterable[Literal["nfc", "nfkc", "accents", "space"]] | None
+_Replacements: TypeAlias = _Text | _Patterns | Replacements | None
 _Hit: TypeAlias = tuple[int, int, bytes, bytes | None]
 
 @final
@@ -29,6 +31,8 @@ class Matcher:
         *,
         syntax: _Syntax = None,
         indicators: bool = False,
+        normalize: _Forms = None,
+        labels: _Patterns | None = None,
     ) -> Matcher: ...
     @staticmethod
     def from_file(
@@ -38,6 +42,7 @@ class Matcher:
         *,
         syntax: _Syntax = None,
         indicators: bool = False,
+        normalize: _Forms = None,
         pattern_format: _Format = None,
         pattern_column: str | int | None = None,
         label_column: str | int | None = None,
@@ -51,9 +56,24 @@ class Matcher:
     def find_all(self, text: _Text, overlapping: bool = False) -> list[tuple[int, int, int]]: ...
     def contains(self, column: _Column) -> Any: ...
     def matches(self, column: _Column, overlapping: bool = False) -> Any: ...
+    @overload
+    def count(self, texts: _Text) -> int: ...
+    @overload
+    def count(self, texts: _Column) -> Any: ...
+    @overload
+    def replace(self, texts: str, replacements: _Replacements = None) -> str: ...
+    @overload
+    def replace(self, texts: bytes | bytearray, replacements: _Replacements = None) -> bytes: ...
+    @overload
+    def replace(self, texts: _Column, replacements: _Replacements = None) -> Any: ...
+    def labels(self, pattern_index: int) -> list[str]: ...
     def add(self, patterns: _Patterns) -> int: ...
     def remove(self, patterns: _Patterns) -> int: ...
     def __len__(self) -> int: ...
+
+@final
+class Replacements:
+    def __new__(cls, object: _Replacements) -> Replacements: ...
 
 @final
 class Search:
@@ -61,13 +81,7 @@ class Search:
         cls,
         list_path: _Path,
         paths: list[str],
-        memory: int | None,
-        ignore_case: bool,
-        boundary: _Boundary,
-        overlapping: bool,
-        encoding: str | None,
-        archives: bool,
-        also: list[str],
+        asked: Mapping[str, object],
         list_options: Mapping[str, object],
     ) -> Search: ...
     def next_lines(self) -> list[tuple[str, int, bytes, list[_Hit]]] | None: ...

@@ -1,11 +1,22 @@
 """The search of files, with a list that stays on disk."""
 
+import inspect
 import os
 import unicodedata
 from collections.abc import Generator, Iterable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from bloomgrep._native import Search, size_in_bytes
+from bloomgrep._native import Replacements, Search, size_in_bytes
+
+_LIST_OPTIONS = (
+    "syntax",
+    "indicators",
+    "pattern_format",
+    "pattern_column",
+    "label_column",
+    "pattern_encoding",
+    "trim",
+)
 
 
 class FileMatch(NamedTuple):
@@ -34,10 +45,17 @@ def search(
     memory: int | str | None = None,
     *,
     ignore_case: bool = False,
-    boundary: Literal["word", "line", "indicator"] | None = None,
+    boundary: Literal["word", "token", "line", "indicator"] | None = None,
     syntax: Literal["fixed", "regex", "extended", "basic", "glob", "hex"] | None = None,
     indicators: bool = False,
     also: Iterable[Literal["wide", "base64"]] = (),
+    normalize: Iterable[Literal["nfc", "nfkc", "accents", "space"]] | None = None,
+    column: str | int | Iterable[str | int] = (),
+    format: Literal["csv", "tsv", "jsonl"] | None = None,
+    header: bool = True,
+    allowed: str | os.PathLike[str] | None = None,
+    min_patterns: int | Literal["all"] | None = None,
+    max_per_pattern: int | None = None,
     archives: bool = False,
     overlapping: bool = False,
     encoding: str | None = None,
@@ -53,31 +71,35 @@ def search(
     the files, and the options after it say how the list is read, as in `Matcher.from_file`.
     Closing or dropping the iterator stops the search.
     """
+    return _matches(_start(locals()))
+
+
+def replace(
+    list_path: str | os.PathLike[str],
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    replacements: str | bytes | Iterable[str | bytes | None] | None = None,
+    **options: Any,
+) -> Generator[bytes, None, None]:
+    """Yields all the text of the files in pieces, with each match of a list replaced.
+
+    `replacements` is one string, or one for each line of the list. By default they are the
+    labels. The options are those of `search`. Records stay valid.
+    """
+    arguments = inspect.signature(search).bind(list_path, paths, **options)
+    arguments.apply_defaults()
+    return _pieces(_start(arguments.arguments, Replacements(replacements)))
+
+
+def _start(arguments: dict[str, Any], replacements: Replacements | None = None) -> Search:
+    paths, column, memory = arguments["paths"], arguments["column"], arguments["memory"]
     several = [paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths
-    names = [os.fsdecode(path) for path in several]
-    cap = None if memory is None else _bytes(memory)
-    list_options = {
-        "syntax": syntax,
-        "indicators": indicators,
-        "pattern_format": pattern_format,
-        "pattern_column": pattern_column,
-        "label_column": label_column,
-        "pattern_encoding": pattern_encoding,
-        "trim": trim,
+    asked = arguments | {
+        "memory": None if memory is None else _bytes(memory),
+        "columns": [str(own) for own in ([column] if isinstance(column, (str, int)) else column)],
+        "replacements": replacements,
     }
-    lines = Search(
-        list_path,
-        names,
-        cap,
-        ignore_case,
-        boundary,
-        overlapping,
-        encoding,
-        archives,
-        also.split(",") if isinstance(also, str) else list(also),
-        list_options,
-    )
-    return _matches(lines)
+    list_options = {name: arguments[name] for name in _LIST_OPTIONS}
+    return Search(arguments["list_path"], list(map(os.fsdecode, several)), asked, list_options)
 
 
 def _bytes(size: int | str) -> int:
@@ -103,4 +125,12 @@ def _matches(search: Search) -> Generator[FileMatch, None, None]:
                     yield FileMatch(path, number, offset, index, _decode(pattern), name, text)
     finally:
         # A traceback would otherwise keep the search running.
+        del search
+
+
+def _pieces(search: Search) -> Generator[bytes, None, None]:
+    try:
+        while lines := search.next_lines():
+            yield from (text for _, _, text, _ in lines)
+    finally:
         del search

@@ -1,11 +1,12 @@
 //! Searches a column, a block of rows at a time and on all cores.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
 use arrow_data::ArrayData;
 use bloomgrep::internal::{BLOCK_BYTES, RowBuffers, RowMatcher, try_ordered};
+use bloomgrep::{Match, Replacement};
 use pyo3::prelude::*;
 
 use crate::arrow::{Column, write};
@@ -93,7 +94,8 @@ pub fn matches(
 ) -> PyResult<[Vec<i64>; 4]> {
     let search = |block: &mut RowBuffers, job: Job<'_>| {
         let (mut found, mut current, mut points) = (Vec::new(), 0, CodePoints::default());
-        let visit = |row: usize, pattern, range: Range<usize>| {
+        let visit = |row: usize, own: Match| {
+            let (pattern, range) = (own.pattern(), own.range());
             if stop.load(Ordering::Relaxed) {
                 return ControlFlow::Break(());
             }
@@ -122,4 +124,79 @@ pub fn matches(
     })
     .map_err(exception)?;
     Ok(table)
+}
+
+/// Gives `take` each row with its leftmost-longest matches, and `keep` what it made of each job.
+fn fold_rows<T: Default + Send>(
+    matcher: &RowMatcher,
+    column: &Column,
+    stop: &AtomicBool,
+    take: impl Fn(&mut T, &[u8], &[Match]) -> bloomgrep::Result<()> + Sync,
+    mut keep: impl FnMut(T) + Send,
+) -> PyResult<Vec<bool>> {
+    let search = |block: &mut RowBuffers, job: Job<'_>| {
+        let (mut matches, mut counts, mut made) =
+            (Vec::new(), vec![0; job.rows.len()], T::default());
+        let visit = |row: usize, found| {
+            matches.push(found);
+            counts[row] += 1;
+            ControlFlow::Continue(())
+        };
+        let _ = matcher
+            .matcher()
+            .checked(|_| matcher.for_each_match(&job.rows, false, block, visit))?;
+        let mut rest = &matches[..];
+        for (row, count) in job.rows.iter().zip(counts) {
+            take(&mut made, row, rest.split_off(..count).unwrap_or_default())?;
+        }
+        Ok(made)
+    };
+    try_ordered(cores(), jobs(column, stop), search, |made| {
+        keep(made);
+        Ok(())
+    })
+    .map_err(exception)?;
+    Ok(column.rows().map(|row| row.is_some()).collect())
+}
+
+/// How many matches each row has.
+pub fn count(matcher: &RowMatcher, column: &Column, stop: &AtomicBool) -> PyResult<ArrayData> {
+    let mut counts = Vec::new();
+    let take = |own: &mut Vec<i64>, row: &[u8], matches: &[Match]| {
+        own.push(count_in(row, matches.iter().copied(), column.is_text) as i64);
+        Ok(())
+    };
+    let valid = fold_rows(matcher, column, stop, take, |own| counts.extend(own))?;
+    write::counts(counts, valid)
+}
+
+/// As many as `find_all` gives.
+pub fn count_in(text: &[u8], matches: impl Iterator<Item = Match>, is_text: bool) -> usize {
+    let is_inside = |found: &Match| {
+        is_text
+            && found.range().is_empty()
+            && text
+                .get(found.start())
+                .is_some_and(|byte| byte & 0xc0 == 0x80)
+    };
+    matches.filter(|found| !is_inside(found)).count()
+}
+
+pub fn replace(
+    matcher: &RowMatcher,
+    column: &Column,
+    replacement: &Replacement,
+    stop: &AtomicBool,
+) -> PyResult<ArrayData> {
+    let (mut bytes, mut offsets) = (Vec::new(), vec![0]);
+    let take = |(own, ends): &mut (Vec<u8>, Vec<usize>), row: &[u8], matches: &[Match]| {
+        replacement.in_text(matcher.matcher(), row, matches.iter().copied(), own)?;
+        ends.push(own.len());
+        Ok(())
+    };
+    let valid = fold_rows(matcher, column, stop, take, |(own, ends)| {
+        offsets.extend(ends.iter().map(|end| (bytes.len() + end) as i64));
+        bytes.extend(own);
+    })?;
+    write::texts(column.is_text, offsets, bytes, valid)
 }

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use arrow_data::ArrayData;
 use arrow_schema::DataType;
 use bloomgrep::internal::{RowMatcher, add_rows, build_from_rows};
-use bloomgrep::{Case, Index, MatcherBuilder, Syntax};
+use bloomgrep::{Case, Index, MatcherBuilder, Replacement, Syntax};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::sync::MutexExt;
@@ -18,8 +21,9 @@ use crate::columns;
 use crate::error::exception;
 use crate::options::{self, ListFile, Notes};
 use crate::patterns::Patterns;
+use crate::replace::{Replaced, Replacements};
 use crate::storage::{self, WorkingCopy};
-use crate::text::{CodePoints, Text};
+use crate::text::{CodePoints, Text, decoded, is_one_text};
 use crate::wait::{cores, interruptibly};
 
 /// A shorter text is searched sooner than anyone could interrupt it, so it needs no thread.
@@ -30,9 +34,10 @@ const SHORT_TEXT: usize = 1 << 10;
 /// Finds any of many patterns, exactly.
 ///
 /// `patterns` is an iterable of str or bytes, or an Arrow column. A null matches nothing, but
-/// keeps its place in the numbering. `boundary` is None, "word", "line" or "indicator". The patterns
+/// keeps its place in the numbering. `boundary` is None, "word", "token", "line" or "indicator". The patterns
 /// are fixed strings, unless `syntax` is "regex", "extended", "basic", "glob" or "hex". With
-/// `indicators`, they are the entries of a threat feed, and match by their type.
+/// `indicators`, they are the entries of a threat feed, and match by their type. `normalize` names any of
+/// "nfc", "nfkc", "accents" and "space", and `labels` has one for each pattern.
 #[pyclass(frozen, module = "bloomgrep")]
 pub struct Matcher {
     current: Mutex<Current>,
@@ -50,11 +55,33 @@ struct Current {
 /// The arguments of `_from_bytes`.
 type Pickled = (Vec<u8>, usize);
 
-fn builder(ignore_case: bool, boundary: Option<&str>) -> PyResult<MatcherBuilder> {
-    let builder = bloomgrep::Matcher::builder().threads(cores());
+fn builder(
+    ignore_case: bool,
+    boundary: Option<&str>,
+    normalize: Option<&Bound<'_, PyAny>>,
+) -> PyResult<MatcherBuilder> {
+    let builder = options::forms(normalize)?.into_iter().fold(
+        bloomgrep::Matcher::builder().threads(cores()),
+        MatcherBuilder::normalize,
+    );
     Ok(builder
         .case(options::case(ignore_case))
         .boundary(options::boundary(boundary)?))
+}
+
+fn rows_of<'a>(
+    list: &'a Patterns,
+) -> impl Fn() -> Box<dyn Iterator<Item = Option<&'a [u8]>> + Send + 'a> + Sync {
+    || list.rows()
+}
+
+fn check_one_each(what: &str, given: usize, patterns: usize) -> PyResult<()> {
+    if given != patterns {
+        return Err(PyValueError::new_err(format!(
+            "there are {given} {what} for {patterns} patterns"
+        )));
+    }
+    Ok(())
 }
 
 impl Current {
@@ -106,6 +133,17 @@ impl Matcher {
         }
     }
 
+    fn map_column<'py>(
+        &self,
+        column: &Bound<'py, PyAny>,
+        map: impl FnOnce(&RowMatcher, &Column, &AtomicBool) -> PyResult<ArrayData> + Send + 'static,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, column, current) = (column.py(), Column::read(column)?, self.current());
+        let is_chunked = column.is_chunked;
+        let mapped = interruptibly(py, move |stop| map(&current, &column, stop))?;
+        write::column(py, mapped.data_type().clone(), vec![mapped], is_chunked)
+    }
+
     /// An update that fails or is interrupted takes the working copy with it, and changes nothing.
     fn update(
         &self,
@@ -135,17 +173,25 @@ impl Matcher {
 #[pymethods]
 impl Matcher {
     #[new]
-    #[pyo3(signature = (patterns, ignore_case=false, boundary=None, *, syntax=None, indicators=false))]
+    #[pyo3(signature = (patterns, ignore_case=false, boundary=None, *, syntax=None, indicators=false, normalize=None, labels=None))]
     fn new(
         patterns: &Bound<'_, PyAny>,
         ignore_case: bool,
         boundary: Option<&str>,
         syntax: Option<&str>,
         indicators: bool,
+        normalize: Option<&Bound<'_, PyAny>>,
+        labels: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let syntax = options::syntax_or_indicators(syntax, indicators)?;
-        let mut builder = builder(ignore_case, boundary)?.syntax(syntax);
+        let mut builder = builder(ignore_case, boundary, normalize)?.syntax(syntax);
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
+        let labels = labels.map(Patterns::read).transpose()?;
+        check_one_each(
+            "labels",
+            labels.as_ref().map_or(patterns.len(), Patterns::len),
+            patterns.len(),
+        )?;
         // As in `re`, a pattern of bytes is about bytes.
         if syntax != Syntax::Fixed && patterns.is_binary() {
             builder = builder.utf8(false).case(if ignore_case {
@@ -157,8 +203,8 @@ impl Matcher {
         let notes = Notes::new();
         let tell = notes.teller();
         let matcher = interruptibly(py, move |stop| {
-            let matcher =
-                build_from_rows(&builder, || patterns.rows(), stop, &tell).map_err(exception)?;
+            let lists = (rows_of(&patterns), labels.as_ref().map(rows_of));
+            let matcher = build_from_rows(&builder, lists, stop, &tell).map_err(exception)?;
             Ok(Self::of(matcher, patterns.len()))
         })?;
         notes.warn(py, 1).map(|()| matcher)
@@ -166,10 +212,10 @@ impl Matcher {
 
     /// Builds from a list file, read as the programs read it. A pattern's index is its line, from 0.
     #[staticmethod]
-    #[pyo3(signature = (path, ignore_case=false, boundary=None, **list_options))]
+    #[pyo3(signature = (path, ignore_case=false, boundary=None, *, normalize=None, **list_options))]
     #[pyo3(
         text_signature = "(path, ignore_case=False, boundary=None, *, syntax=None, \
-        indicators=False, pattern_format=None, \
+        indicators=False, normalize=None, pattern_format=None, \
         pattern_column=None, label_column=None, pattern_encoding=None, trim=False)"
     )]
     fn from_file(
@@ -177,9 +223,10 @@ impl Matcher {
         path: PathBuf,
         ignore_case: bool,
         boundary: Option<&str>,
+        normalize: Option<&Bound<'_, PyAny>>,
         list_options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Self> {
-        let (builder, notes) = (builder(ignore_case, boundary)?, Notes::new());
+        let (builder, notes) = (builder(ignore_case, boundary, normalize)?, Notes::new());
         let file = ListFile::new(path, list_options, &notes)?;
         let matcher = interruptibly(py, move |_| {
             (file.open().and_then(|list| builder.build_list(&list))).map_err(exception)
@@ -223,7 +270,7 @@ impl Matcher {
             let wanted = matches.take_while(|_| !stop.load(Ordering::Relaxed));
             let placed = wanted.filter_map(|found| {
                 let range = match text.is_str() {
-                    true => points.range(bytes, found.range())?,
+                    true => points.range(text.shape(), found.range())?,
                     false => found.range(),
                 };
                 Some((found.pattern(), range.start, range.end))
@@ -248,11 +295,62 @@ impl Matcher {
     fn contains<'py>(&self, column: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let (py, column, current) = (column.py(), Column::read(column)?, self.current());
         let is_chunked = column.is_chunked;
-        let mut chunks = interruptibly(py, move |stop| columns::contains(&current, &column, stop))?;
-        match chunks.pop_if(|_| !is_chunked) {
-            Some(array) => write::array(py, array),
-            None => write::chunked(py, DataType::Boolean, chunks),
+        let chunks = interruptibly(py, move |stop| columns::contains(&current, &column, stop))?;
+        write::column(py, DataType::Boolean, chunks, is_chunked)
+    }
+
+    /// How many matches `find_all` gives for a text, or Arrow integers of that for each row.
+    fn count<'py>(&self, texts: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        if is_one_text(texts) {
+            return self
+                .search_text(texts, |matcher, text, _| {
+                    columns::count_in(text.shape(), matcher.find_iter(text.bytes()), text.is_str())
+                })?
+                .into_bound_py_any(texts.py());
         }
+        self.map_column(texts, columns::count)
+    }
+
+    /// A text, or each row of a column, with its leftmost-longest matches replaced.
+    ///
+    /// `replacements` is one string, or one for each pattern. By default they are the labels.
+    #[pyo3(signature = (texts, replacements=None))]
+    fn replace<'py>(
+        &self,
+        texts: &Bound<'py, PyAny>,
+        replacements: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (Replacements(replacement), current) =
+            (Replacements::new(replacements)?, self.snapshot());
+        replacement
+            .check(current.matcher.matcher())
+            .map_err(exception)?;
+        if let (Replacement::Each(each), patterns @ 1..) = (&*replacement, current.next_index) {
+            check_one_each("replacements", each.len(), patterns)?;
+        }
+        if is_one_text(texts) {
+            return self
+                .search_text(texts, move |matcher, text, _| {
+                    Replaced::new(matcher, text, &replacement)
+                })??
+                .into_python(texts.py());
+        }
+        self.map_column(texts, move |matcher, column, stop| {
+            columns::replace(matcher, column, &replacement, stop)
+        })
+    }
+
+    /// The different labels of the pattern that a match names, and of those equal to it.
+    fn labels<'py>(
+        &self,
+        py: Python<'py>,
+        pattern_index: usize,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let current = self.current();
+        py.detach(|| current.labels(pattern_index))
+            .iter()
+            .map(|label| decoded(py, label))
+            .collect()
     }
 
     /// An Arrow table of what `find_all` gives for each row: row, pattern, start, end.

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 
 use bloomgrep::{
-    Boundary, Case, Column, Input, ListFormat, ListOptions, NoteKind, PatternList, Syntax,
+    Boundary, Case, Column, Input, ListFormat, ListOptions, Normalize, NoteKind, PatternList,
+    Syntax,
 };
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -21,12 +22,32 @@ pub fn boundary(name: Option<&str>) -> PyResult<Boundary> {
     match name {
         None => Ok(Boundary::None),
         Some("word") => Ok(Boundary::UnicodeWord),
+        Some("token") => Ok(Boundary::Token),
         Some("line") => Ok(Boundary::Line),
         Some("indicator") => Ok(Boundary::Indicator),
         Some(other) => Err(PyValueError::new_err(format!(
-            "boundary must be None, 'word', 'line' or 'indicator', not '{other}'"
+            "boundary must be None, 'word', 'token', 'line' or 'indicator', not '{other}'"
         ))),
     }
+}
+
+/// Names in an iterable, or in one string with commas.
+pub fn names(object: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<String>> {
+    match object.map(|object| (object, object.extract::<String>())) {
+        None => Ok(Vec::new()),
+        Some((_, Ok(names))) => Ok(names.split(',').map(String::from).collect()),
+        Some((names, _)) => names.try_iter()?.map(|name| name?.extract()).collect(),
+    }
+}
+
+pub fn forms(object: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<Normalize>> {
+    names(object)?
+        .iter()
+        .map(|name| {
+            name.parse()
+                .map_err(|error| PyValueError::new_err(format!("normalize: {error}")))
+        })
+        .collect()
 }
 
 pub fn syntax(name: Option<&str>) -> PyResult<Syntax> {

@@ -2,10 +2,9 @@
 
 use pyo3::exceptions::{PyImportError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyString};
 
 use crate::arrow::Column;
-use crate::text::Text;
+use crate::text::{Text, is_one_text};
 
 pub enum Patterns {
     Column(Column),
@@ -20,13 +19,17 @@ pub enum Patterns {
 /// In place of a length.
 const NULL: u32 = u32::MAX;
 
+/// pandas has NaN and NA for None.
+fn is_missing(item: &Bound<'_, PyAny>) -> PyResult<bool> {
+    Ok(item.is_none()
+        || item.extract().is_ok_and(f64::is_nan)
+        || item.get_type().name()? == "NAType")
+}
+
 impl Patterns {
     pub fn read(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         let py = object.py();
-        if object.is_instance_of::<PyString>()
-            || object.is_instance_of::<PyBytes>()
-            || object.is_instance_of::<PyByteArray>()
-        {
+        if is_one_text(object) {
             return Err(PyTypeError::new_err(
                 "patterns must be an iterable of strings, not one string: put it in a list",
             ));
@@ -56,11 +59,13 @@ impl Patterns {
                 py.check_signals()?;
             }
             let item = item?;
-            if item.is_none() {
-                lens.push(NULL);
-                continue;
-            }
-            let text = Text::read(&item, || format!("the pattern at index {index}"))?;
+            let text = match Text::read(&item, || format!("the pattern at index {index}")) {
+                Err(_) if is_missing(&item)? => {
+                    lens.push(NULL);
+                    continue;
+                }
+                text => text?,
+            };
             // What is cut here is still too long for the engine, which says so.
             let len = text.bytes().len().min(NULL as usize - 1);
             bytes.extend_from_slice(&text.bytes()[..len]);

@@ -6,13 +6,12 @@ use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
 use std::sync::{Mutex, PoisonError};
 use std::{mem, thread};
 
-use bloomgrep::{
-    Also, Detail, Error, Flow, Input, Line, Searcher, Sink, Strategy, Summary, internal,
-};
-use pyo3::exceptions::PyValueError;
+use bloomgrep::{Detail, Error, Flow, Input, Line, Note, Sink, Strategy, Summary, internal};
+
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::asked::Asked;
 use crate::error::exception;
 use crate::options::{self, ListFile, Notes};
 use crate::wait::{StopOnDrop, receive};
@@ -32,6 +31,7 @@ struct Forwarder {
     name: OsString,
     lines: Vec<HitLine>,
     bytes: usize,
+    warn: Box<dyn Fn(&str) + Send>,
 }
 
 impl Forwarder {
@@ -87,6 +87,21 @@ impl Sink for Forwarder {
         Flow::Continue
     }
 
+    fn replaced(&mut self, text: &[u8]) -> Flow {
+        self.lines
+            .push((self.name.clone(), None, text.to_vec(), Vec::new()));
+        self.flush()
+    }
+
+    fn malformed(&mut self, error: &Error) -> Flow {
+        (self.warn)(&error.to_string());
+        Flow::Continue
+    }
+
+    fn note(&mut self, note: &Note) {
+        (self.warn)(&note.to_string());
+    }
+
     fn end(&mut self, summary: &Summary<'_>) -> Flow {
         match summary.error() {
             Some(error) => self.fail(error),
@@ -121,50 +136,29 @@ struct State {
 #[pymethods]
 impl Search {
     #[new]
-    #[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         list_path: PathBuf,
         paths: Vec<PathBuf>,
-        memory: Option<u64>,
-        ignore_case: bool,
-        boundary: Option<&str>,
-        overlapping: bool,
-        encoding: Option<&str>,
-        archives: bool,
-        also: Vec<String>,
+        asked: Asked<'_>,
         list_options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let notes = Notes::new();
         let mut list = ListFile::new(list_path, Some(list_options), &notes)?;
-        let mut builder = Searcher::builder()
+        let mut builder = asked.builder(list_options, &notes)?;
+        list.input = asked.memory.into_iter().fold(list.input, Input::memory);
+        builder = builder
             .strategy(Strategy::FeedForward)
             .detail(Detail::Matches)
             .line_numbers(true)
-            .crlf(true)
-            .overlapping(overlapping)
-            .case(options::case(ignore_case))
-            .boundary(options::boundary(boundary)?);
-        for name in &also {
-            builder = builder.also(match name.as_str() {
-                "wide" => Also::Wide,
-                "base64" => Also::Base64,
-                _ => {
-                    return Err(PyValueError::new_err(format!(
-                        "also takes 'wide' and 'base64', not '{name}'"
-                    )));
-                }
-            });
-        }
-        if let Some(bytes) = memory {
-            if bytes < Searcher::LEAST_MEMORY {
-                let least = Searcher::LEAST_MEMORY >> 20;
-                return Err(PyValueError::new_err(format!(
-                    "memory must be at least {least}M, not {bytes} bytes"
-                )));
-            }
-            (builder, list.input) = (builder.memory(bytes), list.input.memory(bytes));
-        }
-        let encoding = encoding.map(options::encoding).transpose()?;
+            .crlf(true);
+        let (encoding, archives) = (
+            asked
+                .encoding
+                .as_deref()
+                .map(options::encoding)
+                .transpose()?,
+            asked.archives,
+        );
         let input = |path| {
             (encoding.into_iter()).fold(
                 notes.watch(Input::path(path).archives(archives)),
@@ -176,12 +170,14 @@ impl Search {
         let (sender, receiver) = mpsc::sync_channel(1);
         let guard = StopOnDrop::default();
         let stop = guard.0.clone();
+        let warn = Box::new(notes.teller());
         let run = move || {
             let mut sink = Forwarder {
                 sender,
                 name: OsString::new(),
                 lines: Vec::new(),
                 bytes: 0,
+                warn,
             };
             let outcome = list.open().and_then(|list| {
                 let mut searcher = builder.build(list);

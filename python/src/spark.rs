@@ -1,6 +1,6 @@
 //! The engine's distributed steps, for `bloomgrep.spark`. Window hashes travel as signed integers.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use bloomgrep::Matcher;
@@ -158,34 +158,53 @@ impl SecondFilter {
     }
 }
 
-/// A matcher of distinct patterns that reports each once for a row.
+/// A matcher that reports each pattern once for a row, repeated ones too.
 #[pyclass(frozen, module = "bloomgrep._native")]
-struct ExactCheck(Matcher);
+struct ExactCheck {
+    matcher: Matcher,
+    /// The later copies of each pattern that has some.
+    copies: HashMap<u64, Vec<u64>>,
+}
 
 #[pymethods]
 impl ExactCheck {
     #[new]
     fn new(patterns: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let column = Column::read(patterns)?;
+        let (patterns, mut firsts, mut copies) =
+            (rows(&column), HashMap::new(), HashMap::<_, Vec<_>>::new());
+        for (index, pattern) in (0..).zip(&patterns) {
+            let first = *firsts.entry(pattern).or_insert(index);
+            if first != index {
+                copies.entry(first).or_default().push(index);
+            }
+        }
         // Spark gives each task one core.
         let matcher = Matcher::builder()
             .threads(1)
-            .build(rows(&Column::read(patterns)?));
-        matcher.map(Self).map_err(exception)
+            .build(&patterns)
+            .map_err(exception)?;
+        Ok(Self { matcher, copies })
     }
 
     /// Rows, and the index of each pattern in them or, with `first_only`, of one.
     fn found<'py>(&self, texts: &Bound<'py, PyAny>, first_only: bool) -> PyResult<Pairs<'py>> {
         let (mut found, mut seen) = (Vec::new(), HashSet::new());
         let most = if first_only { 1 } else { usize::MAX };
-        for (row, text) in rows(&Column::read(texts)?).into_iter().enumerate() {
+        for (row, text) in Column::read(texts)?.rows().enumerate() {
             let start = found.len();
-            let matches = self.0.find_overlapping_iter(text).take(most);
-            let patterns = matches.map(|found| found.pattern() as u64);
-            found.extend(
-                patterns
-                    .filter(|&index| seen.insert(index))
-                    .map(|index| (row, index)),
-            );
+            let matches = text
+                .into_iter()
+                .flat_map(|text| self.matcher.find_overlapping_iter(text));
+            let firsts = matches
+                .map(|found| found.pattern() as u64)
+                .filter(|&index| seen.insert(index));
+            let all = firsts.flat_map(|first| {
+                [first]
+                    .into_iter()
+                    .chain(self.copies.get(&first).into_iter().flatten().copied())
+            });
+            found.extend(all.take(most).map(|index| (row, index)));
             for (_, index) in &found[start..] {
                 seen.remove(index);
             }

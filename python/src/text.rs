@@ -5,14 +5,51 @@ use std::ops::Range;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
-use pyo3::types::PyString;
+use pyo3::types::{PyByteArray, PyBytes, PyString};
 
 /// A `str` as UTF-8, or `bytes`.
 pub enum Text {
     Str(PyBackedStr),
-    /// A `str` with lone surrogates, which take three bytes each.
-    Surrogates(PyBackedBytes),
+    Surrogates(Escaped),
     Bytes(PyBackedBytes),
+}
+
+/// A `str` with lone surrogates. Those of `surrogateescape` are the bytes that they stand for, and
+/// any other takes three.
+pub struct Escaped {
+    pub bytes: Vec<u8>,
+    /// The same with `?` for each escaped byte, so that its characters can be counted.
+    pub shape: Vec<u8>,
+}
+
+impl Escaped {
+    fn new(mut passed: &[u8]) -> Self {
+        let (mut bytes, mut shape) = (Vec::new(), Vec::new());
+        loop {
+            let (byte, shown);
+            (byte, shown, passed) = match passed {
+                [0xed, high @ (0xb2 | 0xb3), low, rest @ ..] => {
+                    (high << 6 | low & 0x3f, b'?', rest)
+                }
+                [byte, rest @ ..] => (*byte, *byte, rest),
+                [] => return Self { bytes, shape },
+            };
+            bytes.push(byte);
+            shape.push(shown);
+        }
+    }
+
+    pub fn into_str(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+        let mut passed = Vec::new();
+        for (byte, shown) in self.bytes.into_iter().zip(self.shape) {
+            if byte == shown {
+                passed.push(byte)
+            } else {
+                passed.extend([0xed, 0xb0 | byte >> 6, 0x80 | byte & 0x3f])
+            }
+        }
+        PyBytes::new(py, &passed).call_method1("decode", ("utf-8", "surrogatepass"))
+    }
 }
 
 impl Text {
@@ -21,7 +58,7 @@ impl Text {
         if let Ok(text) = object.cast::<PyString>() {
             return text.clone().try_into().map(Self::Str).or_else(|_| {
                 let encoded = text.call_method1("encode", ("utf-8", "surrogatepass"))?;
-                Ok(Self::Surrogates(encoded.extract()?))
+                Ok(Self::Surrogates(Escaped::new(encoded.extract()?)))
             });
         }
         object.extract().map(Self::Bytes).or_else(|_| {
@@ -35,7 +72,16 @@ impl Text {
     pub fn bytes(&self) -> &[u8] {
         match self {
             Self::Str(text) => text.as_bytes(),
-            Self::Surrogates(bytes) | Self::Bytes(bytes) => bytes,
+            Self::Surrogates(own) => &own.bytes,
+            Self::Bytes(bytes) => bytes,
+        }
+    }
+
+    /// What to count code points in.
+    pub fn shape(&self) -> &[u8] {
+        match self {
+            Self::Surrogates(own) => &own.shape,
+            _ => self.bytes(),
         }
     }
 
@@ -64,4 +110,15 @@ impl CodePoints {
         }
         Some(self.points.saturating_sub(is_inside.into())..self.points + count(&text[range]))
     }
+}
+
+/// Bytes that are not UTF-8 are kept as `surrogateescape` keeps them.
+pub fn decoded<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyAny>> {
+    PyBytes::new(py, bytes).call_method1("decode", ("utf-8", "surrogateescape"))
+}
+
+pub fn is_one_text(object: &Bound<'_, PyAny>) -> bool {
+    object.is_instance_of::<PyString>()
+        || object.is_instance_of::<PyBytes>()
+        || object.is_instance_of::<PyByteArray>()
 }

@@ -3,24 +3,27 @@
 import os
 import random
 import re
+import socket
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from pyspark import TaskContext
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
-from bloomgrep.spark import _merge, join
+from bloomgrep.spark import _join, _merge, _share, join
 
-PATHS = {"broadcast": 1 << 20, "shuffle": 0}
+# The longest list that is broadcast whole, and `broadcast_bytes`.
+PATHS = {"whole": (1000, 1 << 20), "broadcast": (10, 1 << 20), "shuffle": (10, 0)}
 os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
 QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 
 
-def session(master):
+def session(master, more=None):
     # Workers take their path from here, and must find the daemon.
     paths = [str(Path(__file__).parent), os.environ.get("PYTHONPATH")]
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
@@ -37,13 +40,20 @@ def session(master):
         "spark.driver.extraJavaOptions": QUICK_JVM,
         "spark.executor.extraJavaOptions": QUICK_JVM,
     }
-    return SparkSession.builder.master(master).config(map=settings).getOrCreate()
+    return SparkSession.builder.master(master).config(map=settings | (more or {})).getOrCreate()
 
 
 @pytest.fixture(scope="module")
 def spark():
     # Two cores, and two attempts for each task.
-    with session("local[2,2]") as spark:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    server = {
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.address": "127.0.0.1",
+        "spark.connect.grpc.binding.port": str(port),
+    }
+    with session("local[2,2]", server) as spark:
         yield spark
 
 
@@ -71,8 +81,13 @@ def frames(spark, seed, binary=False, extra=()):
     return frame(rows, "text"), frame(patterns, "pattern")
 
 
+def joined(corpus, patterns, how, path, text="text"):
+    with patch.object(_join, "SHORT_LIST", PATHS[path][0]):
+        return join(corpus, text, patterns, "pattern", how, broadcast_bytes=PATHS[path][1])
+
+
 def assert_same(corpus, patterns, how, path, text="text"):
-    ours = join(corpus, text, patterns, "pattern", how, broadcast_bytes=PATHS[path])
+    ours = joined(corpus, patterns, how, path, text)
     theirs = corpus.join(patterns, corpus[f"`{text}`"].contains(patterns["pattern"]), how)
     assert ours.dtypes == theirs.dtypes
     rows = [as_text(frame) for frame in (ours, theirs)]
@@ -105,7 +120,13 @@ def test_inner_keeps_every_column_and_the_empty_pattern(spark, path):
 
 @pytest.mark.parametrize(
     ("how", "path", "binary"),
-    [("semi", "shuffle", True), ("anti", "shuffle", False), ("anti", "broadcast", True)],
+    [
+        ("semi", "shuffle", True),
+        ("anti", "shuffle", False),
+        ("anti", "broadcast", True),
+        ("semi", "whole", False),
+        ("anti", "whole", True),
+    ],
 )
 def test_semi_and_anti(spark, how, path, binary):
     assert 10 < assert_same(*frames(spark, 2, binary), how, path) < 190
@@ -136,8 +157,29 @@ def test_a_task_that_fails_once_changes_nothing(spark, tmp_path):
     corpus, patterns = (
         frame.coalesce(1).mapInArrow(fail_once, frame.schema) for frame in (corpus, patterns)
     )
-    assert as_text(join(corpus, "text", patterns, "pattern", "semi")) == expected
+    assert as_text(joined(corpus, patterns, "semi", "broadcast")) == expected
     assert len(list(tmp_path.iterdir())) >= 3
+
+
+@pytest.mark.parametrize("path", ["whole", "broadcast"])
+def test_a_list_that_differs_at_each_read_loses_no_rows(spark, path):
+    def other_half_each_time(batches):
+        for batch in batches:
+            yield batch.take(
+                [row + random.SystemRandom().randrange(2) for row in range(0, len(batch) - 1, 2)]
+            )
+
+    corpus = spark.range(370, numPartitions=1).selectExpr(
+        "concat('GET host-', id, '.example') text"
+    )
+    listed = corpus.selectExpr("substring(text, 5) pattern")
+    patterns = listed.mapInArrow(other_half_each_time, listed.schema)
+    assert joined(corpus, patterns, "inner", path).count() == 180
+
+
+def test_through_spark_connect(spark):
+    port = spark.conf.get("spark.connect.grpc.binding.port")
+    subprocess.run([sys.executable, __file__, f"sc://127.0.0.1:{port}"], check=True, timeout=300)
 
 
 def test_filters_merge_through_several_levels(spark, monkeypatch):
@@ -176,6 +218,12 @@ def test_separate_executor_processes():
     subprocess.run([sys.executable, __file__], check=True, timeout=300)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1:]:
+    remote = SparkSession.builder.remote(sys.argv[1]).getOrCreate()
+    assert assert_same(*frames(remote, 7), "inner", "whole") > 100
+    # So that the plan travels in the request, and the filters as files.
+    _share.LARGEST_IN_PLAN = 2000
+    assert assert_same(*frames(remote, 8), "anti", "shuffle") > 10
+elif __name__ == "__main__":
     with session("local-cluster[2,1,512]") as cluster:
         assert assert_same(*frames(cluster, 6, binary=True), "inner", "broadcast") > 100

@@ -7,11 +7,11 @@ from ..measure import Run, run_once
 from ..report import NOTHING, Report, number, seconds
 from ..tools import BENCH, run_step
 
-PATTERNS = {"spark-2m": 2_000_000, "spark-20m": 20_000_000}
+PATTERNS = {"spark-1k": 1000, "spark-2m": 2_000_000, "spark-20m": 20_000_000}
 ROWS = list(PATTERNS)
 CORPUS_ROWS = 1_000_000
 PLANTED = 10_000
-LEAST_RATIO = 3
+LEAST_RATIO = {"spark-1k": 1 / 1.2, "spark-2m": 3}
 LIMIT = 600
 JOB = BENCH / "peers" / "spark_join.py"
 
@@ -43,7 +43,8 @@ def _measure(context: Context, row: str, report: Report) -> list[list[str]]:
     report.check(row, ours, {"pyahocorasick": peer})
     both = ours.finished and peer.finished
     ratio = peer.stats["join seconds"] / ours.stats["join seconds"] if both else 0
-    target = f"{number(ratio)}x of {LEAST_RATIO}x {report.target(row, ratio >= LEAST_RATIO)}"
+    least = LEAST_RATIO[row]
+    target = f"{number(ratio)}x of {number(least)}x {report.target(row, ratio >= least)}"
     return [
         _line(row, "bloomgrep", "1g", ours, target),
         _line(row, "broadcast pyahocorasick", "4g", peer, NOTHING),

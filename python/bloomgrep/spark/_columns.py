@@ -1,5 +1,6 @@
 """Carries a frame's columns through Arrow, whatever their names and types."""
 
+from pyspark import StorageLevel
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -9,7 +10,7 @@ class Side:
     """One side of the join, with columns named by position and its key as bytes."""
 
     def __init__(self, frame: DataFrame, key: str, role: str) -> None:
-        if not isinstance(frame, DataFrame):
+        if not hasattr(type(frame), "mapInArrow"):
             raise TypeError(f"the {role} must be a Spark DataFrame, not {type(frame).__name__}")
         self._fields = frame.schema.fields
         self.names = [f"{role}{index}" for index in range(len(self._fields))]
@@ -22,6 +23,14 @@ class Side:
             *(_cast(name, field.dataType, to).alias(name) for name, field, to in columns)
         )
         self.rows = self.all_rows.where(F.col(self.key).isNotNull())
+
+    def settle(self) -> None:
+        """Computes the rows once, since a frame may give other rows each time it is read."""
+        try:
+            self.rows = self.rows.localCheckpoint()
+        except NotImplementedError:
+            # Spark Connect before 4.0 has no checkpoints.
+            self.rows = self.rows.persist(StorageLevel.DISK_ONLY)
 
     def restored(self) -> list[Column]:
         """The columns, with the names and types that they came with."""

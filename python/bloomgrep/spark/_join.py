@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Literal
 
-from pyspark import Broadcast, StorageLevel
+from pyspark import StorageLevel
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -11,10 +11,11 @@ from pyspark.sql import types as T
 from . import _plan, _steps
 from ._columns import Side
 from ._merge import merged_filter
-from ._steps import FOUND, WINDOW, WINDOWS
+from ._share import Shared, share
+from ._steps import FOUND, PATTERN_OVERHEAD, WINDOW, WINDOWS
 
-# What a survivor costs beside its bytes, as counted against `broadcast_bytes`.
-SURVIVOR_OVERHEAD = 64
+# A longer list is filtered first. Finding that out reads this many rows of each partition.
+SHORT_LIST = 200_000
 SECOND_FILTER_BYTES_PER_WINDOW = 3
 BLOCK_BYTES = 32
 
@@ -30,9 +31,9 @@ def join(
 ) -> DataFrame:
     """The rows of Spark's join on `corpus_df[text].contains(patterns_df[pattern])`.
 
-    The call runs the filtering jobs; the exact check runs when the result is used. Both frames are
-    read more than once, and must give the same rows each time. The patterns that survive the
-    filters are broadcast if they take less than `broadcast_bytes`, and are otherwise shuffled.
+    The call reads the patterns and runs any filtering jobs; the exact check runs when the result
+    is used. A short list, or the patterns that survive the filters, are broadcast if they take
+    less than `broadcast_bytes`, and are otherwise shuffled.
     """
     if how not in ("inner", "semi", "anti"):
         raise ValueError(f"how must be 'inner', 'semi' or 'anti', not {how!r}")
@@ -41,29 +42,49 @@ def join(
     corpus, patterns = Side(corpus_df, text, "corpus"), Side(patterns_df, pattern, "patterns")
     if corpus_df.isStreaming or patterns_df.isStreaming:
         raise ValueError("a streaming frame cannot be read twice: join inside foreachBatch")
-    if not hasattr(corpus_df.sparkSession, "sparkContext"):
-        raise TypeError("Spark Connect has no broadcast variables: use a classic session")
-    context = corpus_df.sparkSession.sparkContext
 
+    if (few := _collected(patterns, patterns.rows, how, SHORT_LIST, broadcast_bytes)) is not None:
+        rows = _by_broadcast(corpus, corpus.all_rows, patterns, few, how)
+    else:
+        rows = _by_filters(corpus, patterns, how, broadcast_bytes)
+    return rows.select(*corpus.restored(), *(patterns.restored() if how == "inner" else []))
+
+
+def _collected(
+    patterns: Side, rows: DataFrame, how: str, most_rows: int, most_bytes: int
+) -> _steps.Few | None:
+    """The pattern rows, read in one pass, unless they pass either limit."""
+    if most_rows == 0 or most_bytes <= 0:
+        return None
+    wanted = rows.select(*(patterns.names if how == "inner" else [patterns.key]))
+    pack = partial(_steps.packed, most_rows, most_bytes)
+    packed = wanted.limit(most_rows + 1).coalesce(1).mapInArrow(pack, "stream binary")
+    streams = [row[0] for row in packed.collect()]
+    return None if None in streams else _steps.Few(list(map(bytes, streams)), patterns.key)
+
+
+def _by_filters(corpus: Side, patterns: Side, how: str, broadcast_bytes: int) -> DataFrame:
+    session = corpus.rows.sparkSession
+    patterns.settle()
     plan = _plan.choose(corpus, patterns)
-    screen = context.broadcast(_screen(plan, patterns))
+    screen = share(session, _screen(plan, patterns))
     candidates = corpus.rows.mapInArrow(
         partial(_steps.candidates, screen, corpus.key),
         _schema(corpus, WINDOWS, T.ArrayType(T.LongType())),
     ).persist(StorageLevel.DISK_ONLY)
-    second = context.broadcast(_second_filter(plan, candidates))
+    second = share(session, _second_filter(plan, candidates))
     survivors = patterns.rows.mapInArrow(
         partial(_steps.survivors, second, patterns.key), _schema(patterns, WINDOW, T.LongType())
     ).persist(StorageLevel.DISK_ONLY)
 
-    size = F.sum(F.octet_length(patterns.key).cast("long") + SURVIVOR_OVERHEAD)
-    if (survivors.agg(size).collect()[0][0] or 0) < broadcast_bytes:
-        rows = _by_broadcast(corpus, candidates, patterns, survivors, how)
-    else:
-        rows = _by_shuffle(corpus, candidates, patterns, survivors, how, screen)
+    most_rows = min(broadcast_bytes // PATTERN_OVERHEAD, 1 << 30)
+    if (few := _collected(patterns, survivors, how, most_rows, broadcast_bytes)) is not None:
+        rows = corpus.all_rows if how == "anti" else candidates.drop(WINDOWS)
+        return _by_broadcast(corpus, rows, patterns, few, how)
+    rows = _by_shuffle(corpus, candidates, patterns, survivors, how, screen)
     if how == "anti":
-        rows = rows.unionByName(corpus.all_rows.where(F.col(corpus.key).isNull()))
-    return rows.select(*corpus.restored(), *(patterns.restored() if how == "inner" else []))
+        return rows.unionByName(corpus.all_rows.where(F.col(corpus.key).isNull()))
+    return rows
 
 
 def _schema(side: Side, name: str, kind: T.DataType) -> T.StructType:
@@ -71,7 +92,7 @@ def _schema(side: Side, name: str, kind: T.DataType) -> T.StructType:
 
 
 def _screen(plan: _plan.Plan, patterns: Side) -> _steps.Screen:
-    fill = partial(_steps.fill_screen, patterns.rows.sparkSession.sparkContext.broadcast(plan))
+    fill = partial(_steps.fill_screen, share(patterns.rows.sparkSession, plan))
     size = sum(_whole_blocks(part) for tier in plan.tiers for part in tier[-1])
     return _steps.Screen(plan, merged_filter(patterns.rows.select(patterns.key), fill, size))
 
@@ -89,17 +110,11 @@ def _whole_blocks(size: int) -> int:
 
 
 def _by_broadcast(
-    corpus: Side, candidates: DataFrame, patterns: Side, survivors: DataFrame, how: str
+    corpus: Side, rows: DataFrame, patterns: Side, few: _steps.Few, how: str
 ) -> DataFrame:
-    distinct = {bytes(row[0]) for row in survivors.select(patterns.key).collect()}
-    context = survivors.sparkSession.sparkContext
-    few = context.broadcast(_steps.Survivors(_plan.binary(sorted(distinct))))
-    check = partial(_steps.checked, few, corpus.key, how)
-    rows = corpus.rows if how == "anti" else candidates.drop(WINDOWS)
-    if how != "inner":
-        return rows.mapInArrow(check, corpus.rows.schema)
-    found = rows.mapInArrow(check, _schema(corpus, FOUND, T.BinaryType()))
-    return found.join(survivors, F.col(FOUND) == F.col(patterns.key))
+    check = partial(_steps.checked, share(rows.sparkSession, few), corpus.key, how)
+    beside = patterns.rows.schema.fields if how == "inner" else []
+    return rows.mapInArrow(check, T.StructType([*corpus.all_rows.schema.fields, *beside]))
 
 
 def _by_shuffle(
@@ -108,7 +123,7 @@ def _by_shuffle(
     patterns: Side,
     survivors: DataFrame,
     how: str,
-    screen: "Broadcast[_steps.Screen]",
+    screen: Shared[_steps.Screen],
 ) -> DataFrame:
     # A pattern has one window, and a row lists each of its own once, so no pair meets twice.
     windows = candidates.select(*corpus.names, F.explode(WINDOWS).alias("seen"))

@@ -10,11 +10,15 @@ import pyarrow as pa
 from pyspark import TaskContext
 from pyspark.sql import DataFrame
 
+from ._share import is_remote
+
 Batches = Iterable[pa.RecordBatch]
 
 SLICE_BYTES = 1 << 20
 SLICES_PER_TASK = 16
 FAN_IN = 8
+# Spark Connect does not tell the number of cores.
+REMOTE_LEAVES = 8
 SCHEMA = "node long, start long, bits binary"
 
 
@@ -41,7 +45,8 @@ def merged_filter(frame: DataFrame, fill: Callable[[Batches], bytes], size: int)
     if size == 0:
         return b""
     # Each leaf is a whole filter, so there are no more of them than cores.
-    nodes = frame.sparkSession.sparkContext.defaultParallelism
+    session = frame.sparkSession
+    nodes = REMOTE_LEAVES if is_remote(session) else session.sparkContext.defaultParallelism
     level = frame.coalesce(nodes).mapInArrow(leaves, SCHEMA)
     while True:
         nodes = ceil(nodes / fan_in)

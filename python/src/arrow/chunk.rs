@@ -51,7 +51,7 @@ impl Layout {
                 )));
             }
         };
-        Ok((layout, schema.format().ends_with(['u', 'U'])))
+        Ok((layout, !schema.format().ends_with(['z', 'Z'])))
     }
 
     fn fits(&self, array: &FFI_ArrowArray) -> bool {

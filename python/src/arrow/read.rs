@@ -24,6 +24,33 @@ impl Column {
     }
 
     pub fn read(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let py = object.py();
+        Self::import(object).or_else(|error| {
+            if !error.is_instance_of::<PyTypeError>(py) {
+                return Err(error);
+            }
+            let Some(arrays) = py
+                .import("bloomgrep._columns")?
+                .call_method1("as_arrays", (object,))?
+                .extract::<Option<Vec<Bound<'_, PyAny>>>>()?
+            else {
+                return Err(error);
+            };
+            let mut column = Self {
+                chunks: Vec::new(),
+                is_text: true,
+                is_chunked: true,
+            };
+            for array in arrays {
+                let part = Self::import(&array)?;
+                column.is_text = part.is_text;
+                column.chunks.extend(part.chunks);
+            }
+            Ok(column)
+        })
+    }
+
+    fn import(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         if let Some(export) = object.getattr_opt("__arrow_c_array__")? {
             let (schema, array): (Bound<'_, PyCapsule>, Bound<'_, PyCapsule>) =
                 export.call0()?.extract()?;

@@ -27,19 +27,56 @@ pub fn integers(values: Vec<i64>) -> PyResult<ArrayData> {
     build(builder.add_buffer(Buffer::from_vec(values)))
 }
 
+/// Integers, null where `valid` is false.
+pub fn counts(values: Vec<i64>, valid: Vec<bool>) -> PyResult<ArrayData> {
+    build(integers(values)?.into_builder().nulls(Some(valid.into())))
+}
+
+/// Large strings or binary, null where `valid` is false. Strings that are not UTF-8 are refused.
+pub fn texts(
+    is_text: bool,
+    offsets: Vec<i64>,
+    bytes: Vec<u8>,
+    valid: Vec<bool>,
+) -> PyResult<ArrayData> {
+    let builder = ArrayData::builder(if is_text {
+        DataType::LargeUtf8
+    } else {
+        DataType::LargeBinary
+    })
+    .len(valid.len());
+    build(
+        builder
+            .buffers(vec![Buffer::from_vec(offsets), Buffer::from_vec(bytes)])
+            .nulls(Some(valid.into())),
+    )
+}
+
 /// One array.
 pub fn array(py: Python<'_>, data: ArrayData) -> PyResult<Bound<'_, PyAny>> {
     through_pyarrow(ArrowArray(data).into_bound_py_any(py)?, "array")
 }
 
-/// A chunked array.
-pub fn chunked(
+/// The one array of `chunks`, or else a chunked array of them.
+pub fn column(
     py: Python<'_>,
     data_type: DataType,
-    chunks: Vec<ArrayData>,
+    mut chunks: Vec<ArrayData>,
+    is_chunked: bool,
 ) -> PyResult<Bound<'_, PyAny>> {
-    let stream = ArrowStream { data_type, chunks };
-    through_pyarrow(stream.into_bound_py_any(py)?, "chunked_array")
+    if let Some(only) = chunks.pop_if(|_| !is_chunked) {
+        return array(py, only);
+    }
+    let Some(pyarrow) = pyarrow(py)? else {
+        return ArrowStream { data_type, chunks }.into_bound_py_any(py);
+    };
+    // Before version 16, pyarrow takes no stream for one.
+    chunks.extend(chunks.is_empty().then(|| ArrayData::new_empty(&data_type)));
+    let arrays = chunks
+        .into_iter()
+        .map(|chunk| array(py, chunk))
+        .collect::<PyResult<Vec<_>>>()?;
+    pyarrow.call_method1("chunked_array", (arrays,))
 }
 
 /// A table of one batch, from columns of one length.
@@ -58,10 +95,16 @@ pub fn table<'py>(py: Python<'py>, columns: Vec<(&str, ArrayData)>) -> PyResult<
 }
 
 fn through_pyarrow<'py>(result: Bound<'py, PyAny>, function: &str) -> PyResult<Bound<'py, PyAny>> {
-    match result.py().import("pyarrow") {
-        Ok(pyarrow) => pyarrow.call_method1(function, (result,)),
-        Err(error) if error.is_instance_of::<PyImportError>(result.py()) => Ok(result),
-        Err(error) => Err(error),
+    match pyarrow(result.py())? {
+        Some(pyarrow) => pyarrow.call_method1(function, (result,)),
+        None => Ok(result),
+    }
+}
+
+fn pyarrow(py: Python<'_>) -> PyResult<Option<Bound<'_, PyModule>>> {
+    match py.import("pyarrow") {
+        Err(error) if error.is_instance_of::<PyImportError>(py) => Ok(None),
+        module => module.map(Some),
     }
 }
 

@@ -23,6 +23,7 @@ pub enum Replacement {
 
 impl Replacement {
     /// Refuses to delete every match for want of labels.
+    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn check(&self, matcher: &Matcher) -> Result<()> {
         if *self == Self::Label
             && !matcher.is_empty()
@@ -35,9 +36,8 @@ impl Replacement {
         Ok(())
     }
 
-    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     #[inline]
-    pub(crate) fn of<'a>(&'a self, matcher: &'a Matcher, found: &Match) -> Result<&'a [u8]> {
+    fn of<'a>(&'a self, matcher: &'a Matcher, found: &Match) -> Result<&'a [u8]> {
         match self {
             Self::Text(text) => Ok(text),
             Self::Label => Ok(matcher.entry(found).unwrap_or_default().label),

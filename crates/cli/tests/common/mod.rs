@@ -45,11 +45,6 @@ impl Folder {
 
 pub fn run(command: &mut Command) -> Outcome {
     let output = command.output().unwrap();
-    let readable = |bytes: &[u8]| {
-        let lines = bytes.split(|&byte| byte == b'\n');
-        let lines = lines.map(|line| line.escape_ascii().to_string().replace("\\'", "'"));
-        lines.collect::<Vec<_>>().join("\n")
-    };
     Outcome {
         stdout: readable(&output.stdout),
         stderr: readable(&output.stderr),
@@ -75,4 +70,11 @@ pub fn shell(folder: &Folder, script: &str) -> Outcome {
     let programs = std::path::Path::new(BLOOMGREP).parent().unwrap();
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
     run((folder.command("bash", &["-c", script]).env("PATH", path)).env("LC_ALL", "C.UTF-8"))
+}
+
+/// Output as an [`Outcome`] holds it.
+pub fn readable(bytes: impl AsRef<[u8]>) -> String {
+    let lines = bytes.as_ref().split(|&byte| byte == b'\n');
+    let lines = lines.map(|line| line.escape_ascii().to_string().replace("\\'", "'"));
+    lines.collect::<Vec<_>>().join("\n")
 }

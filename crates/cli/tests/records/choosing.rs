@@ -51,7 +51,7 @@ fn matches_inside_allowed_strings_are_dropped() {
                 "printf '{allowed}' >allowed; bloomgrep -f list --except allowed {options} text"
             ),
         );
-        assert_eq!(outcome.stdout, expected, "{options}");
+        assert_eq!(outcome.stdout, readable(expected), "{options}");
     }
 }
 

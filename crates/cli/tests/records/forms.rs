@@ -37,7 +37,7 @@ fn an_index_keeps_its_forms_and_boundary() {
         outcome
             .stdout
             .contains("normalized: nfkc\ncase: sensitive\nboundary: token\n")
-            && outcome.stdout.ends_with("\nＢＡＤ\n"),
+            && outcome.stdout.ends_with(&readable("\nＢＡＤ\n")),
         "{outcome:?}"
     );
     assert!(outcome.stderr.contains("built with normal forms"));

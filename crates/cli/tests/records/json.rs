@@ -47,7 +47,7 @@ fn a_broken_line_is_reported_and_never_passed_on() {
         );
         assert_eq!(
             (&*outcome.stdout, outcome.status),
-            ("{\"k\":1}\n{\"k\":3}\n", Some(2))
+            (&*readable("{\"k\":1}\n{\"k\":3}\n"), Some(2))
         );
         assert!(
             outcome.stderr.contains("text: line 2: ") && outcome.stderr.contains("text: line 4: ")

@@ -10,7 +10,7 @@ mod json;
 mod replacing;
 mod tables;
 
-use common::{Folder, Outcome, shell};
+use common::{Folder, Outcome, readable, shell};
 
 /// A list, a text, options, and what is printed.
 type Case = (&'static str, &'static str, &'static str, &'static str);
@@ -37,7 +37,7 @@ fn check(cases: &[Case]) {
         for outcome in [search(list, text, options), piped] {
             assert_eq!(
                 (&*outcome.stdout, &*outcome.stderr),
-                (expected, ""),
+                (&*readable(expected), ""),
                 "{options} in {text:?}"
             );
         }

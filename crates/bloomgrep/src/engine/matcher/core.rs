@@ -119,11 +119,16 @@ impl Matcher {
         self.core.expressions.is_some()
     }
 
-    /// Every pattern of a matcher that was built in memory. The empty one may come out of order.
+    /// Every pattern that was not removed. The empty one may come out of order.
     pub(crate) fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let core = &*self.core;
         let empty = core.empty_id.map(|id| Entry::new(b"", id));
-        (core.records().filter_map(|record| record.entry()))
+        let live = core.verifiers.iter().flat_map(|verifier| {
+            let view = verifier.view();
+            view.records()
+                .filter(move |record| !view.is_removed(record))
+        });
+        live.filter_map(|record| record.entry())
             .chain(core.expressions.iter().flat_map(|own| own.entries()))
             .chain(empty)
     }

@@ -3,8 +3,10 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
+use hashbrown::HashMap;
+
 use crate::engine::matcher::{MatchChoice, Matcher, Scratch};
-use crate::engine::pattern::Match;
+use crate::engine::pattern::{Case, Match, Syntax};
 
 /// One thread's buffers.
 #[derive(Default)]
@@ -41,6 +43,7 @@ impl RowBuffers {
 pub struct RowMatcher {
     matcher: Matcher,
     spans_lines: OnceLock<bool>,
+    labels: OnceLock<HashMap<usize, Vec<Vec<u8>>>>,
 }
 
 impl RowMatcher {
@@ -49,12 +52,40 @@ impl RowMatcher {
         Self {
             matcher,
             spans_lines: OnceLock::new(),
+            labels: OnceLock::new(),
         }
     }
 
     /// The matcher, for single texts.
     pub fn matcher(&self) -> &Matcher {
         &self.matcher
+    }
+
+    /// The different labels of a pattern that matches are reported for, and of those equal to it.
+    pub fn labels(&self, pattern: usize) -> &[Vec<u8>] {
+        let labels = self.labels.get_or_init(|| {
+            let case = if self.matcher.syntax() == Syntax::Fixed {
+                self.matcher.case()
+            } else {
+                Case::Sensitive
+            };
+            let (mut firsts, mut labels, mut buffer) = (
+                HashMap::<Vec<u8>, usize>::new(),
+                HashMap::<_, Vec<_>>::new(),
+                Vec::new(),
+            );
+            let mut seen = hashbrown::HashSet::new();
+            for entry in self.matcher.entries() {
+                let first = *firsts
+                    .entry_ref(case.canonical(entry.pattern, &mut buffer))
+                    .or_insert(entry.id as usize - 1);
+                if !entry.label.is_empty() && seen.insert((first, entry.label)) {
+                    labels.entry(first).or_default().push(entry.label.to_vec());
+                }
+            }
+            labels
+        });
+        labels.get(&pattern).map_or(&[], Vec::as_slice)
     }
 
     /// Whether a row may have a match that a search by lines leaves out.
@@ -82,13 +113,13 @@ impl RowMatcher {
         found
     }
 
-    /// Visits the matches in order, each with its row's index, its pattern and its place there.
+    /// Visits the matches in order, each with its row's index, and placed in that row.
     pub fn for_each_match(
         &self,
         rows: &[&[u8]],
         overlapping: bool,
         block: &mut RowBuffers,
-        mut visit: impl FnMut(usize, usize, Range<usize>) -> ControlFlow<()>,
+        mut visit: impl FnMut(usize, Match) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let matcher = &self.matcher;
         // A search by lines gives no empty matches.
@@ -115,8 +146,7 @@ impl RowMatcher {
                     for found in own {
                         visit(
                             index,
-                            found.pattern(),
-                            found.start() - start..found.end() - start,
+                            found.moved_to(found.start() - start..found.end() - start),
                         )?;
                     }
                     continue;
@@ -126,7 +156,7 @@ impl RowMatcher {
                 true => matcher.find_overlapping_iter(row),
                 false => matcher.find_iter(row),
             }
-            .try_for_each(|found| visit(index, found.pattern(), found.range()))?;
+            .try_for_each(|found| visit(index, found))?;
         }
         ControlFlow::Continue(())
     }

@@ -23,6 +23,7 @@ fn entry((index, row): (usize, Option<&[u8]>)) -> Option<Result<Entry<'_>>> {
 /// Patterns that stay in the caller's memory.
 struct Borrowed<'a, F> {
     rows: F,
+    labels: Option<F>,
     stop: &'a AtomicBool,
     on_skipped: &'a (dyn Fn(&str) + Sync),
 }
@@ -45,7 +46,22 @@ where
         map: impl Fn(Batch<'_>) -> T + Sync,
         mut in_order: impl FnMut(T, u32) + Send,
     ) -> Result<()> {
-        let mut entries = (self.rows)().enumerate().filter_map(entry).fuse();
+        let labels = self
+            .labels
+            .iter()
+            .flat_map(|labels| labels())
+            .chain(iter::repeat(None));
+        let labelled = |(row, label): (_, Option<&'a [u8]>)| {
+            Some(entry(row)?.map(|entry| Entry {
+                label: label.unwrap_or_default(),
+                ..entry
+            }))
+        };
+        let mut entries = (self.rows)()
+            .enumerate()
+            .zip(labels)
+            .filter_map(labelled)
+            .fuse();
         let mut fill = || {
             if self.stop.load(Ordering::Relaxed) {
                 return Err(Error::stopped());
@@ -55,7 +71,7 @@ where
                 && let Some(entry) = entries.next().transpose()?
             {
                 batch.push(entry);
-                bytes += entry.pattern.len() + 1;
+                bytes += entry.pattern.len() + entry.label.len() + 1;
             }
             Ok((bytes > 0).then_some(batch))
         };
@@ -71,15 +87,16 @@ where
     }
 }
 
-/// Builds a matcher, calling `rows` for each pass over the patterns. Fails once `stop` is set.
-pub fn build_from_rows<'a, I: Iterator<Item = Option<&'a [u8]>> + Send>(
+/// Builds a matcher, calling `rows` and `labels` for each pass over the patterns. Fails once `stop` is set.
+pub fn build_from_rows<'a, I: Iterator<Item = Option<&'a [u8]>> + Send, F: Fn() -> I + Sync>(
     builder: &MatcherBuilder,
-    rows: impl Fn() -> I + Sync,
+    (rows, labels): (F, Option<F>),
     stop: &AtomicBool,
     on_skipped: &(dyn Fn(&str) + Sync),
 ) -> Result<Matcher> {
     builder.build_from(&Borrowed {
         rows,
+        labels,
         stop,
         on_skipped,
     })
