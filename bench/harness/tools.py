@@ -19,7 +19,15 @@ ROOT = BENCH.parent
 RIPGREP_MAJOR = 15
 DEACON_VERSION = "0.20"
 PIP_INSTALL = ["install", "--quiet", "--disable-pip-version-check"]
-PYTHON_PEERS = ["ahocorasick-rs", "pyahocorasick", "polars", "pandas", "pyarrow", "pyspark", "duckdb"]
+PYTHON_PEERS = [
+    "ahocorasick-rs",
+    "pyahocorasick",
+    "polars",
+    "pandas",
+    "pyarrow",
+    "pyspark",
+    "duckdb",
+]
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,14 @@ impl Job {
 
     /// Ends the build phase, then adds up `count` over blocks of whole lines.
     pub fn scan(&self, mut count: impl FnMut(&[u8]) -> Result<u64>) -> Result<()> {
+        let mut total = 0;
+        self.for_each_block(|block| count(block).map(|own| total += own))?;
+        println!("{total}");
+        Ok(())
+    }
+
+    /// Ends the build phase, then visits blocks of whole lines.
+    pub fn for_each_block(&self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         eprintln!("build seconds: {:.6}", self.started.elapsed().as_secs_f64());
         let started = Instant::now();
         let report = |bytes: usize| {
@@ -58,10 +66,10 @@ impl Job {
         // SAFETY: nothing writes to a workload while it is being measured.
         let text = unsafe { Mmap::map(&file) }?;
 
-        let (mut start, mut total, mut reported) = (0, 0, started);
+        let (mut start, mut reported) = (0, started);
         while start < text.len() {
             let end = end_of_line(&text, start + BLOCK_BYTES);
-            total += count(&text[start..end])?;
+            visit(&text[start..end])?;
             // Releasing scanned pages keeps the corpus out of the peer's peak memory.
             // SAFETY: the mapping is read-only, so a released page reads back unchanged.
             unsafe { text.unchecked_advise_range(UncheckedAdvice::DontNeed, start, end - start) }?;
@@ -73,7 +81,6 @@ impl Job {
             }
         }
         report(text.len());
-        println!("{total}");
         Ok(())
     }
 }

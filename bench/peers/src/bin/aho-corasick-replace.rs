@@ -7,10 +7,15 @@ use anyhow::Result;
 use bloomgrep_peers::Job;
 
 fn main() -> Result<()> {
-let job = Job::from_args()?;
-let patterns = job.patterns()?;
-let mut builder = AhoCorasick::builder();
-builder.match_kind(MatchKind::LeftmostLongest);
-if std::env::var_os("USE_DFA").is_some() { builder.kind(Some(AhoCorasickKind::DFA)); }
-let (automaton, replacements) = (builder.build(&patterns)?, vec!["X"; patterns.len()]);
-job.for_each_block(|block| Ok(io::stdout().write_all(&automaton.replace_all_bytes(block, &replacements))?)) }
+    let job = Job::from_args()?;
+    let patterns = job.patterns()?;
+    let mut builder = AhoCorasick::builder();
+    builder.match_kind(MatchKind::LeftmostLongest);
+    if std::env::var_os("USE_DFA").is_some() {
+        builder.kind(Some(AhoCorasickKind::DFA));
+    }
+    let (automaton, replacements) = (builder.build(&patterns)?, vec!["X"; patterns.len()]);
+    job.for_each_block(|block| {
+        Ok(io::stdout().write_all(&automaton.replace_all_bytes(block, &replacements))?)
+    })
+}

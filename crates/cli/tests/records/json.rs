@@ -21,7 +21,7 @@ fn values_are_decoded_before_they_are_searched() {
         ("a\n", nested, "-xon --column user.name", "1:a\n2:a\n4:a\n"),
         ("a\n", nested, "-xc --column user", "3\n"),
         ("name\nnull\n", nested, "-c --format jsonl", "0\n"),
-        ("a\n", "{\"k\":\"a\"}\r{\"k\":NaN}\r", "-vn --column k", "2:{\"k\":NaN}\r"),
+        ("a\n", "{\"k\":\"a\"}\r{\"k\":NaN}\r", "-vxn --column k", "2:{\"k\":NaN}\r"),
         ("bad.example\n", "{\"k\":\"\\u0062ad.example\",\"j\":1}\n", "-c --column k --boundary indicator", "1\n"),
     ]);
     assert!(search(LISTED, ESCAPED, "").stderr.contains("--format jsonl"));
