@@ -53,6 +53,7 @@ def search(
     column: str | int | Iterable[str | int] = (),
     format: Literal["csv", "tsv", "jsonl"] | None = None,
     header: bool = True,
+    delimiter: str | None = None,
     allowed: str | os.PathLike[str] | None = None,
     min_patterns: int | Literal["all"] | None = None,
     max_per_pattern: int | None = None,

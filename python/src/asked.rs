@@ -25,6 +25,7 @@ pub struct Asked<'py> {
     columns: Vec<String>,
     format: Option<String>,
     header: bool,
+    delimiter: Option<char>,
     allowed: Option<PathBuf>,
     min_patterns: Option<Bound<'py, PyAny>>,
     max_per_pattern: Option<u64>,
@@ -72,6 +73,11 @@ impl Asked<'_> {
                 RecordOptions::new().header(self.header),
                 RecordOptions::column,
             );
+            let records = self
+                .delimiter
+                .map(|own| own.try_into().unwrap_or(0))
+                .into_iter()
+                .fold(records, RecordOptions::delimiter);
             builder = builder.records(format.into_iter().fold(records, RecordOptions::format));
         }
         if let Some(path) = &self.allowed {

@@ -186,7 +186,9 @@ impl Matcher {
         let syntax = options::syntax_or_indicators(syntax, indicators)?;
         let mut builder = builder(ignore_case, boundary, normalize)?.syntax(syntax);
         let (py, patterns) = (patterns.py(), Patterns::read(patterns)?);
-        let labels = labels.map(Patterns::read).transpose()?;
+        let labels = labels
+            .map(|labels| Patterns::read_one_each(labels, "labels"))
+            .transpose()?;
         check_one_each(
             "labels",
             labels.as_ref().map_or(patterns.len(), Patterns::len),

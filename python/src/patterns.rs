@@ -1,6 +1,6 @@
 //! Patterns given as Python objects.
 
-use pyo3::exceptions::{PyImportError, PyTypeError};
+use pyo3::exceptions::{PyImportError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::arrow::Column;
@@ -44,7 +44,8 @@ impl Patterns {
                         pattern: strip the lines, or use Matcher.from_file";
             py.import("warnings")?.call_method1("warn", (note,))?;
         }
-        if Column::is_offered_by(object)? {
+        // Before version 16, a chunked array of pyarrow offers no stream.
+        if Column::is_offered_by(object)? || object.hasattr("num_chunks")? {
             match Column::read(object) {
                 // pandas needs pyarrow to give a column.
                 Err(error) if error.is_instance_of::<PyImportError>(py) => {}
@@ -77,6 +78,23 @@ impl Patterns {
             lens,
             has_str,
         })
+    }
+
+    /// Texts that go with the patterns by their order.
+    pub fn read_one_each(object: &Bound<'_, PyAny>, what: &str) -> PyResult<Self> {
+        if object.hasattr("keys")? && !object.hasattr("dtype")? {
+            return Err(PyValueError::new_err(format!(
+                "{what} go by the patterns' order: pass the values of a mapping, and not the mapping"
+            )));
+        }
+        Self::read(object).map_err(
+            |error| match error.is_instance_of::<PyTypeError>(object.py()) {
+                true => {
+                    PyTypeError::new_err(format!("{what} must be strings, one for each pattern"))
+                }
+                false => error,
+            },
+        )
     }
 
     /// Whether there are patterns, and none is a `str`.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bloomgrep::Replacement;
-use pyo3::exceptions::PyValueError;
+
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -26,15 +26,10 @@ impl Replacements {
         if let Ok(ready) = object.cast::<Self>() {
             return Ok(Self(ready.get().0.clone()));
         }
-        if object.hasattr("keys")? && !object.hasattr("dtype")? {
-            return Err(PyValueError::new_err(
-                "replacements go by the patterns' order: pass the values of a mapping, and not the mapping",
-            ));
-        }
         Ok(Self(Arc::new(match Text::read(object, String::new) {
             Ok(text) => Replacement::Text(text.bytes().to_vec()),
             Err(_) => Replacement::Each(
-                Patterns::read(object)?
+                Patterns::read_one_each(object, "replacements")?
                     .rows()
                     .map(|row| row.unwrap_or_default().to_vec())
                     .collect(),

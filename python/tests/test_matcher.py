@@ -25,8 +25,8 @@ def test_equals_a_naive_search():
 
 
 def test_offsets_follow_the_type_of_the_text():
-    matcher = Matcher(["ⱥb", b"\xff", "\udc80"], ignore_case=True)
-    assert matcher.find_all("ſ😀ȺB\ud800\udc80") == [(0, 2, 4), (2, 5, 6)]
+    matcher = Matcher(["ⱥb", b"\xff", "\udcfe"], ignore_case=True)
+    assert matcher.find_all("ſ😀ȺB\ud800\udcfe") == [(0, 2, 4), (2, 5, 6)]
     assert matcher.find_all("ſ😀ȺB".encode() + b"\xff") == [(0, 6, 9), (1, 9, 10)]
     assert Matcher([""]).find_all("€") == [(0, 0, 0), (0, 1, 1)]
     assert Matcher([b"\x82"]).find_all("a€") == [(0, 1, 2)]

@@ -42,6 +42,8 @@ pub struct ListOptions {
     pub utf8: bool,
     /// Patterns must match whole lines, so a blank one has a use.
     pub whole_lines: bool,
+    /// Even so, a blank line is no pattern: in records it would match every empty value.
+    pub skips_blank_lines: bool,
 }
 
 impl ListOptions {
@@ -168,7 +170,7 @@ impl ListOptions {
             .into_iter()
             .fold(FileOptions::new(), FileOptions::format)
             .trim(self.trim)
-            .keep_blank_lines(self.whole_lines);
+            .keep_blank_lines(self.whole_lines && !self.skips_blank_lines);
         options = self.syntax.into_iter().fold(options, FileOptions::syntax);
         if let Some(value) = &self.pattern_column {
             options = options.pattern_column(self.column(value, "--pattern-column")?);
@@ -268,6 +270,7 @@ pub fn advice(kind: NoteKind, encoding_flag: &str) -> String {
             "bloomgrep --archives searches its members"
         }
         NoteKind::Fields => "try -x with --column, which reads CSV, or --delimiter",
+        NoteKind::MatchInHeader => "try --no-header",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };

@@ -42,7 +42,9 @@ impl Matching {
             )));
         }
         if self.delimiter.is_some() && self.field.is_none() {
-            return Err(Failure::Invalid("--delimiter needs --field".into()));
+            return Err(Failure::Invalid(
+                "--delimiter needs --field, --column or --format".into(),
+            ));
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! What every other folder may use: errors, notes, threads, memory and files.
 
+mod append;
 mod error;
 mod files;
 mod hex;
@@ -11,6 +12,7 @@ mod quote;
 pub(crate) mod replace;
 mod spare;
 
+pub(crate) use append::append;
 pub use error::{Error, ErrorKind, Result};
 pub use files::check_stored;
 pub(crate) use files::{if_supported, spare_descriptors};

@@ -63,6 +63,8 @@ pub enum NoteKind {
     Empty,
     /// A file that is searched by fields has quotes, or another delimiter.
     Fields,
+    /// The row that is taken for a table's header holds a pattern.
+    MatchInHeader,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

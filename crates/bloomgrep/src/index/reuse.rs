@@ -52,7 +52,9 @@ impl SavedList {
             return;
         }
         if built.forms.iter().any(|form| !settings.forms.has(form)) {
-            let remark = "built with normal forms, which this search does not ask for";
+            let forms = Vec::from_iter(built.forms.iter().map(|form| form.to_string())).join(",");
+            let remark =
+                format!("built with normal forms ({forms}), which this search does not ask for");
             self.index.notes.send(NoteKind::IndexOptions, remark);
         }
         if built.case != Case::Sensitive && settings.case == Case::Sensitive

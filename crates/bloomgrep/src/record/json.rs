@@ -8,7 +8,7 @@ use json_event_parser::{JsonEvent, SliceJsonParser};
 
 use super::csv::after_line_end;
 use super::values::{Fault, SUBSTITUTE, Style, Values};
-use crate::base::{Error, Result, quoted};
+use crate::base::{Error, Result, append, quoted};
 use crate::engine::simd::{ByteTables, for_each_bit, mark_bytes};
 
 const MOST_DEPTH: usize = 256;
@@ -18,34 +18,39 @@ const MOST_KEYS_SHOWN: usize = 50;
 static STOPS: LazyLock<ByteTables> = LazyLock::new(|| ByteTables::of_bytes(*b"\"\\\r\n\0"));
 
 /// The character that the escape at the start of `text` stands for, and the escape's length.
-#[inline]
+#[inline(always)]
 pub(super) fn escape(text: &[u8]) -> Option<(char, usize)> {
+    const SHORT: [u8; 256] = {
+        let (mut table, signs, meanings, mut at) =
+            ([0; 256], b"\"\\/bfnrt", b"\"\\/\x08\x0c\n\r\t", 0);
+        while at < signs.len() {
+            table[signs[at] as usize] = meanings[at];
+            at += 1;
+        }
+        table
+    };
+    match SHORT[usize::from(*text.get(1)?)] {
+        0 => unicode_escape(text),
+        byte => Some((byte.into(), 2)),
+    }
+}
+
+fn unicode_escape(text: &[u8]) -> Option<(char, usize)> {
     let unit = |at: usize| {
         let digits = text.get(at..at + 6)?.strip_prefix(b"\\u")?;
         digits.iter().try_fold(0, |unit, &digit| {
             Some(unit << 4 | char::from(digit).to_digit(16)? as u16)
         })
     };
-    let letter = match *text.get(1)? {
-        b'n' => '\n',
-        own @ (b'"' | b'\\' | b'/') => own.into(),
-        b't' => '\t',
-        b'r' => '\r',
-        b'b' => '\x08',
-        b'f' => '\x0c',
-        _ => {
-            let first = unit(0)?;
-            let second = (first >> 10 == 0x36).then(|| unit(6)).flatten();
-            return Some(
-                match char::decode_utf16([first].into_iter().chain(second)).next()? {
-                    Ok('\0') => (SUBSTITUTE.into(), 6),
-                    Ok(letter) => (letter, 6 * letter.len_utf16()),
-                    Err(_) => (char::REPLACEMENT_CHARACTER, 6),
-                },
-            );
-        }
-    };
-    Some((letter, 2))
+    let first = unit(0)?;
+    let second = (first >> 10 == 0x36).then(|| unit(6)).flatten();
+    Some(
+        match char::decode_utf16([first].into_iter().chain(second)).next()? {
+            Ok('\0') => (SUBSTITUTE.into(), 6),
+            Ok(letter) => (letter, 6 * letter.len_utf16()),
+            Err(_) => (char::REPLACEMENT_CHARACTER, 6),
+        },
+    )
 }
 
 pub(super) struct Keys {
@@ -266,6 +271,12 @@ impl Parser<'_> {
 
     #[inline(always)]
     fn stop(&self, from: usize) -> usize {
+        // Two words at once leave most stretches no branch to foresee.
+        if let Some(&[low, high]) = self.stops[from / 64..].first_chunk()
+            && let near @ 1.. = (u128::from(high) << 64 | u128::from(low)) >> (from % 64)
+        {
+            return from + near.trailing_zeros() as usize;
+        }
         let (mut index, mut stops) = (from / 64, self.stops[from / 64] & u64::MAX << (from % 64));
         while stops == 0 {
             index += 1;
@@ -280,7 +291,7 @@ impl Parser<'_> {
         loop {
             let stop = self.stop(at);
             if COPIES {
-                self.out.text.extend_from_slice(&self.text[at..stop]);
+                append::<128>(&mut self.out.text, self.text, at..stop);
             }
             let (letter, len) = match self.text.get(stop) {
                 Some(b'"') => {

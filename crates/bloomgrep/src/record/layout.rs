@@ -8,7 +8,7 @@ use bloomgrep_filters::Kernel;
 use super::csv::{self, Table};
 use super::json::Keys;
 use super::options::{RecordFormat, RecordOptions};
-use super::values::Values;
+use super::values::{TERMINATOR, Values};
 use crate::base::{Error, Result};
 use crate::input::Chunk;
 use crate::list::TableHead;
@@ -70,6 +70,45 @@ impl Layout {
         }
     }
 
+    pub fn count_lines(&self, text: &[u8], values: &Values) -> u64 {
+        let taken: usize = values
+            .records
+            .iter()
+            .map(|record| record.range().len())
+            .sum();
+        let is_line_each = !self.is_table()
+            && taken == text.len()
+            && values
+                .records
+                .iter()
+                .all(|record| text[record.range().end - 1] == self.line_end);
+        (if is_line_each {
+            values.records.len()
+        } else {
+            memchr::memchr_iter(self.line_end, text).count()
+        }) as u64
+    }
+
+    /// `lines` of the head, with a terminator for each byte that may end a value.
+    pub fn as_values(&self, lines: &[u8], splits_cells: bool) -> Vec<u8> {
+        let ends_cell = |byte: u8| matches!(&self.kind, Kind::Table(table) if splits_cells && [table.head.delimiter, b'"'].contains(&byte));
+        lines
+            .iter()
+            .map(|&byte| {
+                if ends_cell(byte) || b"\r\n".contains(&byte) {
+                    TERMINATOR
+                } else {
+                    byte
+                }
+            })
+            .collect()
+    }
+
+    /// No name showed that the header is one.
+    pub fn is_header_assumed(&self) -> bool {
+        matches!(&self.kind, Kind::Table(table) if !table.head.is_named)
+    }
+
     pub fn is_table(&self) -> bool {
         matches!(self.kind, Kind::Table(_))
     }
@@ -110,17 +149,23 @@ fn read_table(head: &[u8], options: &RecordOptions) -> Result<(Kind, Range<usize
     let starts: Vec<_> = memchr::memchr_iter(b'\n', &lines)
         .map(|at| at + 1)
         .collect();
-    let delimiters: &[u8] = if options.format == Some(RecordFormat::Tsv) {
-        b"\t"
-    } else {
-        b",;\t|"
+    let delimiters: &[u8] = match options.delimiter {
+        Some(0 | b'"' | b' ' | b'\r' | b'\n' | 0x80..) => {
+            return Err(Error::unsupported(
+                "a table's delimiter must be ASCII, and no quote, space or line end",
+            ));
+        }
+        Some(own) => &[own],
+        None if options.format == Some(RecordFormat::Tsv) => b"\t",
+        None => b",;\t|",
     };
-    let table = Table::new(TableHead::read(
+    let mut table = Table::new(TableHead::read(
         lines,
         delimiters,
         &options.columns,
         !options.lacks_header,
     )?);
+    table.head.is_padded |= options.trims;
     let start = (table.head.line as usize)
         .checked_sub(2)
         .map_or(0, |before| {

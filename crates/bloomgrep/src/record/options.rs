@@ -39,6 +39,8 @@ pub struct RecordOptions {
     pub(super) format: Option<RecordFormat>,
     pub(super) columns: Vec<String>,
     pub(super) lacks_header: bool,
+    pub(super) delimiter: Option<u8>,
+    pub(super) trims: bool,
 }
 
 impl RecordOptions {
@@ -57,6 +59,18 @@ impl RecordOptions {
     /// else a number from 1. In JSON it is a key, or a path such as `user.name`.
     pub fn column(mut self, name: impl Into<String>) -> Self {
         self.columns.push(name.into());
+        self
+    }
+
+    /// Names the byte between a table's cells, which must be ASCII and no quote, space or line end.
+    pub fn delimiter(mut self, delimiter: u8) -> Self {
+        self.delimiter = Some(delimiter);
+        self
+    }
+
+    /// Whether spaces around cells without quotes are dropped. By default only if the header has them.
+    pub fn trim(mut self, trim: bool) -> Self {
+        self.trims = trim;
         self
     }
 

@@ -30,7 +30,7 @@ impl Replacement {
             && matcher.entries().all(|entry| entry.label.is_empty())
         {
             return Err(Error::unsupported(
-                "no pattern has a label to be replaced by; name a column of labels, or give a text",
+                "no pattern has a label to be replaced by; name a column of labels, or give a text as in --replace=TEXT",
             ));
         }
         Ok(())
@@ -92,7 +92,7 @@ impl Replacement {
         &self,
         matcher: &Matcher,
         chunk: &[u8],
-        (layout, values): (&Layout, &Values),
+        (layout, values, in_titles): (&Layout, &Values, &[Match]),
         mut matches: &[Match],
         out: &mut Vec<u8>,
     ) -> Result<()> {
@@ -109,7 +109,8 @@ impl Replacement {
             }
             out.extend_from_slice(&chunk[start..end]);
         };
-        let mut copied = 0;
+        let mut copied = in_titles.last().map_or(0, Match::end);
+        self.in_text(matcher, &chunk[..copied], in_titles.iter().copied(), out)?;
         for value in &values.values {
             let (source, own) = (value.source(), matches);
             matches = &own[own

@@ -38,6 +38,7 @@ impl<'a, S: Sink> Delivery<'a, S> {
             options,
             labels: Labels::new(list, &options.settings),
             allowances: options.max_per_pattern.map(Allowances::new),
+            joint: Default::default(),
         };
         Self {
             sink,

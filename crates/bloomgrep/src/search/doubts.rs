@@ -10,6 +10,9 @@ pub(super) enum Doubt {
     QuotedField,
     OtherSeparator(u8),
     NotUtf8,
+    PaddedValue,
+    NumberAsSaved,
+    MatchInHeader,
 }
 
 impl Doubt {
@@ -35,6 +38,27 @@ impl Doubt {
             .map(|&other| Self::OtherSeparator(other))
     }
 
+    /// Judges the first values of a chunk, if a pattern must be a whole one.
+    pub fn of_values(text: &[u8], settings: &Settings) -> Option<Self> {
+        let mut values = text[..text.len().min(1 << 10)]
+            .split_inclusive(|&byte| byte == settings.terminator)
+            .filter(|_| settings.boundary == Boundary::Line);
+        Self::of_encoding(text).or_else(|| {
+            values.find_map(|value| match value {
+                [b' ', ..] | [.., b' ', 0] => Some(Self::PaddedValue),
+                [digits @ .., b'.', b'0', 0] if digits.iter().all(u8::is_ascii_digit) => {
+                    Some(Self::NumberAsSaved)
+                }
+                [b'=', b'"', ..] => Some(Self::NumberAsSaved),
+                _ => None,
+            })
+        })
+    }
+
+    pub fn of_encoding(text: &[u8]) -> Option<Self> {
+        (encoding_rs::Encoding::utf8_valid_up_to(text) < text.len()).then_some(Self::NotUtf8)
+    }
+
     pub fn remark(self) -> (NoteKind, String) {
         match self {
             Self::QuotedField => (
@@ -51,7 +75,20 @@ impl Doubt {
             ),
             Self::NotUtf8 => (
                 NoteKind::NotUtf8,
-                "has cells that are not valid UTF-8, which only the same bytes match".into(),
+                "has text that is not valid UTF-8, which only the same bytes match".into(),
+            ),
+            Self::PaddedValue => (
+                NoteKind::WhiteSpace,
+                "has a space around a value, which a whole value must match too".into(),
+            ),
+            Self::NumberAsSaved => (
+                NoteKind::Columns,
+                "has a value written like 17.0 or =\"17\", which 17 does not match as a whole"
+                    .into(),
+            ),
+            Self::MatchInHeader => (
+                NoteKind::MatchInHeader,
+                "its first row has a match, but is taken for a header and not searched".into(),
             ),
         }
     }

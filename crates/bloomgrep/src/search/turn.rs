@@ -19,6 +19,33 @@ pub(super) struct Shared<'a> {
     pub options: &'a Options,
     pub labels: Labels<'a>,
     pub allowances: Option<Allowances>,
+    pub joint: Joint,
+}
+
+/// Joins the replaced text of one input to that of the one before.
+#[derive(Default)]
+pub(super) struct Joint {
+    is_in_line: bool,
+    header: Vec<u8>,
+}
+
+impl Joint {
+    /// `head` is the titles and header of an input's first piece, and `None` for a later piece.
+    fn pass(&mut self, mut text: &[u8], head: Option<&[u8]>, sink: &mut impl Sink) -> Flow {
+        if let Some(head) = head {
+            if head == self.header {
+                text = text.strip_prefix(head).unwrap_or(text);
+            }
+            head.clone_into(&mut self.header);
+            if std::mem::take(&mut self.is_in_line) && sink.replaced(b"\n") == Flow::Stop {
+                return Flow::Stop;
+            }
+        }
+        self.is_in_line = text
+            .last()
+            .map_or(self.is_in_line, |last| !b"\n\r\0".contains(last));
+        sink.replaced(text)
+    }
 }
 
 #[derive(Default)]
@@ -50,7 +77,8 @@ impl Turn {
         shared: &mut Shared<'_>,
         sink: &mut impl Sink,
     ) -> Flow {
-        let (options, lines_before) = (shared.options, self.seen.lines);
+        let (options, lines_before, is_first) =
+            (shared.options, self.seen.lines, self.seen.bytes == 0);
         if let (None, Some(doubt)) = (self.seen.doubt, selection.extent.doubt) {
             sink.note(&Note::new(&self.name, doubt.remark()));
         }
@@ -64,10 +92,21 @@ impl Turn {
             self.patterns.extend(&selection.patterns);
             self.selected = limit.min((self.patterns.len() >= least).into());
         }
-        let mut flow = selection
-            .replaced
-            .as_ref()
-            .map_or(Flow::Continue, |text| sink.replaced(text));
+        let mut flow = match &selection.replaced {
+            None => Flow::Continue,
+            Some(text) => {
+                let head = || {
+                    selection
+                        .layout
+                        .as_ref()
+                        .zip(selection.report.as_ref())
+                        .map_or(&[][..], |(layout, (chunk, _))| {
+                            &chunk.text()[..layout.header.end]
+                        })
+                };
+                shared.joint.pass(text, is_first.then(head), sink)
+            }
+        };
         if let (Flow::Continue, Some((chunk, picks))) = (flow, &selection.report) {
             flow = self.report((chunk.text(), picks), selection, lines_before, shared, sink);
         }
@@ -120,6 +159,7 @@ impl Turn {
             options,
             labels,
             allowances,
+            ..
         } = shared;
         let binary_from = self.seen.binary_from.unwrap_or(u64::MAX);
         let limit = options.limit().unwrap_or(u64::MAX);

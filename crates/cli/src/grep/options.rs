@@ -153,7 +153,7 @@ pub const GROUPS: &[(&str, &[Opt])] = &[
         long("boundary", Choose(choice("KIND", matching::BOUNDARIES), |a, v| a.matching.boundary = Some(matching::boundary(v))), "match a whole indicator, or token of any script").ours(),
         long("normalize", Parse(text("LIST"), values::normalize), "ignore differences: nfc, nfkc, accents, space").later(),
         long("field", Parse(value("N", Kind::Number), values::field), "a match must be all of field N, from 1").ours(),
-        long("delimiter", Parse(text("C"), values::delimiter), "the byte between fields (default: tab)").ours(),
+        long("delimiter", Parse(text("C"), values::delimiter), "the byte between fields (default: tab) or cells").ours(),
         long("also", Parse(text("FORMS"), values::also), "also find them as wide (UTF-16) or base64").ours(),
         both('v', "invert-match", Flag(|a| a.invert = true), "select the lines with no match"),
         both('m', "max-count", Parse(NUM, values::max_count), "leave each file after NUM selected lines"),

@@ -166,7 +166,9 @@ impl Sink for Printer<'_> {
     }
 
     fn malformed(&mut self, error: &Error) -> Flow {
-        self.report(error);
+        // `-s` is about files that cannot be read, and must not hide a lost record.
+        self.say(error.path(), &error.cause().to_string());
+        self.input_failed = true;
         self.after(Ok(()))
     }
 

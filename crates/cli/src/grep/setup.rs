@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
 
-use bloomgrep::{Detail, PatternList, Searcher, SearcherBuilder, Syntax};
+use bloomgrep::{Detail, PatternList, RecordOptions, Searcher, SearcherBuilder, Syntax};
 
 use super::args::{Args, BinaryFiles, Color, Listing, Mode, Output};
 use super::identity;
@@ -35,6 +35,17 @@ pub fn read_args(
     if args.mode == Mode::Search {
         check_reports(&args)?;
         check_records(&args)?;
+    }
+    if let Some(records) = args.records.take() {
+        let records = records.header(!args.no_header).trim(args.lists.trim);
+        args.records = Some(
+            args.matching
+                .delimiter
+                .take()
+                .into_iter()
+                .fold(records, RecordOptions::delimiter),
+        );
+        args.lists.skips_blank_lines = true;
     }
     args.matching.check(&args.lists)?;
     if args.archives && args.lists.raw {
@@ -165,7 +176,7 @@ pub fn searcher(args: &Args, list: PatternList, except: Option<PatternList>) -> 
     builder = args
         .records
         .iter()
-        .map(|records| records.clone().header(!args.no_header))
+        .cloned()
         .fold(builder, SearcherBuilder::records);
     builder = except.into_iter().fold(builder, SearcherBuilder::except);
     builder = args

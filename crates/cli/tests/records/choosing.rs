@@ -35,6 +35,13 @@ fn matches_inside_allowed_strings_are_dropped() {
         ),
         ("r.t\n", "OPERATOR\nrat race\n", rats, "-Eivc", "2\n"),
         ("rat\n", "operator\n", rats, "--report counts", "3\trat\n"),
+        (
+            "Ann\n",
+            "Ann Lee\n",
+            "Ann Leeds, Ann Lee\n",
+            "-w --replace=X",
+            "X Leeds, Ann Lee\n",
+        ),
         ("ab\nbc\n", "xab\n", "xabc\n", "--replace=_", "xa_\n"),
         (
             "10.0.0.0/8\nbad.example\n",

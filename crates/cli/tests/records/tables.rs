@@ -26,6 +26,10 @@ fn whole_records_are_selected_by_their_values() {
         (IDS, "id,id\n1,1001\n1002,2", "-cx --column id", "2\n"),
         (IDS, ",id\n0,1001\n", "--format csv", ",id\n0,1001\n"),
         (IDS, "id\n1001\0\n1002\n", "-cx --column id", "1\n"),
+        (IDS, "1001;A;1,5;2,5\n7;B;1,5;2,5\n", "-cx --no-header --column 1 --delimiter ';'", "1\n"),
+        (IDS, "1001\tLee, Ann\n7\tStone, Bob\n", "-cx --no-header --column 1", "1\n"),
+        (IDS, "id\tname\n1\t\"Big\n1002\tb\n3\tc 5\"\n", "-cx --column id", "1\n"),
+        (IDS, "name,id\na, 1001 \n", "-cx --trim --column id", "1\n"),
         (IDS, "", "-c --column id", "0\n"),
         ("", "id\n1\n", "-v --column id", "id\n1\n"),
     ]);
@@ -92,6 +96,12 @@ fn what_cannot_be_searched_is_refused() {
                 "-v --column Ann",
                 "no column 'Ann'; the columns on line 1",
             ),
+            (
+                "1001;A;1,5\n7;B;1,5\n",
+                "--no-header --column 1",
+                "name the delimiter",
+            ),
+            (QUOTED, "-v --column name,id", "no column 'name,id'"),
             (QUOTED, "-v --column 3", "no column '3'"),
             (QUOTED, "--no-header --column id", "columns are numbers"),
             (QUOTED, "--no-header", "needs --column"),
@@ -110,6 +120,9 @@ fn a_note_names_the_option_that_is_needed() {
             "--field 2 --delimiter ,",
             "has quoted cells",
         ),
+        (b"id\n 1001\n", "-x --column id", "--trim"),
+        (b"id\n1001.0\n", "-x --column id", "like 17.0"),
+        (b"1001,a\n7,b\n", "-v --column 1", "--no-header"),
         (b"a;1001\n", "--field 2 --delimiter ,", "divided by ';'"),
         (b"name\nM\xfcller\n", "--column name", "--encoding"),
     ] {
@@ -124,4 +137,12 @@ fn a_note_names_the_option_that_is_needed() {
 #[test]
 fn a_new_option_leaves_old_abbreviations_alone() {
     check(&[(IDS, "1001\n", "--rep found --col=never --no-fil", "1001\n")]);
+}
+
+#[test]
+fn a_blank_line_in_the_list_deletes_no_row() {
+    assert_eq!(
+        search("1\n\n", "id,name\n1,a\n,b\n", "-vx --column id").stdout,
+        "id,name\n,b\n"
+    );
 }

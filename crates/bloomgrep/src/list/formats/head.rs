@@ -15,10 +15,42 @@ pub(crate) struct TableHead {
     pub columns: Vec<usize>,
     /// A space follows each delimiter of the header.
     pub is_padded: bool,
+    /// The header was found by a name in it.
+    pub is_named: bool,
 }
 
 fn number(name: &str) -> Option<usize> {
     name.parse::<usize>().ok()?.checked_sub(1)
+}
+
+/// A wrong guess would hide values, so it is an error if two delimiters fit every row.
+fn choose<'a>(readings: &'a [Reading], names: &[&str]) -> Result<&'a Reading> {
+    let fits = |own: &&Reading| {
+        own.width > 1
+            && own.bad_quote.is_none()
+            && own
+                .rows
+                .iter()
+                .all(|row| row.is_comment() || row.width() == own.width)
+    };
+    let (best, fitting) = (&readings[0], Vec::from_iter(readings.iter().filter(fits)));
+    match (names, &fitting[..]) {
+        ([name, ..], [other, ..]) if best.width == 1 => {
+            Err(other.no_column(&quoted(name.as_bytes())))
+        }
+        // Text rarely holds tabs.
+        ([], [first, second, ..]) => fitting
+            .iter()
+            .find(|own| own.dialect.delimiter == b'\t')
+            .copied()
+            .ok_or_else(|| {
+                let [first, second] = [first, second].map(|own| quoted(&[own.dialect.delimiter]));
+                Error::malformed(format!(
+                    "both {first} and {second} divide every row; name the delimiter"
+                ))
+            }),
+        _ => Ok(best),
+    }
 }
 
 impl TableHead {
@@ -36,13 +68,14 @@ impl TableHead {
             .filter(|name| number(name).is_none())
             .collect();
         let (readings, line) = Reading::ranked(&table, delimiters, (true, true), &names)?;
-        let best = &readings[0];
+        let best = choose(&readings, &names)?;
         let mut head = Self {
             delimiter: best.dialect.delimiter,
             line,
             width: None,
             columns: Vec::new(),
             is_padded: false,
+            is_named: !names.is_empty(),
         };
         if let (Some(line), []) = (best.bad_quote, &best.rows[..])
             && has_header

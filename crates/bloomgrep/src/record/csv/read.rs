@@ -7,6 +7,7 @@ use memchr::{memchr, memchr2};
 
 use super::marks::Marks;
 use super::row::{after_line_end, read_row};
+use crate::base::append;
 use crate::engine::simd::{ByteTables, compiled_for};
 use crate::list::TableHead;
 use crate::record::values::{Fault, Style, Values};
@@ -94,8 +95,10 @@ impl Table {
             };
             let next = after_line_end(text, end);
             match self.check(text, width, cell) {
-                Ok(()) => self.add(text, start..next, width, cell, true, out),
-                Err(_) => _ = self.read_odd_row(text, start, cells, out),
+                Ok(()) if !self.swallows_rows(&text[start..end]) => {
+                    self.add(text, start..next, width, cell, true, out)
+                }
+                _ => _ = self.read_odd_row(text, start, cells, out),
             }
             start = next;
         }
@@ -151,10 +154,23 @@ impl Table {
                 cell.start = cell.end - text[cell.clone()].trim_ascii_start().len();
                 cell.end = cell.start + text[cell.clone()].trim_ascii_end().len();
             }
-            out.text.extend_from_slice(&text[cell.clone()]);
+            append::<32>(&mut out.text, text, cell.clone());
             out.end_value(cell, Style::Cell);
         }
         out.end_record(row, None);
+    }
+
+    /// Whether a row of TSV spans lines that are each a full row, so that its quotes are plain text.
+    #[inline(always)]
+    fn swallows_rows(&self, row: &[u8]) -> bool {
+        let is_full = |line: &[u8]| {
+            line.is_empty()
+                || Some(1 + memchr::memchr_iter(b'\t', line).count())
+                    == self.head.width.filter(|&width| width > 1)
+        };
+        self.head.delimiter == b'\t'
+            && memchr2(b'\n', b'\r', row).is_some()
+            && row.split(|byte| b"\r\n".contains(byte)).all(is_full)
     }
 
     /// Returns where the next row starts.
@@ -172,6 +188,9 @@ impl Table {
             .check(text, cells.len(), |index| cells[index].clone())
             .err())
         {
+            None if self.swallows_rows(&text[start..end]) => {
+                self.read_lines(&text[..next], start, cells, out)
+            }
             None if end > start => self.add(
                 text,
                 start..next,

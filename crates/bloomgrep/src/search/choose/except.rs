@@ -23,9 +23,14 @@ impl Except {
         } else {
             Syntax::Fixed
         };
+        // `Ann Lee` allows no word of `Ann Leeds`.
+        let boundary = match settings.boundary {
+            Boundary::Line | Boundary::Field { .. } => Boundary::None,
+            own => own,
+        };
         let own = Settings {
             syntax: allowed.syntax(syntax)?,
-            boundary: Boundary::None,
+            boundary,
             every_match: true,
             ..settings.clone()
         };

@@ -30,6 +30,13 @@ impl Selector<'_> {
         let every = self.every_match(chunk.text());
         let patterns = self.require_patterns(&every);
         if let Some(replaced) = self.replace(chunk.text(), None)? {
+            let extent = Extent {
+                doubt: extent.doubt.or_else(|| {
+                    Doubt::of_encoding(chunk.text())
+                        .filter(|_| self.options.utf8 && !chunk.text().contains(&0))
+                }),
+                ..extent
+            };
             return Ok(Selection {
                 extent,
                 selected: self.matching.len() as u64,
@@ -55,13 +62,31 @@ impl Selector<'_> {
         values: &Values,
     ) -> Result<Selection> {
         let text = chunk.text();
-        let is_utf8 = !layout.is_table()
-            || encoding_rs::Encoding::utf8_valid_up_to(&values.text) == values.text.len();
+        let header = layout.as_values(
+            &text[if chunk.offset == 0 && layout.is_header_assumed() {
+                layout.header.clone()
+            } else {
+                0..0
+            }],
+            true,
+        );
+        self.find(&header);
+        let doubt = self
+            .matching
+            .first()
+            .map(|_| Doubt::MatchInHeader)
+            .or_else(|| Doubt::of_values(&values.text, &self.options.settings));
+        // Titles are printed only when replacing, and must then be masked too.
+        let mut in_titles = Vec::new();
+        if chunk.offset == 0 && self.options.replacement.is_some() {
+            self.find(&layout.as_values(&text[..layout.header.start], false));
+            in_titles.append(&mut self.matches);
+        }
         let extent = Extent {
             bytes: text.len() as u64,
-            lines: memchr_iter(layout.line_end, text).count() as u64,
+            lines: layout.count_lines(text, values),
             binary_from: None,
-            doubt: (!is_utf8).then_some(Doubt::NotUtf8),
+            doubt,
         };
         self.find(&values.text);
         let mut every = self.every_match(&values.text);
@@ -69,7 +94,7 @@ impl Selector<'_> {
         values.restore(text, &mut self.matches, self.options.overlapping);
         values.restore(text, &mut every, true);
         let patterns = self.require_patterns(&every);
-        let replaced = self.replace(text, Some((&layout, values)))?;
+        let replaced = self.replace(text, Some((&layout, values, &in_titles)))?;
         let counted = match self.options.detail {
             Detail::Report(_) => self.count(&values.text, &[], extent),
             _ => Selection {
@@ -130,7 +155,7 @@ impl Selector<'_> {
     fn replace(
         &self,
         text: &[u8],
-        records: Option<(&Layout, &Values)>,
+        records: Option<(&Layout, &Values, &[Match])>,
     ) -> Result<Option<Lease<Vec<u8>>>> {
         let (Some(replacement), Some(matcher)) = (&self.options.replacement, &self.matcher) else {
             return Ok(None);
