@@ -23,6 +23,40 @@ pub(crate) fn framed(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> + Clo
     })
 }
 
+/// Gives `visit` the place and text of each label of the name at `at`. Returns where the name ends.
+#[inline]
+fn walk_name(message: &[u8], mut at: usize, mut visit: impl FnMut(usize, &[u8])) -> Option<usize> {
+    let (mut end, mut written) = (None, 0);
+    // The bound on steps also ends a loop of pointers.
+    for _ in 0..LONGEST_NAME {
+        match message.get(at..)? {
+            [0, ..] => return end.or(Some(at + 1)),
+            &[high @ 0xc0..=0xff, low, ..] => {
+                end.get_or_insert(at + 2);
+                at = usize::from(high & 0x3f) << 8 | usize::from(low);
+            }
+            [len @ 1..=63, rest @ ..] if written < LONGEST_NAME => {
+                let label = rest.get(..usize::from(*len))?;
+                visit(at, label);
+                (at, written) = (at + 1 + label.len(), written + 1 + label.len());
+            }
+            _ => break,
+        }
+    }
+    None
+}
+
+/// Replaces `name` with that of the question at `at`, and returns where the question ends.
+pub(crate) fn question(message: &[u8], at: usize, name: &mut Vec<u8>) -> Option<usize> {
+    name.clear();
+    let end = walk_name(message, at, |_, label| {
+        name.extend_from_slice(label);
+        name.push(b'.');
+    })? + 4;
+    name.pop();
+    (end <= message.len()).then_some(end)
+}
+
 /// Where a label is in the text and on the wire.
 pub(crate) struct Label {
     pub start: usize,
@@ -91,56 +125,37 @@ impl Names {
     fn add_name(
         &mut self,
         message: &[u8],
-        mut at: usize,
+        at: usize,
         (offset, frame): (i64, u32),
     ) -> Option<usize> {
         let (first_byte, first_label) = (self.text.len(), self.labels.len());
-        let mut end = None;
-        // The bound on steps also ends a loop of pointers.
-        for _ in 0..LONGEST_NAME {
-            match message.get(at..).unwrap_or_default() {
-                [0, ..] => {
-                    end.get_or_insert(at + 1);
-                    if self.labels.len() == first_label {
-                        self.text.truncate(first_byte);
-                        return end;
-                    }
-                    let name_end = self.text.len() - 1;
-                    (self.labels[first_label..].iter_mut())
-                        .for_each(|label| label.name_end = name_end);
-                    self.text.push(b'\n');
-                    return end;
-                }
-                &[high @ 0xc0..=0xff, low, ..] => {
-                    end.get_or_insert(at + 2);
-                    at = usize::from(high & 0x3f) << 8 | usize::from(low);
-                }
-                [len @ 1..=63, rest @ ..] if self.text.len() - first_byte < LONGEST_NAME => {
-                    let Some(label) = rest.get(..usize::from(*len)) else {
-                        break;
-                    };
-                    if !std::mem::replace(&mut self.is_listed[at], true) {
-                        self.labels.push(Label {
-                            start: self.text.len(),
-                            name_end: 0,
-                            offset: offset + at as i64,
-                            frame,
-                        });
-                    }
-                    // A dot within a label does not part two labels.
-                    self.text.extend(
-                        label
-                            .iter()
-                            .map(|&byte| if byte == b'.' { b'\n' } else { byte }),
-                    );
-                    self.text.push(b'.');
-                    at += 1 + label.len();
-                }
-                _ => break,
+        let end = walk_name(message, at, |at, label| {
+            if !std::mem::replace(&mut self.is_listed[at], true) {
+                self.labels.push(Label {
+                    start: self.text.len(),
+                    name_end: 0,
+                    offset: offset + at as i64,
+                    frame,
+                });
             }
+            // A dot within a label does not part two labels.
+            self.text.extend(
+                label
+                    .iter()
+                    .map(|&byte| if byte == b'.' { b'\n' } else { byte }),
+            );
+            self.text.push(b'.');
+        });
+        if end.is_none() || self.labels.len() == first_label {
+            self.text.truncate(first_byte);
+            self.labels.truncate(first_label);
+            return end;
         }
-        self.text.truncate(first_byte);
-        self.labels.truncate(first_label);
-        None
+        let name_end = self.text.len() - 1;
+        self.labels[first_label..]
+            .iter_mut()
+            .for_each(|label| label.name_end = name_end);
+        self.text.push(b'\n');
+        end
     }
 }

@@ -45,20 +45,25 @@ impl Tcp {
 pub enum Transport {
     Tcp(Tcp),
     Udp,
-    Icmp,
-    IcmpV6,
+    /// With its type and code.
+    Icmp([u8; 2]),
+    IcmpV6([u8; 2]),
     /// Any other IP protocol, whose payload is all that follows the IP headers.
     Other(u8),
 }
 
 impl Transport {
+    pub fn has_ports(self) -> bool {
+        matches!(self, Self::Tcp(_) | Self::Udp | Self::Other(132))
+    }
+
     /// The IP protocol number.
     pub fn number(self) -> u8 {
         match self {
             Self::Tcp(_) => 6,
             Self::Udp => 17,
-            Self::Icmp => 1,
-            Self::IcmpV6 => 58,
+            Self::Icmp(_) => 1,
+            Self::IcmpV6(_) => 58,
             Self::Other(number) => number,
         }
     }
@@ -83,10 +88,38 @@ pub enum Skip {
     /// A fragment, held until its datagram is whole.
     Fragment,
     NotIp,
+    UnknownEtherType,
     UnknownLink,
     Malformed,
     /// The capture cut it inside a header.
     CutHeader,
     /// More tunnels inside one another than the limit.
     TooDeep,
+}
+
+/// The protocols whose messages are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum App {
+    Http,
+    Dns,
+    Tls,
+}
+
+/// What is known of the flow of a packet or message.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Standing {
+    pub flow: u64,
+    pub to_server: bool,
+    pub established: bool,
+    pub app: Option<App>,
+    /// The sequence numbers that the client and the server have used, counting the SYN.
+    pub sent: [u32; 2],
+}
+
+/// Who sent a packet or message, and in which flow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Context {
+    pub ends: Ends,
+    pub transport: Transport,
+    pub standing: Standing,
 }

@@ -3,6 +3,7 @@
 //! This crate serves the `bloomkit` program, and any release may change it.
 #![doc(hidden)]
 
+mod app;
 mod capture;
 mod dns;
 mod frame;
@@ -14,12 +15,12 @@ mod streams;
 mod tcp;
 
 pub use capture::{CaptureFormat, CaptureReader, CaptureWriter};
-pub use frame::{Ends, Frame, Packet, Skip, Tcp, Transport};
+pub use frame::{App, Ends, Frame, Packet, Skip, Tcp, Transport};
 pub use inspect::{
     Current, Event, Inspector, Observer, Options, Signatures, Summary, Verdict, inspect_captures,
     payload_sample,
 };
 pub use live::{Live, Losses};
 pub use packet::Decoder;
-pub use rules::{Action, RuleSet, STREAM_WINDOW, Skipped, Variables};
+pub use rules::{Action, Description, RuleSet, STREAM_WINDOW, Skipped, Variables};
 pub use streams::{Direction, streams};

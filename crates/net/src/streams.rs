@@ -38,6 +38,7 @@ pub fn streams(input: Input) -> Result<Vec<Direction>> {
         context: 0,
         reassemble: true,
         dns: false,
+        has_rules: false,
         memory: usize::MAX,
     });
     let mut streams = BTreeMap::new();

@@ -42,12 +42,16 @@ fn assert_skipped(rule: &str, keyword: &str, is_malformed: bool) {
 fn options_that_stop_a_rule() {
     for (options, keyword, is_malformed) in [
         (r#"pcre:"/a\;(b/i";)"#, "pcre", false),
-        (r#"http.uri; content:"a";)"#, "http.uri", false),
-        (r#"content:"a"; http_header;)"#, "http_header", false),
+        (r#"ja3.hash; content:"a";)"#, "ja3.hash", false),
+        (
+            r#"http.uri; content:"a"; tls.sni; content:"b";)"#,
+            "protocol",
+            true,
+        ),
         (r#"content:"a", width 16;)"#, "width", false),
         (r#"content:"a"; offset:-1;)"#, "offset", false),
-        ("flowbits:set,a;)", "flowbits", false),
-        ("threshold:type limit, count 1;)", "threshold", false),
+        ("xbits:isset,a,track ip_src;)", "xbits", false),
+        ("threshold:type limit, count 1;)", "threshold", true),
         ("flow:no_frag;)", "flow", false),
         ("flow:only_stream; dsize:1;)", "flow", false),
         ("flow:to_server,to_client;)", "flow", true),
@@ -91,7 +95,7 @@ fn headers_that_stop_a_rule() {
         "]".repeat(9999)
     );
     for (header, keyword, is_malformed) in [
-        ("alert http any any -> any any", "http", false),
+        ("alert smb any any -> any any", "smb", false),
         ("alert tcp $MINE any -> any any", "$MINE", false),
         ("alert icmp any any -> any 80", "port", false),
         ("config tcp any any -> any any", "config", false),
@@ -121,7 +125,7 @@ fn files_as_people_save_them() {
         "\u{feff}{GOOD} # a remark\n# {GOOD} \\\n{GOOD}\n\
          alert tcp any any \\\n  -> any any (content:\"a\"; \\\n  sid:2;)\n\
          alert tcp\n(\n  # why\n  content:\"a\", nocase;\n  sid:3;\n)\n\
-         alert tls any any -> any any (sid:4;)"
+         alert ssh any any -> any any (sid:4;)"
     );
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [
@@ -274,7 +278,7 @@ fn rules_see_packets_and_streams_as_they_ask() {
     );
     assert_eq!(
         inspect(rules, &[(0, "ev"), (2, "il"), (4, ".")]),
-        [(2, 1, 0), (2, 4, 0)]
+        [(2, 1, 0), (2, 2, 0), (2, 4, 0)]
     );
     assert_eq!(inspect(rules, &[(0, "ev"), (3, "il")]), []);
     assert_eq!(inspect(rules, &[(0, "")]), [(1, 5, 0)]);
@@ -295,5 +299,18 @@ fn pass_silences_its_packet_and_the_rest_of_the_flow() {
     assert_eq!(
         inspect(rules, &[(0, "evil"), (4, "evil ok"), (11, "evil")]),
         [(1, 1, 0)]
+    );
+}
+
+#[test]
+fn a_rule_that_waits_on_a_skipped_one_is_skipped() {
+    let text = "alert smb (flowbits:set,a; sid:1;)\nalert tcp (flowbits:isset,a; flowbits:set,b; sid:2;)\nalert tcp (flowbits:isnotset,b; sid:3;)\nalert tcp (flowbits:isset,c; sid:4;)";
+    let rules = load(text, &[]).unwrap();
+    assert_eq!(
+        (
+            rules.len(),
+            Vec::from_iter(rules.skipped().iter().map(|own| own.line))
+        ),
+        (1, vec![1, 2, 3])
     );
 }

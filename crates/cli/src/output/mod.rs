@@ -12,6 +12,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::process::{Failure, describe};
+use crate::progress::Results;
 pub use cleanup::keep_on_signal;
 pub use dash::is_dash;
 use encoder::Encoder;
@@ -49,6 +50,18 @@ impl Output {
             encoder: Encoder::for_name(name).map_err(invalid)?,
             target: Target::open(name).map_err(invalid)?,
         })
+    }
+
+    /// Like [`create`](Self::create), but adds to the end of a file at once.
+    pub fn append(name: &Path, inputs: &[&Path]) -> Result<Self, Failure> {
+        let mut output = Self::create(name, inputs)?;
+        if output.target.path().is_some() {
+            let file = File::options().append(true).create(true).open(name);
+            output.target = Target::Direct(Results(
+                file.map_err(|error| Failure::Invalid(named(name, &error).to_string()))?,
+            ));
+        }
+        Ok(output)
     }
 
     /// Refuses two outputs that would run into each other.

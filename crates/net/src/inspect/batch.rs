@@ -7,7 +7,10 @@ use std::time::Duration;
 use bloomgrep::Match;
 
 use super::{Signatures, Summary};
+use crate::app::{Loss, Messages, has_encoded_body};
 use crate::dns::Names;
+use crate::frame::Context;
+use crate::rules::Outcome;
 use crate::tcp::{Consumer, FlowKey, Fresh, Role};
 use crate::{Frame, Packet};
 
@@ -29,6 +32,16 @@ pub(super) struct Record {
     pub fragment_of: Option<FlowKey>,
 }
 
+impl Record {
+    pub fn context(&self) -> Option<Context> {
+        self.packet.map(|packet| Context {
+            ends: packet.ends,
+            transport: packet.transport,
+            standing: self.role.standing,
+        })
+    }
+}
+
 /// A part of the text that is searched by itself.
 pub(super) struct Piece {
     pub frame: u32,
@@ -39,6 +52,8 @@ pub(super) struct Piece {
     pub offset: i64,
     /// 0 for a packet's payload.
     pub stream: u64,
+    /// For rules: `new` is the frame's whole payload.
+    pub is_payload: bool,
     /// The offsets around it that have no hole. All of them once the stream has ended.
     pub run: Range<i64>,
 }
@@ -47,7 +62,7 @@ pub(super) struct Piece {
 pub(super) enum What {
     Pattern(Match),
     Name(Match),
-    Rule(u32),
+    Rule(u32, Outcome),
 }
 
 pub(super) struct Found {
@@ -55,6 +70,8 @@ pub(super) struct Found {
     pub offset: i64,
     pub stream: u64,
     pub what: What,
+    /// The message that it is in, if any.
+    pub message: Option<u32>,
 }
 
 #[derive(Default)]
@@ -66,6 +83,13 @@ pub(super) struct Batch {
     pub text: Vec<u8>,
     pub pieces: Vec<Piece>,
     pub names: Names,
+    pub messages: Messages,
+    pub reads_messages: bool,
+    /// Payloads are not copied while this is set.
+    pub skips_payloads: bool,
+    pub reads_payloads: bool,
+    /// The texts on which a rule was given up.
+    pub abandoned: u64,
     /// In order of frame and offset, once the batch has been scanned.
     pub found: Vec<Found>,
     /// The counts up to its last frame, but for those of matches.
@@ -77,7 +101,8 @@ pub(super) struct Batch {
 
 impl Batch {
     pub fn is_full(&self) -> bool {
-        let bytes = self.text.len().max(self.kept.len()) + self.names.text.len();
+        let bytes =
+            self.text.len().max(self.kept.len()) + self.names.text.len() + self.messages.bytes;
         bytes >= FULL_BYTES || self.records.len() >= FULL_FRAMES
     }
 
@@ -89,6 +114,8 @@ impl Batch {
         self.text.shrink_to(2 * FULL_BYTES);
         self.pieces.clear();
         self.names.clear();
+        self.messages.clear();
+        self.abandoned = 0;
         self.found.clear();
         self.found.shrink_to(FULL_FRAMES);
         (self.inspected_bytes, self.malformed_dns) = (0, 0);
@@ -134,6 +161,7 @@ impl Batch {
             offset: fresh.offset - fresh.before.len() as i64,
             stream,
             run: fresh.run.clone(),
+            is_payload: stream == 0,
         });
         // Keeps the ends of two pieces from making one UTF-8 character.
         self.text.push(b'\n');
@@ -143,8 +171,25 @@ impl Batch {
 impl Consumer for Batch {
     #[inline]
     fn fresh(&mut self, stream: u64, fresh: &Fresh<'_>) {
+        if self.skips_payloads && self.reads_payloads {
+            return self.messages.losses.add(Loss::Encrypted, fresh.bytes.len());
+        }
         self.inspected_bytes += fresh.bytes.len() as u64;
-        self.add_piece(stream, fresh);
+        if !self.reads_messages && has_encoded_body(fresh.bytes) {
+            self.messages.losses.add(Loss::UndecodedBody, 1);
+        }
+        if !self.skips_payloads {
+            self.add_piece(stream, fresh);
+        }
+    }
+
+    fn messages(&mut self) -> Option<&mut Messages> {
+        self.messages.frame = self.records.len() as u32;
+        self.reads_messages.then_some(&mut self.messages)
+    }
+
+    fn encrypted(&mut self, is_encrypted: bool) {
+        self.skips_payloads = is_encrypted || !self.reads_payloads;
     }
 
     fn dns(&mut self, offset: i64, message: &[u8]) {
@@ -155,7 +200,7 @@ impl Consumer for Batch {
     }
 
     fn ended(&mut self, stream: u64) {
-        if self.wants_ends && stream != 0 {
+        if self.wants_ends && !self.reads_messages && stream != 0 {
             let run = i64::MIN..i64::MAX;
             self.add_piece(
                 stream,

@@ -26,11 +26,16 @@ pub fn inspect_captures(
     let (mut intake, mut reporter) = (Intake::new(current, options), Reporter::new(options));
     let spare = Mutex::new(Vec::<Box<Batch>>::new());
     let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-    let (mut inputs, mut reader) = (inputs.into_iter(), None);
+    let (mut inputs, mut reader, mut has_ended) = (inputs.into_iter(), None, false);
     let batches = std::iter::from_fn(|| {
         let mut batch = spare().pop().unwrap_or_default();
         let capture = reader.take().map(Ok);
-        let capture = capture.or_else(|| inputs.next().map(CaptureReader::open))?;
+        let Some(capture) = capture.or_else(|| inputs.next().map(CaptureReader::open)) else {
+            return (!std::mem::replace(&mut has_ended, true)).then(|| {
+                intake.finish(&mut batch);
+                (batch, None)
+            });
+        };
         let rest = capture.and_then(|capture| fill(&mut batch, capture, &mut intake));
         intake.seal(&mut batch);
         Some((batch, rest.map(|rest| reader = rest).err()))
@@ -56,9 +61,7 @@ pub fn inspect_captures(
             Ok(())
         },
     )?;
-    reporter
-        .finish(intake.finish(), observer)
-        .map_err(observer_error)
+    reporter.finish(observer).map_err(observer_error)
 }
 
 /// Gives the capture back unless it has ended.

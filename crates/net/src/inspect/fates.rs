@@ -1,15 +1,11 @@
 //! The flows whose remaining packets are all dropped, or all passed.
 
-use hashbrown::HashMap;
-
 use super::batch::Record;
+use super::recent::Recent;
 use crate::tcp::FlowKey;
 
 /// Ten minutes without a packet.
 const TIMEOUT: u64 = 600_000_000_000;
-/// An entry, and its share of the table while that grows.
-const ENTRY_MEMORY: u64 = 256;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Fate {
     /// Holds for the addresses and ports, so that no SYN or eviction lifts it.
@@ -19,50 +15,43 @@ pub(super) enum Fate {
 }
 
 pub(super) struct Fates {
-    /// With the time and number of the last frame.
-    flows: HashMap<FlowKey, (Fate, u64, u64)>,
-    capacity: usize,
+    /// With the time of the last frame.
+    flows: Recent<FlowKey, (Fate, u64)>,
     pub forgotten: u64,
 }
 
 impl Fates {
     pub fn new(memory: u64) -> Self {
         Self {
-            flows: HashMap::new(),
-            capacity: (memory / ENTRY_MEMORY).max(64) as usize,
+            flows: Recent::new(memory),
             forgotten: 0,
         }
     }
 
     #[inline]
-    pub fn get(&mut self, record: &Record, frame: u64) -> Option<Fate> {
+    pub fn get(&mut self, record: &Record) -> Option<Fate> {
         if self.flows.is_empty() {
             return None;
         }
         let flow = record.packet.as_ref().map(|packet| FlowKey::of(packet).0);
-        let (fate, time, last_frame) = self.flows.get_mut(&flow.or(record.fragment_of)?)?;
-        let applies = *fate == Fate::Dropped || *fate == Fate::Passed(record.role.flow);
+        let (fate, time) = self.flows.get(&flow.or(record.fragment_of)?)?;
+        let applies = *fate == Fate::Dropped || *fate == Fate::Passed(record.role.standing.flow);
         (applies && record.now - *time <= TIMEOUT).then(|| {
-            (*time, *last_frame) = (record.now, frame);
+            *time = record.now;
             *fate
         })
     }
 
-    pub fn set(&mut self, record: &Record, frame: u64, fate: Fate) {
+    pub fn set(&mut self, record: &Record, fate: Fate) {
         let Some(packet) = &record.packet else { return };
-        if self.flows.len() >= self.capacity {
-            let mut frames: Vec<_> = self.flows.values().map(|&(_, _, frame)| frame).collect();
-            let (_, &mut middle, _) = frames.select_nth_unstable(self.capacity / 2);
-            let oldest = self.flows.extract_if(|_, (_, _, frame)| *frame <= middle);
-            self.forgotten += oldest
-                .filter(|(_, (_, time, _))| record.now - time <= TIMEOUT)
-                .count() as u64;
-        }
-        self.flows
-            .insert(FlowKey::of(packet).0, (fate, record.now, frame));
         // The other fragments have gone through, so a repeat of this one must not.
-        if let Some(datagram) = record.fragment_of.filter(|_| fate == Fate::Dropped) {
-            self.flows.insert(datagram, (fate, record.now, frame));
+        for key in [FlowKey::of(packet).0]
+            .into_iter()
+            .chain(record.fragment_of.filter(|_| fate == Fate::Dropped))
+        {
+            self.forgotten += self.flows.insert(key, (fate, record.now), |(_, time)| {
+                record.now - time <= TIMEOUT
+            });
         }
     }
 }

@@ -42,6 +42,10 @@ impl<'a> Inspector<'a> {
     /// Inspects the frames pushed since the last flush, and returns a verdict for each.
     pub fn flush(&mut self, observer: &mut dyn Observer) -> Result<&[Verdict]> {
         self.intake.seal(&mut self.batch);
+        self.inspect(observer)
+    }
+
+    fn inspect(&mut self, observer: &mut dyn Observer) -> Result<&[Verdict]> {
         scan(&mut self.batch, self.longest);
         let reported = self.reporter.report(&self.batch, observer);
         self.batch.clear();
@@ -50,7 +54,8 @@ impl<'a> Inspector<'a> {
     }
 
     pub fn finish(mut self, observer: &mut dyn Observer) -> Result<Summary> {
-        self.flush(observer)?;
-        (self.reporter.finish(self.intake.finish(), observer)).map_err(observer_error)
+        self.intake.finish(&mut self.batch);
+        self.inspect(observer)?;
+        self.reporter.finish(observer).map_err(observer_error)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::batch::{Batch, Record};
 use super::clock::Clock;
 use super::{Current, Options, Summary};
+use crate::app::Loss;
 use crate::tcp::{Address, Consumer, Flows, Place, Role, Settings};
 use crate::{Decoder, Frame, Packet, Tcp, Transport, dns};
 
@@ -16,7 +17,6 @@ pub(super) struct Intake<'a> {
     options: &'a Options,
     decoder: Decoder,
     flows: Flows,
-    has_rules: bool,
     clock: Clock,
     /// Decoded frames that wait for their flows to reach the cache, each with its place in `payloads`.
     waiting: Vec<(Record, Range<usize>)>,
@@ -35,9 +35,9 @@ impl<'a> Intake<'a> {
                 context: 0,
                 reassemble: !options.per_packet,
                 dns: false,
+                has_rules: false,
                 memory: usize::try_from(options.memory / 8 * 5).unwrap_or(usize::MAX),
             }),
-            has_rules: false,
             clock: Clock::default(),
             waiting: Vec::new(),
             addresses: Vec::new(),
@@ -50,7 +50,18 @@ impl<'a> Intake<'a> {
         let (signatures, settings) = (self.current.get(), &mut self.flows.settings);
         settings.context = settings.context.max(signatures.context());
         settings.dns = signatures.reads_dns();
-        self.has_rules = signatures.are_rules();
+        let wanted = signatures.wanted_buffers();
+        (
+            settings.has_rules,
+            batch.reads_messages,
+            batch.messages.wanted,
+        ) = (
+            wanted.is_some(),
+            wanted.is_some(),
+            wanted.unwrap_or_default(),
+        );
+        (batch.reads_payloads, batch.skips_payloads) =
+            (signatures.reads_payloads(), !signatures.reads_payloads());
         batch.wants_ends = self.options.longest;
         batch.signatures = Some(signatures);
     }
@@ -100,7 +111,7 @@ impl<'a> Intake<'a> {
         let addresses = self.waiting.iter().map(|(record, payload)| {
             let packet = record.packet.as_ref()?;
             let is_reassembled = self.flows.settings.reassemble && moves_stream(packet, payload);
-            (self.has_rules || is_reassembled).then(|| self.flows.address(packet))
+            (self.flows.settings.has_rules || is_reassembled).then(|| self.flows.address(packet))
         });
         self.addresses.extend(addresses);
         self.flows.prefetch(self.addresses.iter().flatten());
@@ -114,12 +125,15 @@ impl<'a> Intake<'a> {
                 if let Some(address) = address {
                     role = self.flows.follow((&packet, address), record.now, batch);
                 }
+                if is_unread_tunnel(&packet) {
+                    batch.messages.losses.add(Loss::Tunnel, 1);
+                }
                 match role.place {
-                    Place::Stream(offset) if self.has_rules => {
-                        batch.add_payload(packet.payload, offset)
+                    place if self.flows.settings.has_rules => {
+                        add_for_rules(&packet, place, role.is_encrypted, batch)
                     }
                     Place::Stream(_) => {}
-                    Place::Alone if packet.payload.is_empty() && !self.has_rules => {}
+                    Place::Alone if packet.payload.is_empty() => {}
                     Place::Alone => {
                         batch.add_payload(packet.payload, 0);
                         batch.inspected_bytes += packet.payload.len() as u64;
@@ -144,14 +158,20 @@ impl<'a> Intake<'a> {
         self.reassemble(batch);
         self.summary.inspected_bytes += batch.inspected_bytes;
         self.summary.malformed_dns += batch.malformed_dns;
+        self.summary.losses.take_from(&mut batch.messages.losses);
         batch.summary = self.summary();
     }
 
-    pub fn finish(mut self) -> Summary {
-        self.flows.finish(&mut Batch::default());
-        let mut summary = self.summary();
-        summary.lost_fragments += self.decoder.held_fragments();
-        summary
+    /// Ends the last batch, which gets the messages that were left unfinished.
+    pub fn finish(&mut self, batch: &mut Batch) {
+        if batch.signatures.is_none() {
+            self.begin(batch);
+        }
+        self.reassemble(batch);
+        batch.wants_ends = false;
+        self.flows.finish(batch);
+        self.seal(batch);
+        batch.summary.lost_fragments += self.decoder.held_fragments();
     }
 
     fn summary(&self) -> Summary {
@@ -179,5 +199,31 @@ fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
             dns::framed(packet.payload).for_each(|(at, message)| batch.dns(at as i64, message))
         }
         _ => batch.dns(0, packet.payload),
+    }
+}
+
+/// Gives each packet one piece that is its whole payload, so that rules for packets see it.
+fn add_for_rules(packet: &Packet<'_>, place: Place, is_encrypted: bool, batch: &mut Batch) {
+    let frame = batch.records.len() as u32;
+    if let Place::Alone = place {
+        batch.inspected_bytes += packet.payload.len() as u64;
+    }
+    match (batch.pieces.last_mut(), place) {
+        _ if !batch.reads_payloads || is_encrypted && !packet.payload.is_empty() => {}
+        (Some(own), _) if own.frame == frame && own.new.len() == packet.payload.len() => {
+            own.is_payload = true
+        }
+        (_, Place::Stream(offset)) => batch.add_payload(packet.payload, offset),
+        (_, Place::Alone) => batch.add_payload(packet.payload, 0),
+    }
+}
+
+/// GRE of an unknown kind, ESP and L2TP; or GTP, L2TP, Teredo and IPsec over UDP.
+#[inline]
+fn is_unread_tunnel(packet: &Packet<'_>) -> bool {
+    match packet.transport {
+        Transport::Other(number) => matches!(number, 47 | 50 | 115),
+        Transport::Udp => matches!(packet.ends.destination_port, 1701 | 2152 | 3544 | 4500),
+        _ => false,
     }
 }

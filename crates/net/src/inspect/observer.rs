@@ -6,7 +6,7 @@ use std::time::Duration;
 use bloomgrep::{Error, internal};
 
 use super::summary::Summary;
-use crate::{Action, Ends, Frame, Transport};
+use crate::{Action, App, Description, Ends, Frame, Transport};
 
 /// A match, with the packet that brought its last missing byte.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +22,12 @@ pub struct Event<'a> {
     pub action: Action,
     /// From 1.
     pub frame: u64,
+    /// Tells its flow from the others of the run.
+    pub flow: u64,
+    pub app: Option<App>,
+    pub rule: Option<&'a Description>,
+    /// Suricata would report it for the packet, and again for the stream.
+    pub is_double: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

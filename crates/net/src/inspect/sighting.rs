@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use super::batch::What;
-use crate::{Ends, Transport};
+use crate::frame::Context;
 
 /// A match, and the packet that completed it.
 pub(super) struct Sighting {
     pub frame: u64,
     pub offset: i64,
     pub time: Duration,
-    pub transport: Transport,
-    pub ends: Ends,
+    pub context: Context,
     pub what: What,
 }

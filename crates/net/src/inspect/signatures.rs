@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bloomgrep::{Matcher, internal};
 
+use crate::app::{Buffer, BufferSet};
 use crate::rules::{RuleSet, STREAM_WINDOW};
 
 pub struct Signatures(pub(super) Kind);
@@ -13,7 +14,8 @@ pub(super) enum Kind {
         matcher: Matcher,
         dns: Option<Matcher>,
     },
-    Rules(RuleSet),
+    Rules(Box<RuleSet>),
+    Indicators(Matcher),
 }
 
 impl Signatures {
@@ -23,7 +25,12 @@ impl Signatures {
     }
 
     pub fn rules(rules: RuleSet) -> Self {
-        Self(Kind::Rules(rules))
+        Self(Kind::Rules(Box::new(rules)))
+    }
+
+    /// Addresses match the ends of flows, and names match what DNS, TLS and HTTP ask for.
+    pub fn indicators(matcher: Matcher) -> Self {
+        Self(Kind::Indicators(matcher))
     }
 
     /// The bytes on either side of a segment that a match may reach into.
@@ -31,11 +38,25 @@ impl Signatures {
         match &self.0 {
             Kind::List { matcher, .. } => internal::longest_match(matcher).saturating_sub(1),
             Kind::Rules(_) => STREAM_WINDOW,
+            Kind::Indicators(_) => 0,
         }
     }
 
-    pub(super) fn are_rules(&self) -> bool {
-        matches!(self.0, Kind::Rules(_))
+    /// `None` if no messages are read.
+    pub(super) fn wanted_buffers(&self) -> Option<BufferSet> {
+        match &self.0 {
+            Kind::List { .. } => None,
+            Kind::Rules(rules) => Some(rules.wanted),
+            Kind::Indicators(_) => Some(
+                [Buffer::Query, Buffer::ServerName, Buffer::Url]
+                    .into_iter()
+                    .collect(),
+            ),
+        }
+    }
+
+    pub(super) fn reads_payloads(&self) -> bool {
+        !matches!(self.0, Kind::Indicators(_))
     }
 
     pub(super) fn reads_dns(&self) -> bool {

@@ -1,6 +1,7 @@
 //! What was inspected, and what was not.
 
 use crate::Skip;
+use crate::app::Losses;
 use crate::tcp::Counts;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,7 +16,11 @@ pub struct Summary {
     pub matched_frames: u64,
     pub dropped_frames: u64,
     pub(super) not_ip: u64,
-    pub(super) unknown_link: u64,
+    pub(super) unknown_ether_type: u64,
+    pub(super) abandoned_rules: u64,
+    pub(super) forgotten_history: u64,
+    pub(super) losses: Losses,
+    pub unknown_link: u64,
     pub(super) malformed: u64,
     pub(super) cut_headers: u64,
     pub(super) too_deep: u64,
@@ -31,6 +36,7 @@ impl Summary {
         match skip {
             Skip::Fragment => {}
             Skip::NotIp => self.not_ip += 1,
+            Skip::UnknownEtherType => self.unknown_ether_type += 1,
             Skip::UnknownLink => self.unknown_link += 1,
             Skip::Malformed => self.malformed += 1,
             Skip::CutHeader => self.cut_headers += 1,
@@ -43,6 +49,15 @@ impl Summary {
         let streams = &self.streams;
         let all = [
             (self.not_ip, "packets that are not IP"),
+            (self.unknown_ether_type, "packets of an unknown EtherType"),
+            (
+                self.abandoned_rules,
+                "texts on which a rule took too many steps",
+            ),
+            (
+                self.forgotten_history,
+                "flowbits and thresholds forgotten for lack of memory",
+            ),
             (self.unknown_link, "packets of an unknown link type"),
             (self.malformed, "malformed packets"),
             (
@@ -76,6 +91,9 @@ impl Summary {
                 "DNS bytes whose message could not be placed",
             ),
         ];
-        all.into_iter().filter(|&(count, _)| count > 0).collect()
+        all.into_iter()
+            .chain(self.losses.with_reasons())
+            .filter(|&(count, _)| count > 0)
+            .collect()
     }
 }

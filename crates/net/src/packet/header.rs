@@ -24,6 +24,15 @@ pub(super) struct Nesting {
 }
 
 impl Nesting {
+    /// An outer id is mixed in, since two tenants may each run a network of the same id.
+    pub fn in_network(self, id: u32) -> Result<Self, Skip> {
+        Self {
+            network: self.network.wrapping_mul(0x9e37_79b1) ^ id,
+            ..self
+        }
+        .deeper()
+    }
+
     pub fn deeper(self) -> Result<Self, Skip> {
         let depth = self.depth + 1;
         (depth <= MAX_DEPTH)

@@ -14,6 +14,7 @@ use super::span::{Span, be16, be32};
 use crate::{Ends, Packet, Skip, Tcp, Transport};
 
 const VXLAN_PORT: u16 = 4789;
+const GENEVE_PORT: u16 = 6081;
 
 pub(super) enum Found<'a> {
     Packet(Packet<'a>),
@@ -35,6 +36,7 @@ pub(super) fn by_ether_type(mut kind: u16, mut span: Span<'_>, nesting: Nesting)
             IPV4 => return ipv4(span, nesting),
             IPV6 => return ipv6(span, nesting),
             VLAN | QINQ | OLD_QINQ => be16(span.take::<4>()?, 2),
+            VN_TAG => be16(span.take::<6>()?, 4),
             MPLS | MPLS_MULTICAST => return mpls(span, nesting),
             PPPOE_SESSION => {
                 span.skip(6)?;
@@ -46,7 +48,8 @@ pub(super) fn by_ether_type(mut kind: u16, mut span: Span<'_>, nesting: Nesting)
                 Err(Skip::CutHeader) => return Err(Skip::CutHeader),
                 _ => return Err(Skip::NotIp),
             },
-            _ => return Err(Skip::NotIp),
+            kind if CONTROL.contains(&kind) => return Err(Skip::NotIp),
+            _ => return Err(Skip::UnknownEtherType),
         };
     }
 }
@@ -207,11 +210,14 @@ fn udp(header: Header, mut span: Span<'_>) -> Decoded<'_> {
     }
     span.skip(8)?;
     let ports = (be16(fields, 0), be16(fields, 2));
-    if ports.1 == VXLAN_PORT {
-        // The port alone proves nothing, so what does not decode is a plain datagram.
-        if let inner @ (Ok(_) | Err(Skip::TooDeep)) = vxlan(span, header.nesting) {
-            return inner;
-        }
+    // The port alone proves nothing, so what does not decode is a plain datagram.
+    let inner = match ports.1 {
+        VXLAN_PORT => vxlan(span, header.nesting),
+        GENEVE_PORT => geneve(span, header.nesting),
+        _ => Err(Skip::NotIp),
+    };
+    if let Ok(_) | Err(Skip::TooDeep) = inner {
+        return inner;
     }
     Ok(packet(header, Transport::Udp, ports, span))
 }
@@ -219,14 +225,22 @@ fn udp(header: Header, mut span: Span<'_>) -> Decoded<'_> {
 fn portless(header: Header, mut span: Span<'_>) -> Decoded<'_> {
     use protocol::*;
     let inner = match header.protocol {
+        SCTP => {
+            let ports = span
+                .peek::<4>()
+                .map_or((0, 0), |own| (be16(own, 0), be16(own, 2)));
+            return Ok(packet(header, Transport::Other(SCTP), ports, span));
+        }
         ICMP => {
+            let kind = *span.peek()?;
             span.skip(8)?;
-            return Ok(packet(header, Transport::Icmp, (0, 0), span));
+            return Ok(packet(header, Transport::Icmp(kind), (0, 0), span));
         }
         ICMPV6 => {
+            let kind = *span.peek()?;
             // A few messages lack the four bytes that follow the checksum in the others.
             span.skip(span.len.clamp(4, 8))?;
-            return Ok(packet(header, Transport::IcmpV6, (0, 0), span));
+            return Ok(packet(header, Transport::IcmpV6(kind), (0, 0), span));
         }
         IPV4 | IPV6 => ip(span, header.nesting.deeper()?),
         GRE => gre(span, header.nesting.deeper()?),
@@ -234,7 +248,7 @@ fn portless(header: Header, mut span: Span<'_>) -> Decoded<'_> {
         _ => Err(Skip::NotIp),
     };
     match inner {
-        Err(Skip::NotIp) => Ok(packet(
+        Err(Skip::NotIp | Skip::UnknownEtherType) => Ok(packet(
             header,
             Transport::Other(header.protocol),
             (0, 0),
@@ -266,9 +280,20 @@ fn vxlan(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
     if fields[0] & HAS_ID == 0 {
         return Err(Skip::Malformed);
     }
-    // An outer id is mixed in, since two tenants may each run a network of the same id.
-    let network = nesting.network.wrapping_mul(0x9e37_79b1) ^ be32(fields, 4) >> 8;
-    ethernet(span, Nesting { network, ..nesting }.deeper()?)
+    ethernet(span, nesting.in_network(be32(fields, 4) >> 8)?)
+}
+
+fn geneve(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
+    let fields = span.take::<8>()?;
+    if fields[0] >> 6 != 0 {
+        return Err(Skip::Malformed);
+    }
+    span.skip(usize::from(fields[0]) * 4)?;
+    let nesting = nesting.in_network(be32(fields, 4) >> 8)?;
+    match be16(fields, 2) {
+        ether_type::BRIDGED => ethernet(span, nesting),
+        kind => by_ether_type(kind, span, nesting),
+    }
 }
 
 fn gre(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
@@ -277,7 +302,7 @@ fn gre(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
     const KEY: u16 = 0x2000;
     const SEQUENCE: u16 = 0x1000;
     const ACKNOWLEDGEMENT: u16 = 0x0080;
-    const BRIDGED_ETHERNET: u16 = 0x6558;
+
     const PPP: u16 = 0x880b;
     const ERSPAN: u16 = 0x88be;
     const ERSPAN_III: u16 = 0x22eb;
@@ -304,7 +329,7 @@ fn gre(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
         // A bare acknowledgement or keep-alive.
         _ if span.len == 0 => return Err(Skip::NotIp),
         PPP => return ppp(span, nesting),
-        BRIDGED_ETHERNET => {}
+        ether_type::BRIDGED => {}
         // Type I has no sequence number, and no header of its own.
         ERSPAN if flags & SEQUENCE == 0 => {}
         ERSPAN => span.skip(8)?,
@@ -314,5 +339,11 @@ fn gre(mut span: Span<'_>, nesting: Nesting) -> Decoded<'_> {
         }
         _ => return by_ether_type(kind, span, nesting),
     }
-    ethernet(span, nesting)
+    match ethernet(span, nesting) {
+        // A mirror may cut a frame short, which then claims more bytes than were sent.
+        Err(Skip::Malformed) if kind != ether_type::BRIDGED => {
+            ethernet(Span::new(span.captured, u16::MAX.into()), nesting)
+        }
+        decoded => decoded,
+    }
 }

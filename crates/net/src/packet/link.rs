@@ -23,6 +23,7 @@ pub(super) fn frame(link: u16, mut span: Span<'_>) -> Decoded<'_> {
         LINUX_SLL2 => by_ether_type(be16(span.take::<20>()?, 0), span, nesting),
         CISCO_HDLC => by_ether_type(be16(span.take::<4>()?, 2), span, nesting),
         RAW | OLD_RAW | OPENBSD_RAW | IPV4 | IPV6 => ip(span, nesting),
+        NFLOG => nflog(span),
         PPP | PPP_HDLC => ppp(span, nesting),
         // An address family, in either byte order. Systems differ in their number for IPv6.
         NULL | LOOP => match *span.take()? {
@@ -33,5 +34,26 @@ pub(super) fn frame(link: u16, mut span: Span<'_>) -> Decoded<'_> {
             _ => Err(Skip::NotIp),
         },
         _ => Err(Skip::UnknownLink),
+    }
+}
+
+/// The packet is the last of a series of attributes, in the byte order of the host that logged it.
+fn nflog(mut span: Span<'_>) -> Decoded<'_> {
+    const PACKET: u8 = 9;
+    span.skip(4)?;
+    loop {
+        let (len, kind) = match *span.take()? {
+            [low, high, kind @ 1..=u8::MAX, _] => (u16::from_le_bytes([low, high]), kind),
+            [high, low, _, kind] => (u16::from_be_bytes([high, low]), kind),
+        };
+        if kind == PACKET {
+            return ip(span, Nesting::default());
+        }
+        span.skip(
+            usize::from(len)
+                .next_multiple_of(4)
+                .checked_sub(4)
+                .ok_or(Skip::Malformed)?,
+        )?;
     }
 }

@@ -15,6 +15,7 @@ pub(crate) mod link_type {
     pub const LINUX_SLL: u16 = 113;
     pub const IPV4: u16 = 228;
     pub const IPV6: u16 = 229;
+    pub const NFLOG: u16 = 239;
     pub const LINUX_SLL2: u16 = 276;
 }
 
@@ -30,6 +31,12 @@ pub(super) mod ether_type {
     pub const MPLS: u16 = 0x8847;
     pub const MPLS_MULTICAST: u16 = 0x8848;
     pub const PPPOE_SESSION: u16 = 0x8864;
+    pub const VN_TAG: u16 = 0x8926;
+    pub const BRIDGED: u16 = 0x6558;
+    /// ARP, RARP, flow control, LACP, PPPoE discovery, EAPOL, LLDP, PTP and loopback: none carries traffic.
+    pub const CONTROL: [u16; 9] = [
+        0x806, 0x8035, 0x8808, 0x8809, 0x8863, 0x888e, 0x88cc, 0x88f7, 0x9000,
+    ];
 }
 
 /// What IP carries, and its extension headers.
@@ -47,6 +54,7 @@ pub(super) mod protocol {
     pub const ICMPV6: u8 = 58;
     pub const NO_NEXT_HEADER: u8 = 59;
     pub const DESTINATION_OPTIONS: u8 = 60;
+    pub const SCTP: u8 = 132;
     pub const MPLS: u8 = 137;
     pub const SHIM6: u8 = 140;
 }

@@ -1,7 +1,9 @@
 //! Cuts a file into rules.
 
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use bloomgrep::{Error, Input, Result, internal};
 
@@ -9,20 +11,71 @@ use super::header::{self, Header};
 use super::options;
 use super::refusal::{Refusal, Skipped};
 use super::rule::Rule;
+use super::state::{BitNames, BitUse};
+use super::syntax;
 use super::variables::Resolver;
 
 const MAX_RULE_LEN: usize = 16 << 20;
 /// A file is given up as something else after this many lines without a rule.
 const MAX_STRAY_LINES: usize = 1000;
 
-/// Appends each rule of `input` to `rules` or to `skipped`.
-pub(super) fn read(
-    input: Input,
-    resolver: &mut Resolver<'_>,
-    rules: &mut Vec<Rule>,
-    skipped: &mut Vec<Skipped>,
-) -> Result<()> {
-    let path = input.name().to_owned();
+#[derive(Default)]
+pub(super) struct Loaded {
+    /// Each with its file and line.
+    pub rules: Vec<(Rule, Arc<Path>, u64)>,
+    pub skipped: Vec<Skipped>,
+    bits: BitNames,
+    /// The flowbits that skipped rules would set.
+    lost_bits: HashSet<u32>,
+}
+
+impl Loaded {
+    /// Skips the rules that test a flowbit which only skipped rules set.
+    pub fn skip_dependants(&mut self) {
+        let set_by = |rule: &Rule| {
+            Vec::from_iter(
+                rule.bits
+                    .iter()
+                    .filter(|own| own.can_set())
+                    .flat_map(|own| own.bits.clone()),
+            )
+        };
+        loop {
+            let set: HashSet<_> = self
+                .rules
+                .iter()
+                .flat_map(|(rule, ..)| set_by(rule))
+                .collect();
+            let is_lost = |bit: &u32| self.lost_bits.contains(bit) && !set.contains(bit);
+            let dependants: Vec<_> = self
+                .rules
+                .extract_if(.., |(rule, ..)| {
+                    rule.bits
+                        .iter()
+                        .any(|own| own.is_test() && own.bits.iter().any(is_lost))
+                })
+                .collect();
+            if dependants.is_empty() {
+                return;
+            }
+            for (rule, path, line) in dependants {
+                self.lost_bits.extend(set_by(&rule));
+                self.skipped.push(Skipped {
+                    path: path.to_path_buf(),
+                    line,
+                    sid: Some(rule.description.sid),
+                    keyword: "flowbits".into(),
+                    reason: "it tests a flowbit that only skipped rules set".into(),
+                    is_malformed: false,
+                });
+            }
+        }
+    }
+}
+
+/// Adds each rule of `input`.
+pub(super) fn read(input: Input, resolver: &mut Resolver<'_>, loaded: &mut Loaded) -> Result<()> {
+    let path: Arc<Path> = input.name().into();
     let (mut has_rule, mut stray_lines) = (false, 0);
     for_each_rule(&path, internal::text_reader(input)?, |line, text| {
         has_rule = has_rule || looks_like_rule(text);
@@ -31,16 +84,31 @@ pub(super) fn read(
             return Err(not_rules(&path));
         }
         let mut settings = Vec::new();
-        match parse(text, resolver, &mut settings) {
-            Ok(rule) => rules.push(rule),
-            Err(refusal) => skipped.push(Skipped {
-                path: path.clone(),
-                line,
-                sid: options::sid(&settings),
-                keyword: refusal.keyword,
-                reason: refusal.reason,
-                is_malformed: refusal.is_malformed,
-            }),
+        match parse(text, resolver, &mut settings, &mut loaded.bits) {
+            Ok(rule) => loaded.rules.push((rule, path.clone(), line)),
+            Err(Refusal {
+                keyword,
+                reason,
+                is_malformed,
+            }) => {
+                let uses = settings
+                    .iter()
+                    .filter(|(name, _)| name == "flowbits")
+                    .filter_map(|(_, value)| {
+                        BitUse::parse(&String::from_utf8_lossy(value), &mut loaded.bits)
+                    });
+                loaded
+                    .lost_bits
+                    .extend(uses.filter(BitUse::can_set).flat_map(|own| own.bits));
+                loaded.skipped.push(Skipped {
+                    path: path.to_path_buf(),
+                    line,
+                    sid: syntax::sid(&settings),
+                    keyword,
+                    reason,
+                    is_malformed,
+                });
+            }
         }
         Ok(())
     })?;
@@ -60,7 +128,8 @@ fn not_rules(path: &Path) -> Error {
 fn parse<'a>(
     text: &'a [u8],
     resolver: &mut Resolver<'_>,
-    settings: &mut Vec<options::Setting<'a>>,
+    settings: &mut Vec<syntax::Setting<'a>>,
+    bits: &mut BitNames,
 ) -> std::result::Result<Rule, Refusal> {
     if let word @ ("var" | "ipvar" | "portvar" | "include") = first_word(text) {
         let reason = "configuration is not read; use --var, and name each rule file";
@@ -72,9 +141,9 @@ fn parse<'a>(
             "a rule needs options in parentheses",
         ));
     };
-    options::split(&text[open + 1..], settings)?;
+    syntax::split(&text[open + 1..], settings)?;
     let (action, header) = Header::parse(&String::from_utf8_lossy(&text[..open]), resolver)?;
-    options::build(action, header, settings)
+    options::build(action, header, settings, bits)
 }
 
 fn first_word(text: &[u8]) -> &str {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::refusal::{Refusal, excerpt};
 use super::sets::{Kind, Set, address_key, port_key};
 use super::variables::Resolver;
-use crate::frame::{Ends, Transport};
+use crate::frame::{App, Context, Transport};
 
 /// What a hit does to its packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,9 @@ impl Side {
 
 pub(super) struct Header {
     pub protocol: Protocol,
+    pub app: Option<App>,
+    /// What `tcp-pkt` and `tcp-stream` say.
+    pub on_stream: Option<bool>,
     source: Side,
     destination: Side,
     is_two_way: bool,
@@ -90,13 +93,22 @@ impl Header {
                 return Err(Refusal::malformed("header", reason));
             }
         };
-        let protocol = match protocol.to_ascii_lowercase().as_str() {
-            "ip" => Protocol::Ip,
-            "tcp" => Protocol::Tcp,
+        let name = protocol.to_ascii_lowercase();
+        let app = match &*name {
+            "http" | "http1" => Some(App::Http),
+            "tls" | "ssl" => Some(App::Tls),
+            "dns" => Some(App::Dns),
+            _ => None,
+        };
+        let on_stream = name.strip_prefix("tcp-").map(|kind| kind == "stream");
+        let protocol = match &*name {
+            "ip" | "dns" => Protocol::Ip,
+            "tcp" | "tcp-pkt" | "tcp-stream" | "http" | "http1" | "tls" | "ssl" => Protocol::Tcp,
             "udp" => Protocol::Udp,
             "icmp" => Protocol::Icmp,
             other => {
-                let reason = "only the protocols tcp, udp, icmp and ip are supported";
+                let reason =
+                    "only the protocols ip, tcp, udp, icmp, http, dns and tls are supported";
                 return Err(Refusal::unsupported(other, reason));
             }
         };
@@ -122,6 +134,8 @@ impl Header {
             return Err(Refusal::unsupported("port", "ICMP has no ports"));
         }
         let header = Self {
+            app,
+            on_stream,
             protocol,
             source,
             destination,
@@ -130,17 +144,31 @@ impl Header {
         Ok((action, header))
     }
 
-    pub fn admits(&self, ends: &Ends, transport: Transport) -> bool {
+    pub fn may_admit(&self, is_tcp: bool) -> bool {
+        self.protocol == Protocol::Ip || (self.protocol == Protocol::Tcp) == is_tcp
+    }
+
+    #[inline]
+    pub fn admits(
+        &self,
+        &Context {
+            ref ends,
+            transport,
+            standing,
+        }: &Context,
+    ) -> bool {
         let protocol = match transport {
             Transport::Tcp(_) => Protocol::Tcp,
             Transport::Udp => Protocol::Udp,
-            Transport::Icmp | Transport::IcmpV6 => Protocol::Icmp,
+            Transport::Icmp(_) | Transport::IcmpV6(_) => Protocol::Icmp,
             Transport::Other(_) => Protocol::Ip,
         };
-        if self.protocol != protocol && self.protocol != Protocol::Ip {
+        if self.protocol != protocol && self.protocol != Protocol::Ip
+            || self.app.is_some() && self.app != standing.app
+        {
             return false;
         }
-        let has_ports = matches!(protocol, Protocol::Tcp | Protocol::Udp);
+        let has_ports = transport.has_ports();
         let from = (ends.source, has_ports.then_some(ends.source_port));
         let to = (ends.destination, has_ports.then_some(ends.destination_port));
         let goes = |from, to| self.destination.admits(to) && self.source.admits(from);

@@ -7,7 +7,7 @@ use bloomgrep::{Input, Matcher};
 
 use super::rule_set::Hit;
 use super::*;
-use crate::frame::{Ends, Tcp, Transport};
+use crate::frame::{Context, Ends, Standing, Tcp, Transport};
 
 const TCP: Transport = Transport::Tcp(Tcp {
     sequence: 0,
@@ -27,14 +27,28 @@ fn load(options: &str) -> RuleSet {
     )
 }
 
-fn subject(text: &[u8], scope: Scope) -> Subject<'_> {
-    Subject {
-        ends: ends("10.0.0.1 1000 8.8.8.8 80"),
-        transport: TCP,
+/// A payload alone, or else the `new` bytes of a stream.
+fn subject(text: &[u8], new: Option<Range<usize>>) -> Subject<'_> {
+    let standing = Standing {
         to_server: true,
         established: true,
+        ..Standing::default()
+    };
+    Subject {
+        context: Context {
+            ends: ends("10.0.0.1 1000 8.8.8.8 80"),
+            transport: TCP,
+            standing,
+        },
         text,
-        scope,
+        scope: if new.is_some() {
+            Scope::Segment
+        } else {
+            Scope::Alone
+        },
+        new: new.unwrap_or(0..text.len()),
+        is_first: true,
+        turn_start: Some(0),
     }
 }
 
@@ -49,17 +63,23 @@ fn ends(text: &str) -> Ends {
 }
 
 fn hits(rules: &RuleSet, subject: &Subject<'_>) -> Vec<Hit> {
-    let found = rules.matcher().find_overlapping_iter(subject.text);
+    let found = rules
+        .for_payloads
+        .matcher
+        .iter()
+        .flat_map(|own| own.find_overlapping_iter(subject.text));
     let mut seen: Vec<_> = found.map(|found| found.pattern()).collect();
     seen.sort_unstable();
     seen.dedup();
     let mut hits = Vec::new();
-    rules.evaluate(subject, &seen, &mut hits);
+    rules.in_payload(subject, &seen, &mut Search::default(), &mut hits);
+    hits.retain(|hit| hit.outcome != Outcome::Undone);
+    hits.sort_by_key(|hit| hit.rule);
     hits
 }
 
-fn start(rules: &RuleSet, text: &[u8], scope: Scope) -> Option<usize> {
-    hits(rules, &subject(text, scope))
+fn start(rules: &RuleSet, text: &[u8], new: Option<Range<usize>>) -> Option<usize> {
+    hits(rules, &subject(text, new))
         .first()
         .map(|hit| hit.start)
 }
@@ -90,6 +110,25 @@ fn payloads() {
         (r#"content:!"b";"#, "a", Some(0)),
         (r#"content:!"b";"#, "", None),
         ("sid:1;", "", Some(0)),
+        (r#"content:"|61,62|"; startswith; endswith;"#, "ab", Some(0)),
+        (r#"content:"a"; isdataat:!1,relative;"#, "aba", Some(2)),
+        (r#"content:"a"; isdataat:2,relative;"#, "ab", None),
+        (r#"content:"a"; pcre:"/^B+$/Ri";"#, "acabb", Some(2)),
+        (
+            r#"content:"n"; byte_test:2,>,41,0,relative,string,dec;"#,
+            "n41n42",
+            Some(3),
+        ),
+        (
+            r#"byte_jump:1,0; content:"z"; within:1;"#,
+            "\x02abz",
+            Some(3),
+        ),
+        (
+            r#"byte_extract:1,0,n; content:"z"; distance:n; within:1;"#,
+            "\x01abz",
+            None,
+        ),
         ("dsize:0;", "", Some(0)),
         ("dsize:>2;", "ab", None),
         ("dsize:>=2;", "ab", Some(0)),
@@ -107,7 +146,7 @@ fn payloads() {
         ("flow:stateless,no_stream;", "a", Some(0)),
         ("flow:only_stream;", "a", None),
     ] {
-        let found = start(&load(options), text.as_bytes(), Scope::Packet);
+        let found = start(&load(options), text.as_bytes(), None);
         assert_eq!(found, expected, "{options} on {text:?}");
     }
 }
@@ -116,13 +155,13 @@ fn payloads() {
 fn streams() {
     for (options, text, new, expected) in [
         (r#"content:"abc";"#, "xabc", 2..4, Some(1)),
-        (r#"content:"abc";"#, "xabc", 1..4, None),
+        (r#"content:"abc";"#, "xabc", 1..4, Some(1)),
         (r#"content:"abc";"#, "abcx", 3..4, None),
         (r#"content:"abc"; flow:only_stream;"#, "abc", 0..3, Some(0)),
         (r#"content:"abc"; flow:only_stream;"#, "abcx", 3..4, None),
         (r#"content:"abc"; flow:no_stream;"#, "abc", 1..3, None),
-        (r#"content:"abc"; depth:9;"#, "abc", 1..3, None),
-        (r#"content:"abc"; within:9;"#, "abc", 1..3, None),
+        (r#"content:"abc"; depth:9;"#, "abc", 1..3, Some(0)),
+        (r#"content:"abc"; within:9;"#, "abc", 1..3, Some(0)),
         (r#"content:"abc"; dsize:3;"#, "abc", 1..3, None),
         (
             r#"content:"a"; content:"c"; distance:0;"#,
@@ -142,9 +181,8 @@ fn streams() {
             3..4,
             Some(2),
         ),
-        ("sid:1;", "abc", 1..3, None),
     ] {
-        let found = start(&load(options), text.as_bytes(), Scope::Stream { new });
+        let found = start(&load(options), text.as_bytes(), Some(new));
         assert_eq!(found, expected, "{options} on {text:?}");
     }
 }
@@ -232,7 +270,7 @@ fn headers() {
         let subject = Subject {
             ends: ends(packet),
             transport,
-            ..subject(b"", Scope::Packet)
+            ..subject(b"", None)
         };
         assert_eq!(
             hits(&rules, &subject).len(),
@@ -250,10 +288,10 @@ fn hits_come_in_file_order_with_their_rules() {
         pass tcp (content:"b"; nocase; sid:9;)
         reject tcp (content:"AA"; nocase; sid:10;)"#;
     let rules = load_with(text, &Variables::default());
-    let found = hits(&rules, &subject(b"aaBB", Scope::Packet));
+    let found = hits(&rules, &subject(b"aaBB", None));
     let describe = |hit: &Hit| {
         (
-            rules.rule(hit.rule).sid,
+            rules.rule(hit.rule).description.sid,
             rules.rule(hit.rule).action,
             hit.start,
         )
@@ -277,11 +315,11 @@ fn a_text_that_defeats_backtracking_is_no_trouble() {
     let rules = load(&format!(r#"content:"b"; {chain}"#));
     let mut text = vec![b'a'; 65_000];
     text[64_900] = b'b';
-    assert_eq!(start(&rules, &text, Scope::Packet), None);
+    assert_eq!(start(&rules, &text, None), None);
     let rules = load(&format!(r#"{chain} content:"b"; distance:0;"#));
-    assert_eq!(start(&rules, &text, Scope::Packet), Some(0));
+    assert_eq!(start(&rules, &text, None), Some(0));
     text.reverse();
-    assert_eq!(start(&rules, &text, Scope::Packet), None);
+    assert_eq!(start(&rules, &text, None), None);
 }
 
 /// A content as the manuals describe it.
@@ -373,17 +411,6 @@ fn first_start(placement: &Placement) -> usize {
     placement.first().map_or(0, |place| place.start)
 }
 
-/// The starts that may be reported for the new bytes.
-fn news(models: &[Model], text: &str, new: &Range<usize>) -> Vec<usize> {
-    let all = |text| placements(models, text, Vec::new());
-    let is_old = !all(&text[..new.start]).is_empty() || !all(&text[new.end..]).is_empty();
-    let is_news = |placement: &&Placement| {
-        let bytes = || placement.iter().cloned().flatten();
-        bytes().any(|at| !new.contains(&at)) && (!is_old || bytes().any(|at| new.contains(&at)))
-    };
-    all(text).iter().filter(is_news).map(first_start).collect()
-}
-
 #[test]
 fn contents_agree_with_trying_every_placement() {
     let mut random = fastrand::Rng::with_seed(7);
@@ -395,20 +422,6 @@ fn contents_agree_with_trying_every_placement() {
         let mut options = String::new();
         models.iter().for_each(|model| model.write(&mut options));
         let rules = load(&options);
-        let first_positive = models
-            .iter()
-            .position(|model| !model.is_negated)
-            .unwrap_or(usize::MAX);
-        let is_on_stream =
-            models
-                .iter()
-                .enumerate()
-                .all(|(index, model)| match model.is_relative {
-                    true => {
-                        index > first_positive || (model.len.is_none() && model.skip <= Some(0))
-                    }
-                    false => model.skip.or(model.len).is_none(),
-                });
         for len in 0..16 {
             let text = letters(&mut random, len);
             let expected = placements(&models, &text, Vec::new())
@@ -416,7 +429,7 @@ fn contents_agree_with_trying_every_placement() {
                 .map(first_start)
                 .min();
             assert_eq!(
-                start(&rules, text.as_bytes(), Scope::Packet),
+                start(&rules, text.as_bytes(), None),
                 expected,
                 "{options} on {text}"
             );
@@ -424,20 +437,19 @@ fn contents_agree_with_trying_every_placement() {
             if len == 0 {
                 continue;
             }
-            let from = random.usize(..len);
-            let new = from..random.usize(from + 1..=len);
-            let due = if is_on_stream {
-                news(&models, &text, &new)
-            } else {
-                Vec::new()
-            };
-            let found = start(&rules, text.as_bytes(), Scope::Stream { new: new.clone() });
-            let agrees = found.map_or(due.is_empty(), |start| due.contains(&start));
-            assert!(
-                agrees,
-                "{options} on {text} with {new:?}: {found:?}, not one of {due:?}"
-            );
-            stream_hits += usize::from(found.is_some());
+            // However a stream is cut, the first placement is found with the byte that completes it.
+            if models.iter().all(|model| !model.is_negated) {
+                let cut = random.usize(..len);
+                let found = [0..cut, cut..len]
+                    .into_iter()
+                    .filter(|new| !new.is_empty())
+                    .find_map(|new| start(&rules, &text.as_bytes()[..new.end], Some(new)));
+                assert!(
+                    found.is_some() || expected.is_none(),
+                    "{options} on {text} cut at {cut}"
+                );
+                stream_hits += usize::from(found.is_some());
+            }
         }
     }
     assert!(

@@ -1,6 +1,7 @@
 //! Where the new bytes of streams go.
 
 use super::runs::Fresh;
+use crate::app::Messages;
 
 /// Receives what the table makes of packets.
 pub(crate) trait Consumer {
@@ -11,4 +12,12 @@ pub(crate) trait Consumer {
 
     /// No more bytes of the stream are expected. May be called more than once.
     fn ended(&mut self, _stream: u64) {}
+
+    /// Where messages go, if they are wanted.
+    fn messages(&mut self) -> Option<&mut Messages> {
+        None
+    }
+
+    /// Whether the fresh bytes that follow are encrypted.
+    fn encrypted(&mut self, _is_encrypted: bool) {}
 }

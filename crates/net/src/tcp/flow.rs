@@ -6,7 +6,9 @@ use super::direction::Direction;
 use super::key::FlowKey;
 use super::messages::Messages;
 use super::settings::Settings;
-use crate::{Packet, Tcp, dns};
+use crate::app::{Conversation, read_datagram};
+use crate::frame::{Context, Standing};
+use crate::{App, Packet, Tcp, Transport, dns};
 
 /// The bytes beside holes that one direction may keep.
 const HOLE_MEMORY: usize = 16 << 20;
@@ -21,12 +23,39 @@ pub(crate) enum Place {
     Stream(i64),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Handshake {
+    Unseen,
+    Asked,
+    Answered,
+    Done,
+}
+
+/// What the table knows of a packet.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Role {
+    pub standing: Standing,
+    pub place: Place,
+    /// No packet of the flow went its way before.
+    pub is_first: bool,
+    /// The offset at which its side last began to speak.
+    pub turn_start: i64,
+    /// The flow's handshake was seen.
+    pub is_from_start: bool,
+    pub is_encrypted: bool,
+}
+
 pub(super) struct Flow {
     pub key: FlowKey,
     /// Changes when a new connection reuses the ports.
     pub id: u64,
     pub client: usize,
-    pub has_reply: bool,
+    /// Which sides have sent a packet.
+    pub has_sent: [bool; 2],
+    handshake: Handshake,
+    conversation: Option<Box<Conversation>>,
+    /// For a flow that is not TCP.
+    app: Option<App>,
     was_reset: bool,
     /// The table's clock and packet count at the last packet.
     pub seen_at: (u64, u64),
@@ -42,7 +71,10 @@ impl Flow {
             key,
             id: counts.flows,
             client,
-            has_reply: false,
+            has_sent: [false; 2],
+            handshake: Handshake::Unseen,
+            conversation: None,
+            app: None,
             was_reset: false,
             seen_at: (0, 0),
             charge: 0,
@@ -70,10 +102,17 @@ impl Flow {
         let memory = |side: &Direction| {
             side.runs.memory(context) + side.dns.as_ref().map_or(0, |dns| dns.memory())
         };
-        self.directions.iter().map(memory).sum()
+        self.directions.iter().map(memory).sum::<usize>()
+            + self.conversation.as_ref().map_or(0, |own| own.memory())
     }
 
     pub fn end(&mut self, counts: &mut Counts, consumer: &mut impl Consumer) {
+        if let (Some(mut conversation), Some(out)) = (self.conversation.take(), consumer.messages())
+        {
+            [self.client, 1 - self.client]
+                .into_iter()
+                .for_each(|side| conversation.end(side, out));
+        }
         (0..2).for_each(|side| self.end_direction(side, counts, consumer));
     }
 
@@ -84,6 +123,128 @@ impl Flow {
         }
         counts.hole_bytes += direction.missing();
         counts.unread_dns_bytes += direction.dns.map_or(0, |messages| messages.unread());
+    }
+
+    /// Follows a packet for rules, which also ask how its flow stands and for its messages.
+    pub fn converse(
+        &mut self,
+        (packet, side): (&Packet<'_>, usize),
+        settings: &Settings,
+        counts: &mut Counts,
+        consumer: &mut impl Consumer,
+    ) -> Role {
+        let is_encrypted = self
+            .conversation
+            .as_ref()
+            .is_some_and(|own| own.is_encrypted(side));
+        let mut place = Place::Alone;
+        if let Transport::Tcp(tcp) = packet.transport {
+            consumer.encrypted(is_encrypted);
+            if settings.reassemble {
+                place = self.segment((packet, tcp, side), settings, counts, consumer);
+            }
+            self.shake_hands(tcp, side);
+        }
+        let is_first = !std::mem::replace(&mut self.has_sent[side], true);
+        let sent = |side: usize| {
+            let own = &self.directions[side];
+            (own.runs.end() + i64::from(own.id != 0) + i64::from(own.end.is_some())) as u32
+        };
+        let mut standing = Standing {
+            flow: self.id,
+            to_server: side == self.client,
+            app: None,
+            sent: [self.client, 1 - self.client].map(sent),
+            established: match packet.transport {
+                Transport::Tcp(_) => matches!(self.handshake, Handshake::Unseen | Handshake::Done),
+                _ => self.has_sent == [true; 2],
+            },
+        };
+        if let Some(out) = consumer.messages() {
+            self.read_messages(
+                (packet, side),
+                Context {
+                    ends: packet.ends,
+                    transport: packet.transport,
+                    standing,
+                },
+                place,
+                out,
+            );
+        }
+        standing.app = self.conversation.as_ref().map_or(self.app, |own| own.app());
+        let turn_start = self
+            .conversation
+            .as_ref()
+            .map_or(0, |own| own.turn_start(side));
+        Role {
+            standing,
+            place,
+            is_first,
+            turn_start,
+            is_from_start: self.handshake == Handshake::Done,
+            is_encrypted,
+        }
+    }
+
+    fn shake_hands(&mut self, tcp: Tcp, side: usize) {
+        self.handshake = match (self.handshake, tcp.has(Tcp::SYN), tcp.has(Tcp::ACK)) {
+            (Handshake::Unseen, true, false) => Handshake::Asked,
+            (Handshake::Unseen | Handshake::Asked, true, true) => Handshake::Answered,
+            // An answer with data shows that the capture lost a part of the handshake.
+            (Handshake::Asked, false, true) if side != self.client && !tcp.has(Tcp::RST) => {
+                Handshake::Done
+            }
+            (Handshake::Answered, false, true) if !tcp.has(Tcp::RST) => Handshake::Done,
+            (same, ..) => same,
+        };
+    }
+
+    fn read_messages(
+        &mut self,
+        (packet, side): (&Packet<'_>, usize),
+        context: Context,
+        place: Place,
+        out: &mut crate::app::Messages,
+    ) {
+        match (packet.transport, place) {
+            (Transport::Udp, _) if read_datagram(packet.payload, context, out) => {
+                self.app = Some(App::Dns)
+            }
+            (Transport::Tcp(_), Place::Stream(offset)) => {
+                let direction = &self.directions[side];
+                if !packet.payload.is_empty() {
+                    self.conversation.get_or_insert_default().add(
+                        (side, context),
+                        (direction.start.unwrap_or(offset), offset),
+                        packet.payload,
+                        out,
+                    );
+                }
+                if let Some(own) = self
+                    .conversation
+                    .as_mut()
+                    .filter(|_| direction.is_complete())
+                {
+                    own.end(side, out);
+                }
+            }
+            (Transport::Tcp(tcp), Place::Alone) => {
+                // Each payload that is searched alone is a stream of its own.
+                if !tcp.has(Tcp::RST) {
+                    self.conversation.insert(Box::default()).add(
+                        (side, context),
+                        (0, 0),
+                        packet.payload,
+                        out,
+                    );
+                }
+                self.conversation
+                    .iter_mut()
+                    .for_each(|own| (0..2).for_each(|side| own.end(side, out)));
+            }
+            _ => {}
+        }
     }
 
     /// Follows one TCP packet. Returns the offset of its payload in the stream.
@@ -170,6 +331,7 @@ impl Flow {
         self.end(counts, consumer);
         counts.flows += 1;
         (self.id, self.was_reset) = (counts.flows, false);
+        (self.handshake, self.has_sent) = (Handshake::Unseen, [false; 2]);
     }
 
     fn begin_direction(&mut self, side: usize, origin: u32, counts: &mut Counts) -> &mut Direction {

@@ -16,8 +16,8 @@ mod table;
 
 pub(crate) use consumer::Consumer;
 pub(crate) use counts::Counts;
-pub(crate) use flow::Place;
+pub(crate) use flow::{Place, Role};
 pub(crate) use key::FlowKey;
 pub(crate) use runs::Fresh;
 pub(crate) use settings::Settings;
-pub(crate) use table::{Address, Flows, Role};
+pub(crate) use table::{Address, Flows};

@@ -5,5 +5,7 @@ pub(crate) struct Settings {
     pub context: usize,
     pub reassemble: bool,
     pub dns: bool,
+    /// Or indicators, which also need messages.
+    pub has_rules: bool,
     pub memory: usize,
 }

@@ -7,7 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::consumer::Consumer;
 use super::counts::Counts;
-use super::flow::{Flow, Place};
+use super::flow::{Flow, Role};
 use super::key::FlowKey;
 use super::settings::Settings;
 use crate::{Packet, Tcp, Transport};
@@ -25,15 +25,6 @@ pub(crate) struct Address {
     key: FlowKey,
     side: usize,
     hash: u64,
-}
-
-/// What the table knows of a packet.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Role {
-    pub flow: u64,
-    pub to_server: bool,
-    pub established: bool,
-    pub place: Place,
 }
 
 pub(crate) struct Flows {
@@ -124,23 +115,20 @@ impl Flows {
         let flow = entry.or_insert_with(new).into_mut();
         self.packets += 1;
         flow.seen_at = (now, self.packets);
-        flow.has_reply |= side != flow.client;
-        let (established, place) = match packet.transport {
-            Transport::Tcp(tcp) if settings.reassemble => (
-                !tcp.has(Tcp::SYN),
-                flow.segment((packet, tcp, side), settings, counts, consumer),
-            ),
-            Transport::Tcp(tcp) => (!tcp.has(Tcp::SYN), Place::Alone),
-            _ => (flow.has_reply, Place::Alone),
+        let role = match packet.transport {
+            Transport::Tcp(tcp) if !settings.has_rules => {
+                let mut role = Role {
+                    place: flow.segment((packet, tcp, side), settings, counts, consumer),
+                    ..Role::default()
+                };
+                role.standing.flow = flow.id;
+                role
+            }
+            _ => flow.converse((packet, side), settings, counts, consumer),
         };
         let charge = FLOW_MEMORY + flow.heap_memory(settings.context);
         self.memory = self.memory + charge - std::mem::replace(&mut flow.charge, charge);
-        Role {
-            flow: flow.id,
-            to_server: side == flow.client,
-            established,
-            place,
-        }
+        role
     }
 
     fn expire(&mut self, now: u64, consumer: &mut impl Consumer) {

@@ -31,7 +31,7 @@ pub struct Command {
     /// Look for the patterns of a saved index
     #[arg(long, value_name = "FILE", group = "signatures")]
     pub(super) index: Option<PathBuf>,
-    /// Run the Snort or Suricata rules that can be evaluated exactly
+    /// Run the Snort or Suricata rules of a file, or of the .rules files in a folder
     #[arg(long, value_name = "FILE", group = "signatures")]
     #[arg(conflicts_with_all = ["ignore_case", "dns", "trim"])]
     #[arg(conflicts_with_all = ["pattern_format", "pattern_column", "label_column"])]
@@ -42,6 +42,9 @@ pub struct Command {
     /// Name each rule that is skipped, and why
     #[arg(long, conflicts_with_all = ["files", "index"])]
     pub(super) list_skipped: bool,
+    /// The lists are threat feeds: match addresses, DNS queries, TLS server names and HTTP URLs
+    #[arg(long, conflicts_with_all = ["rules", "dns"])]
+    pub(super) indicators: bool,
     /// Let ASCII letters match in either case
     #[arg(short, long)]
     pub(super) ignore_case: bool,
@@ -57,6 +60,9 @@ pub struct Command {
     /// Print each match as a line of JSON
     #[arg(long)]
     pub(super) json: bool,
+    /// Write Suricata's alert records to FILE. With -, no other matches are printed
+    #[arg(long, value_name = "FILE")]
+    pub(super) eve: Option<PathBuf>,
     /// Write the matching packets to OUT: pcap, or pcapng if it is named so.
     /// With -, no matches are printed
     #[arg(short, long, value_name = "OUT")]

@@ -2,6 +2,7 @@
 
 mod args;
 mod budget;
+mod eve;
 mod printer;
 mod signatures;
 
@@ -27,6 +28,7 @@ use crate::process::{self, Failure, Program, Status};
 use crate::progress::Progress;
 pub use args::Command;
 use budget::Budget;
+use eve::Eve;
 use printer::Printer;
 use signatures::{Loader, is_stream};
 
@@ -43,10 +45,10 @@ impl Command {
         if is_endless {
             catch(SIGHUP, &RELOAD);
         }
-        let (lines, mut packets) = self.outputs()?;
+        let [lines, mut packets, mut eve] = self.outputs(is_endless)?;
         // The old signatures work on while the new ones are built.
         let matchers = (1 + u64::from(self.dns && !self.ignore_case)) * (1 + u64::from(is_endless));
-        let compression = packets.as_ref().map_or(0, Output::memory);
+        let compression = packets.iter().chain(&eve).map(Output::memory).sum();
         let budget = Budget::new(&self.resources.resources(), compression, matchers)?;
         // A wrong name or a missing privilege shows before a large list is read.
         drop(self.open_interfaces()?);
@@ -73,6 +75,13 @@ impl Command {
             lines: lines.map(|out| BufWriter::with_capacity(BUFFER, out)),
             packets: packets.as_mut().map(|out| self.writer(out, is_endless)),
             failed: false,
+            eve: eve.as_mut().map(|out| {
+                Eve::new(
+                    BufWriter::with_capacity(BUFFER, out),
+                    &self.rules,
+                    self.inline.is_some(),
+                )
+            }),
         };
         let (summary, losses) = thread::scope(|scope| {
             let (_running, receiver) = mpsc::channel();
@@ -81,13 +90,13 @@ impl Command {
             }
             self.inspect(&current, &budget, &mut printer)
         })?;
-        let failed = printer.failed;
+        let failed = printer.failed || summary.unknown_link > 0;
         printer.finish().map_err(Failure::Write)?;
         drop(progress);
 
         // A run that read nothing does not replace an earlier file.
         if !failed || summary.frames > 0 {
-            output::finish(packets)?;
+            output::finish(packets.into_iter().chain(eve))?;
             if let Some(name) = self
                 .write
                 .as_deref()
@@ -107,23 +116,37 @@ impl Command {
         })
     }
 
-    /// Where matches go, and where packets go.
-    fn outputs(&self) -> Result<(Option<Output>, Option<Output>), Failure> {
-        let inputs = self.inputs();
-        let create = |name| Output::create(name, &inputs);
-        let packets = self.write.as_deref().map(create).transpose()?;
-        if self.write.as_deref().is_some_and(is_dash) {
-            if self.json {
-                let message = "--json and the packets cannot both go to standard output";
-                return Err(Failure::Invalid(message.into()));
+    /// Where matches go, where packets go, and where alert records go.
+    fn outputs(&self, is_endless: bool) -> Result<[Option<Output>; 3], Failure> {
+        let (inputs, named) = (self.inputs(), [self.write.as_deref(), self.eve.as_deref()]);
+        let dashes = named
+            .into_iter()
+            .flatten()
+            .filter(|name| is_dash(name))
+            .count();
+        if dashes + usize::from(self.json) > 1 {
+            return Err(Failure::Invalid(
+                "of --json, --eve and the packets, two cannot both go to standard output".into(),
+            ));
+        }
+        let create =
+            |name: Option<&Path>| name.map(|name| Output::create(name, &inputs)).transpose();
+        // A log that another program follows must grow while the run lasts.
+        let eve = match named[1].filter(|name| is_endless && !is_dash(name)) {
+            Some(name) => Some(Output::append(name, &inputs)?),
+            None => create(named[1])?,
+        };
+        let outputs = [
+            create((dashes == 0).then_some(Path::new("-")))?,
+            create(named[0])?,
+            eve,
+        ];
+        for pair in [[0, 1], [0, 2], [1, 2]] {
+            if let [Some(first), Some(second)] = pair.map(|index| outputs[index].as_ref()) {
+                first.check_apart(second)?;
             }
-            return Ok((None, packets));
         }
-        let lines = create(Path::new("-"))?;
-        if let Some(packets) = &packets {
-            lines.check_apart(packets)?;
-        }
-        Ok((Some(lines), packets))
+        Ok(outputs)
     }
 
     fn writer<'a>(
@@ -212,6 +235,9 @@ impl Command {
             say(format!(
                 "{blocked} blocked; {unsent} could not be forwarded"
             ));
+            if unsent > 0 {
+                say("to forward full frames with two VLAN tags, raise both MTUs by 4; for a tunnel, turn its offloads off (see docs/net.md)".into());
+            }
         }
     }
 }

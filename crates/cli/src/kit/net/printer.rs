@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Observer, Summary, Transport, Verdict};
 
 use super::Command;
+use super::eve::Eve;
 use crate::json::{number, pattern_fields};
 use crate::kit::counts::counted;
 use crate::output::Output;
@@ -21,6 +22,7 @@ pub struct Printer<'a> {
     pub program: &'a Program,
     pub progress: &'a Progress,
     pub lines: Option<BufWriter<Output>>,
+    pub eve: Option<Eve<BufWriter<&'a mut Output>>>,
     pub packets: Option<CaptureWriter<BufWriter<&'a mut Output>>>,
     /// Some of the traffic could not be read.
     pub failed: bool,
@@ -32,12 +34,14 @@ impl Printer<'_> {
             lines.flush()?;
             crate::process::check_stdout()?;
         }
+        self.eve.map_or(Ok(()), |mut eve| eve.out.flush())?;
         (self.packets).map_or(Ok(()), |packets| packets.finish()?.flush())
     }
 }
 
 impl Observer for Printer<'_> {
     fn event(&mut self, event: &Event) -> io::Result<()> {
+        self.eve.iter_mut().try_for_each(|eve| eve.write(event))?;
         let has_action = self.command.inline.is_some() || !self.command.rules.is_empty();
         let action = has_action.then_some(match event.action {
             Action::Log => "log",
@@ -62,6 +66,7 @@ impl Observer for Printer<'_> {
 
     fn batch_done(&mut self, summary: &Summary) -> io::Result<()> {
         self.progress.show(|| totals(summary));
+        self.eve.iter_mut().try_for_each(|eve| eve.out.flush())?;
         self.lines.as_mut().map_or(Ok(()), Write::flush)
     }
 
@@ -84,7 +89,7 @@ fn readable(out: &mut impl Write, event: &Event, action: Option<&str>) -> io::Re
     write!(out, "{}Z ", timestamp(event.time))?;
     protocol(out, event.transport)?;
     let ends = &event.ends;
-    if matches!(event.transport, Transport::Tcp(_) | Transport::Udp) {
+    if event.transport.has_ports() {
         let source = SocketAddr::new(ends.source, ends.source_port);
         let destination = SocketAddr::new(ends.destination, ends.destination_port);
         write!(out, " {source} -> {destination}")?;
@@ -140,18 +145,18 @@ fn json(out: &mut impl Write, event: &Event, action: Option<&str>) -> io::Result
     out.write_all(b"}\n")
 }
 
-fn protocol(out: &mut impl Write, transport: Transport) -> io::Result<()> {
+pub fn protocol(out: &mut impl Write, transport: Transport) -> io::Result<()> {
     out.write_all(match transport {
         Transport::Tcp(_) => b"TCP",
         Transport::Udp => b"UDP",
-        Transport::Icmp => b"ICMP",
-        Transport::IcmpV6 => b"IPv6-ICMP",
+        Transport::Icmp(_) => b"ICMP",
+        Transport::IcmpV6(_) => b"IPv6-ICMP",
         Transport::Other(number) => return write!(out, "{number}"),
     })
 }
 
 /// In UTC, without the zone.
-fn timestamp(time: Duration) -> String {
+pub fn timestamp(time: Duration) -> String {
     let time = SystemTime::UNIX_EPOCH + time.min(LAST_TIME);
     let mut text = humantime::format_rfc3339_micros(time).to_string();
     text.pop();

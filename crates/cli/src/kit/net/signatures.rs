@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use bloomgrep::internal::open_list;
-use bloomgrep::{Case, Input, MatcherBuilder};
+use bloomgrep::{Case, Input, MatcherBuilder, Syntax};
 use bloomgrep_net::{Current, RuleSet, Signatures, Variables, payload_sample};
 
 use super::Command;
@@ -56,6 +56,7 @@ impl Loader<'_> {
         let patterns = files.chain(index).collect();
         let lists = ListOptions {
             memory: self.budget.matcher,
+            syntax: command.indicators.then_some(Syntax::Indicators),
             ..command.lists.clone().options(patterns, self.context)
         };
         let loaded = match command.rules[..] {
@@ -71,6 +72,14 @@ impl Loader<'_> {
         builder: MatcherBuilder,
     ) -> Result<(Signatures, Census), Failure> {
         let list = lists.list(&self.context.program)?;
+        if list.syntax(lists.syntax.unwrap_or_default())? == Syntax::Indicators {
+            let matcher = builder.syntax(Syntax::Indicators).build_list(&list)?;
+            let census = Census {
+                usable: matcher.len(),
+                malformed: 0,
+            };
+            return Ok((Signatures::indicators(matcher), census));
+        }
         list.require_fixed()?;
         let open = |case| open_list(&builder.clone().case(case), &list);
         let (matcher, dns) = if self.command.ignore_case {
@@ -97,7 +106,16 @@ impl Loader<'_> {
             (variables.set(setting)).map_err(|why| Failure::Invalid(format!("--var: {why}")))?;
         }
         let decode = lists.list_decoder(&self.context.program)?;
-        let inputs = (self.command.rules.iter()).map(|path| decode(operand(path.as_os_str())));
+        let files = self
+            .command
+            .rules
+            .iter()
+            .map(|path| rule_files(path))
+            .collect::<Result<Vec<_>, _>>()?;
+        let inputs = files
+            .iter()
+            .flatten()
+            .map(|path| decode(operand(path.as_os_str())));
         let rules = RuleSet::load(inputs.collect(), &variables, builder)?;
         self.report_skipped(&rules);
         let skipped = rules.skipped().iter();
@@ -208,6 +226,31 @@ impl Loader<'_> {
     pub fn count(&self, signatures: usize) -> String {
         let is_list = self.command.rules.is_empty();
         counted(signatures as u64, if is_list { "pattern" } else { "rule" })
+    }
+}
+
+/// `path`, or if it is a folder, its rule files in order of their names.
+fn rule_files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let invalid = |cause: String| Failure::Invalid(format!("{}: {cause}", path.display()));
+    let entries = fs::read_dir(path).and_then(|entries| {
+        entries
+            .map(|entry| Ok(entry?.path()))
+            .collect::<Result<Vec<_>, _>>()
+    });
+    let mut files = entries.map_err(|error| invalid(describe(&error)))?;
+    files.retain(|file| {
+        [".rules", ".rules.gz"]
+            .iter()
+            .any(|ending| file.to_string_lossy().ends_with(ending))
+    });
+    files.sort();
+    if files.is_empty() {
+        Err(invalid("the folder has no .rules file".into()))
+    } else {
+        Ok(files)
     }
 }
 

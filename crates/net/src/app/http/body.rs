@@ -1,0 +1,95 @@
+//! A message's body: its compression, and the files in it.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use flate2::bufread::{DeflateDecoder, MultiGzDecoder, ZlibDecoder};
+use memchr::memmem;
+
+use super::head::Head;
+use crate::app::buffer::Buffer;
+use crate::app::losses::Loss;
+use crate::app::messages::Messages;
+
+/// Of a body, before and after it is decompressed. It is Suricata's default too.
+pub(super) const LONGEST: usize = 100 << 10;
+const MOST_LAYERS: usize = 2;
+
+fn inflate(coding: &[u8], packed: &[u8], is_cut: bool, out: &mut Messages) -> Option<Vec<u8>> {
+    let decoder: Box<dyn Read> = match (&coding.to_ascii_lowercase()[..], packed) {
+        (b"" | b"identity" | b"none", _) => return None,
+        // Senders mix these up.
+        (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", [0x1f, 0x8b, ..]) => {
+            Box::new(MultiGzDecoder::new(packed))
+        }
+        (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", &[first, second, ..])
+            if first & 15 == 8 && u16::from_be_bytes([first, second]) % 31 == 0 =>
+        {
+            Box::new(ZlibDecoder::new(packed))
+        }
+        (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", _) => {
+            Box::new(DeflateDecoder::new(packed))
+        }
+        _ => {
+            out.lose(Loss::UnknownEncoding);
+            return None;
+        }
+    };
+    let mut plain = Vec::with_capacity(LONGEST.min(4 * packed.len()));
+    match decoder.take(LONGEST as u64).read_to_end(&mut plain) {
+        _ if is_cut => {}
+        Err(_) => out.lose(Loss::BadEncoding),
+        Ok(LONGEST) => out.lose(Loss::LongBody),
+        Ok(_) => {}
+    }
+    (!plain.is_empty()).then_some(plain)
+}
+
+/// Adds to the latest message. If `is_cut`, the body went on.
+pub(super) fn add_buffers(head: &Head<'_>, sent: &[u8], is_cut: bool, out: &mut Messages) {
+    let mut body = Cow::Borrowed(sent);
+    for coding in head
+        .header("content-encoding")
+        .unwrap_or_default()
+        .rsplit(|&byte| byte == b',')
+        .take(MOST_LAYERS)
+    {
+        body = inflate(coding.trim_ascii(), &body, is_cut, out).map_or(body, Cow::Owned);
+    }
+    out.add(
+        if head.is_response() {
+            Buffer::ResponseBody
+        } else {
+            Buffer::RequestBody
+        },
+        &body,
+    );
+    let boundary = head
+        .header("content-type")
+        .filter(|_| !head.is_response())
+        .and_then(|kind| Some(&kind[memmem::find(kind, b"boundary=")? + 9..]));
+    match boundary.and_then(|rest| {
+        rest.split(|byte| b"\";".contains(byte))
+            .find(|word| !word.is_empty())
+    }) {
+        Some(boundary) => add_uploads(&body, &[b"--", boundary].concat(), out),
+        None => out.add(Buffer::File, &body),
+    }
+}
+
+/// The parts of a form that have a file's name.
+fn add_uploads(body: &[u8], boundary: &[u8], out: &mut Messages) {
+    let mut start = 0;
+    for end in memmem::find_iter(body, boundary).chain([body.len()]) {
+        let part = &body[std::mem::replace(&mut start, end)..end];
+        if let Some(len) = memmem::find(part, b"\r\n\r\n")
+            && memmem::find(&part[..len], b"filename=").is_some()
+        {
+            let content = &part[len + 4..];
+            out.add(
+                Buffer::File,
+                content.strip_suffix(b"\r\n").unwrap_or(content),
+            );
+        }
+    }
+}
