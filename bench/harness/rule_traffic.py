@@ -54,7 +54,9 @@ def read_rules(paths: Iterable[Path]) -> list[Rule]:
 
 def _content(text: str) -> bytes:
     parts = re.sub(r"\\(.)", r"\1", text.strip()[1:-1]).split("|")
-    return b"".join(bytes.fromhex(own) if n % 2 else own.encode("latin-1") for n, own in enumerate(parts))
+    return b"".join(
+        bytes.fromhex(own) if n % 2 else own.encode("latin-1") for n, own in enumerate(parts)
+    )
 
 
 def _laid_out(rule: Rule) -> Rule:
@@ -87,7 +89,9 @@ def _is_reply(rule: Rule) -> bool:
 def _turns(rule: Rule, own: dict[str, bytes]) -> list[Turn]:
     def name(buffer: str) -> bytes:
         text = own.get(buffer, b"plain.example")
-        return (b"a" if text.startswith(b".") else b"") + text + (b"a" if text.endswith(b".") else b"")
+        return (
+            (b"a" if text.startswith(b".") else b"") + text + (b"a" if text.endswith(b".") else b"")
+        )
 
     kinds, reply = {rule.head[1], *(name.split(".")[0] for name in own)}, int(_is_reply(rule))
     if "dns" in kinds and "payload" not in own:
@@ -100,16 +104,26 @@ def _turns(rule: Rule, own: dict[str, bytes]) -> list[Turn]:
         return wire.tls(name("tls.sni"), [leaf], version)
     if not kinds & {"http", "file"}:
         return [(0, b"hello\n")] * reply + [(reply, own.get("payload", b"a"))]
-    headers = {header: name(key) if header == b"Host" else own[key] for key, header in _HEADERS.items() if key in own}
+    headers = {
+        header: name(key) if header == b"Host" else own[key]
+        for key, header in _HEADERS.items()
+        if key in own
+    }
     for line in (own.get("http.header", b"") + b"\r\n" + own.get("payload", b"")).split(b"\r\n"):
         if line:
             key, colon, value = line.partition(b":")
             headers[key if colon else b"X-Note"] = value.strip() if colon else line
-    named = {key: headers.get(key, b"a") for key in own.get("http.header_names", b"").split() if key}
-    body = b"".join(own.get(key, b"") for key in ("file.data", "http.request_body", "http.response_body"))
+    named = {
+        key: headers.get(key, b"a") for key in own.get("http.header_names", b"").split() if key
+    }
+    body = b"".join(
+        own.get(key, b"") for key in ("file.data", "http.request_body", "http.response_body")
+    )
     headers = named | headers | ({b"Content-Length": b"%d" % len(body)} if body or reply else {})
     if reply:
-        status = own.get("http.response_line", b"HTTP/1.1 %s OK" % own.get("http.stat_code", b"200"))
+        status = own.get(
+            "http.response_line", b"HTTP/1.1 %s OK" % own.get("http.stat_code", b"200")
+        )
         request = wire.http(b"GET / HTTP/1.1", [(b"Host", b"plain.example")])
         return [(0, request), (1, wire.http(status, headers.items(), body))]
     uri = b"/" + own.get("http.uri", b"").removeprefix(b"/").replace(b" ", b"%20")
@@ -177,18 +191,35 @@ def mixed_traffic(rng: Random, text: bytes, names: list[bytes]) -> Iterator[byte
             turns = wire.tls(name, [wire.certificate(b"O=Shop, CN=" + name, b"C=US, CN=Issuer")])
         for _ in range(rng.randint(1, 4)):
             kind = rng.randrange(3)
-            body = piece(noise) if is_tls or kind == 0 else piece(text) if kind == 1 else rng.choice(packed)
+            body = (
+                piece(noise)
+                if is_tls or kind == 0
+                else piece(text)
+                if kind == 1
+                else rng.choice(packed)
+            )
             if is_tls:
-                records = (wire.tls_record(23, body[at : at + 16384]) for at in range(0, len(body), 16384))
+                records = (
+                    wire.tls_record(23, body[at : at + 16384]) for at in range(0, len(body), 16384)
+                )
                 turns += [(0, wire.tls_record(23, body[:400])), (1, b"".join(records))]
                 continue
-            asked = [(b"Host", name), (b"User-Agent", b"Mozilla/5.0 (X11; Linux x86_64) Firefox/140.0")]
-            asked += [(b"Accept", b"*/*"), (b"Accept-Encoding", b"gzip"), (b"Cookie", b"id=%d" % number)]
+            asked = [
+                (b"Host", name),
+                (b"User-Agent", b"Mozilla/5.0 (X11; Linux x86_64) Firefox/140.0"),
+            ]
+            asked += [
+                (b"Accept", b"*/*"),
+                (b"Accept-Encoding", b"gzip"),
+                (b"Cookie", b"id=%d" % number),
+            ]
             told = [(b"Server", b"nginx"), (b"Content-Length", b"%d" % len(body))]
             told += [(b"Content-Encoding", b"gzip")] * (kind == 2)
             turns.append((0, wire.http(b"GET /page/%d?q=a%%20b HTTP/1.1" % len(body), asked)))
             turns.append((1, wire.http(b"HTTP/1.1 200 OK", told, body)))
-        yield from wire.tcp(Route(*client, OUTSIDE + rng.randrange(1 << 24), 443 if is_tls else 80), turns)
+        yield from wire.tcp(
+            Route(*client, OUTSIDE + rng.randrange(1 << 24), 443 if is_tls else 80), turns
+        )
 
     numbers, written = itertools.count(), 0
     visits = [visit(next(numbers)) for _ in range(1000)]

@@ -107,7 +107,7 @@ fn a_cut_capture_gives_what_was_read_and_an_error() {
 }
 
 const RULES: &str = "alert tcp $HOME_NET any -> any 80 (msg:\"exe\"; content:\".exe\"; sid:7;)\n\
-    alert tcp any any -> any any (content:\"GET\"; pcre:\"/x/\"; sid:8;)\n";
+    alert tcp any any -> any any (content:\"GET\"; ttl:1; sid:8;)\n";
 const MALFORMED: &str = "alert tcp any any -> any any (content:\"GET\n";
 
 #[test]
@@ -115,11 +115,11 @@ fn skipped_rules_are_counted_or_named() {
     let folder = Folder::with_examples();
     folder.write("rules", [RULES, MALFORMED].concat());
     let outcome = (folder.net("--rules rules in.pcap"))
-        .expect(1, "1 rule loaded, 2 skipped: malformed 1, pcre 1")
+        .expect(1, "1 rule loaded, 2 skipped: malformed 1, ttl 1")
         .expect(1, "rules:3: malformed rule");
     assert!(!outcome.stderr.contains("rules:2"));
     let args = "--rules rules --var HOME_NET=192.0.2.0/24 --list-skipped --json in.pcap";
-    let found = (folder.net(args).expect(0, "rules:2: skipped rule 8: pcre")).objects();
+    let found = (folder.net(args).expect(0, "rules:2: skipped rule 8: ttl")).objects();
     assert_eq!(found.len(), 1);
     assert_eq!(found[0]["pattern_id"], 7);
     assert_eq!(found[0]["label"], "exe");

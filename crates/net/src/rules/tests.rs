@@ -193,7 +193,7 @@ fn headers() {
     for assignment in ["WEB=80, $ALT", "ALT=8000:8080", "DNS_SERVERS=[1.1.1.1,::1]"] {
         variables.set(assignment).unwrap();
     }
-    let (udp, icmp) = (Transport::Udp, Transport::Icmp);
+    let (udp, icmp) = (Transport::Udp, Transport::Icmp([8, 0]));
     let (out, back) = ("10.0.0.5 1024 8.8.8.8 80", "8.8.8.8 80 10.0.0.5 1024");
     let six = "2001:db8::1 1 ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff 65535";
     for (header, transport, packet, expected) in [
@@ -221,7 +221,7 @@ fn headers() {
         ("ip any any -> any 80", udp, out, true),
         ("ip any any -> any !81", icmp, out, false),
         ("ip any any -> any any", Transport::Other(50), out, true),
-        ("icmp any any -> any any", Transport::IcmpV6, six, true),
+        ("icmp any any -> any any", Transport::IcmpV6([8, 0]), six, true),
         (
             "tcp [10.0.0.0/24, !10.0.0.5] any -> any any",
             TCP,
@@ -267,11 +267,7 @@ fn headers() {
         ("tcp any !$WEB -> !$DNS_SERVERS $WEB", TCP, out, true),
     ] {
         let rules = load_with(&format!("alert {header} (sid:1;)"), &variables);
-        let subject = Subject {
-            ends: ends(packet),
-            transport,
-            ..subject(b"", None)
-        };
+        let mut subject = subject(b"", None); (subject.context.ends, subject.context.transport) = (ends(packet), transport);
         assert_eq!(
             hits(&rules, &subject).len(),
             usize::from(expected),

@@ -152,7 +152,8 @@ impl<'a> Head<'a> {
             self.add_target(out);
         }
         out.add(Buffer::RawHeaders, self.raw_headers);
-        out.write(Buffer::Headers, |text| {
+        if self.headers.is_empty() { return out.write(Buffer::Start, |text| text.extend([self.line, b"\r\n\r\n"].concat())); }
+out.write(Buffer::Headers, |text| {
             self.write_headers(
                 Some(if is_response { "set-cookie" } else { "cookie" }),
                 text,
@@ -200,7 +201,7 @@ impl<'a> Head<'a> {
             [_, target, _] => uri::split_authority(target),
         };
         out.write(Buffer::Uri, |text| uri::write_normal(target, text));
-        let Some(raw) = authority.map(uri::without_port).or(self.header("host")) else {
+        let Some(raw) = authority.map(uri::without_port).or(self.header("host")).filter(|raw| !raw.is_empty()) else {
             return;
         };
         let host = uri::without_port(raw);
