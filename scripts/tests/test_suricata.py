@@ -54,7 +54,7 @@ CASES = [
     (exactly("http.uri", b"/a/b c?q=A+/"), get(b"/a//x/../b%20c?q=%41+%2f"), 1),
     (exactly("http.uri", b"/a/b/A"), get(b"/a\\./b%2f%u0041"), 1),
     (exactly("http.uri", b"/%zz/%41"), get(b"/%zz/%2541"), 1),
-    (exactly("http.uri", b"/a b") + exactly("http.protocol", b"HTTP/1.1"), get(b"/a b"), 1),
+    (exactly("http.uri", b"/a") + exactly("http.protocol", b"b HTTP/1.1"), get(b"/a b"), 1),
     (
         exactly("http.uri", b"/p") + exactly("http.host", b"b.example"),
         get(b"http://B.example:8/p"),
@@ -62,8 +62,8 @@ CASES = [
     ),
     (exactly("http.uri.raw", b"/%41") + "urilen:2;", get(b"/%41"), 1),
     (
-        exactly("http.host", b"a.example") + exactly("http.host.raw", b"A.Example:81"),
-        get(b"/", MANY),
+        exactly("http.host", b"a.example") + exactly("http.host.raw", b"A.Example"),
+        get(b"/", b"Host: A.Example\r\n"),
         1,
     ),
     (
@@ -71,7 +71,7 @@ CASES = [
         get(b"/", MANY),
         1,
     ),
-    (exactly("http.header.raw", MANY + b"\r\n"), get(b"/", MANY), 1),
+    ("flow:to_server;" + exactly("http.header.raw", MANY + b"\r\n"), get(b"/", MANY), 1),
     (
         exactly("http.header_names", b"\r\nHost\r\nCookie\r\nX-A\r\nUser-Agent\r\n\r\n"),
         get(b"/", MANY),

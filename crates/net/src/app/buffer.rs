@@ -46,8 +46,7 @@ buffers! {
     Server "http.server"
     Location "http.location"
     RequestBody "http.request_body"
-    ResponseBody "http.response_body"
-    File "file.data"
+        File "file.data"
     Query "dns.query"
     ServerName "tls.sni"
     Version "tls.version"
@@ -67,7 +66,6 @@ impl Buffer {
             "http_raw_header" => Self::RawHeaders,
             "http_raw_host" => Self::RawHost,
             "http_client_body" => Self::RequestBody,
-            "http_server_body" => Self::ResponseBody,
             "tls.version" | "tls_version" => return None,
             _ => {
                 let is_spelled = |name: &str| {
@@ -91,7 +89,6 @@ impl Buffer {
                 | Self::UserAgent
                 | Self::Cookie
                 | Self::RequestBody
-                | Self::ResponseBody
         );
         Some((buffer, was_modifier && !keyword.contains('.')))
     }
@@ -112,13 +109,17 @@ impl Buffer {
         matches!(
             self,
             Self::RequestBody
-                | Self::ResponseBody
                 | Self::File
                 | Self::Subject
                 | Self::Issuer
                 | Self::Serial
                 | Self::Certificate
         )
+    }
+
+    /// It may have kilobytes.
+    pub fn is_long(self) -> bool {
+        matches!(self, Self::Payload | Self::RequestBody | Self::File)
     }
 
     /// A message may have several.

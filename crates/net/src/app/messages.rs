@@ -24,6 +24,12 @@ pub(crate) struct Message {
     parts: Range<usize>,
 }
 
+impl Message {
+    fn way(&self) -> usize {
+        self.context.standing.to_server.into()
+    }
+}
+
 /// Each buffer has a dot before it, for `dotprefix`, and an LF after it.
 #[derive(Default)]
 pub(crate) struct Lane {
@@ -33,11 +39,12 @@ pub(crate) struct Lane {
 }
 
 pub(crate) struct Messages {
-    pub wanted: BufferSet,
+    /// To the client and to the server, as the lanes are.
+    pub wanted: [BufferSet; 2],
     /// The frame that is being followed.
     pub frame: u32,
     pub all: Vec<Message>,
-    pub lanes: [Lane; Buffer::COUNT],
+    pub lanes: [[Lane; Buffer::COUNT]; 2],
     parts: Vec<(Buffer, Range<usize>)>,
     pub bytes: usize,
     pub losses: Losses,
@@ -46,10 +53,10 @@ pub(crate) struct Messages {
 impl Default for Messages {
     fn default() -> Self {
         Self {
-            wanted: BufferSet::default(),
+            wanted: Default::default(),
             frame: 0,
             all: Vec::new(),
-            lanes: std::array::from_fn(|_| Lane::default()),
+            lanes: [(); 2].map(|()| std::array::from_fn(|_| Lane::default())),
             parts: Vec::new(),
             bytes: 0,
             losses: Losses::default(),
@@ -59,7 +66,7 @@ impl Default for Messages {
 
 impl Messages {
     pub fn clear(&mut self) {
-        for lane in self.lanes.iter_mut().filter(|_| self.bytes > 0) {
+        for lane in self.lanes.iter_mut().flatten().filter(|_| self.bytes > 0) {
             lane.text.clear();
             lane.text.shrink_to(256 << 10);
             lane.owners.clear();
@@ -80,16 +87,25 @@ impl Messages {
         });
     }
 
+    /// Of the latest message.
+    pub(super) fn wants(&self, buffer: Buffer) -> bool {
+        self.all
+            .last()
+            .is_some_and(|own| self.wanted[own.way()].has(buffer))
+    }
+
     /// Adds to the latest message what `write` appends, if that buffer is wanted.
     #[inline]
     pub(super) fn write(&mut self, buffer: Buffer, write: impl FnOnce(&mut Vec<u8>)) {
-        let (index, lane) = (
-            self.all.len().wrapping_sub(1),
-            &mut self.lanes[buffer as usize],
-        );
-        let Some(message) = self.all.last_mut().filter(|_| self.wanted.has(buffer)) else {
+        let index = self.all.len().wrapping_sub(1);
+        let Some(message) = self
+            .all
+            .last_mut()
+            .filter(|own| self.wanted[own.way()].has(buffer))
+        else {
             return;
         };
+        let lane = &mut self.lanes[message.way()][buffer as usize];
         lane.text.push(b'.');
         let start = lane.text.len();
         write(&mut lane.text);
@@ -115,6 +131,7 @@ impl Messages {
         let own = self.parts[message.parts.clone()]
             .iter()
             .filter(move |(own, _)| *own == buffer);
-        own.map(move |(_, range)| &self.lanes[buffer as usize].text[range.start - 1..range.end])
+        let lane = &self.lanes[message.way()][buffer as usize];
+        own.map(move |(_, range)| &lane.text[range.start - 1..range.end])
     }
 }

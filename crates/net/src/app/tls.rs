@@ -168,7 +168,7 @@ impl Reader {
 fn add_names(certificate: &[u8], out: &mut Messages) -> Option<()> {
     if ![Buffer::Subject, Buffer::Issuer, Buffer::Serial]
         .into_iter()
-        .any(|buffer| out.wanted.has(buffer))
+        .any(|buffer| out.wanted.iter().any(|own| own.has(buffer)))
     {
         return Some(());
     }

@@ -82,6 +82,9 @@ pub(super) struct Batch {
     pub kept: Vec<u8>,
     pub text: Vec<u8>,
     pub pieces: Vec<Piece>,
+    /// A cache, kept from batch to batch: streams, each with an offset whose window has no content
+    /// that a rule awaits. A piece that begins there need not have that window searched again.
+    pub quiet: Vec<(u64, i64)>,
     pub names: Names,
     pub messages: Messages,
     pub reads_messages: bool,

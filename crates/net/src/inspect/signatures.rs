@@ -43,15 +43,13 @@ impl Signatures {
     }
 
     /// `None` if no messages are read.
-    pub(super) fn wanted_buffers(&self) -> Option<BufferSet> {
+    pub(super) fn wanted_buffers(&self) -> Option<[BufferSet; 2]> {
         match &self.0 {
             Kind::List { .. } => None,
-            Kind::Rules(rules) => Some(rules.wanted),
-            Kind::Indicators(_) => Some(
-                [Buffer::Query, Buffer::ServerName, Buffer::Url]
-                    .into_iter()
-                    .collect(),
-            ),
+            Kind::Rules(rules) => Some(rules.ways.each_ref().map(|way| way.wanted)),
+            Kind::Indicators(_) => {
+                Some([BufferSet::from_iter([Buffer::Query, Buffer::ServerName, Buffer::Url]); 2])
+            }
         }
     }
 

@@ -149,10 +149,14 @@ impl Read {
     pub fn number(&self, text: &[u8], start: i64) -> Option<(u64, usize)> {
         let start = usize::try_from(start).ok()?;
         // Digits with a length of 0 go on as far as they can.
-let most = if matches!((self.len, self.notation), (0, Notation::Text(_))) { text.len().checked_sub(start)?.min(23) } else { self.len };
-let (bytes, join) = (text.get(start..)?.get(..most)?,
-            |number: u64, byte: &u8| number << 8 | u64::from(*byte),
-        );
+        let most = if matches!((self.len, self.notation), (0, Notation::Text(_))) {
+            text.len().checked_sub(start)?.min(23)
+        } else {
+            self.len
+        };
+        let (bytes, join) = (text.get(start..)?.get(..most)?, |number: u64, byte: &u8| {
+            number << 8 | u64::from(*byte)
+        });
         let (number, len) = match self.notation {
             Notation::BigEndian => (bytes.iter().fold(0, join), self.len),
             Notation::LittleEndian => (bytes.iter().rfold(0, join), self.len),

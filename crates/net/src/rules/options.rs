@@ -8,8 +8,9 @@ use super::numbers::{Comparison, Operand};
 use super::refusal::{Refusal, excerpt};
 use super::regex;
 use super::rule::{Clause, Rule, Target};
+use super::screen::{Awaited, NEAR};
 use super::state::{BitNames, BitUse, Threshold};
-use super::steps::{MOST_STEPS, Step};
+use super::steps::{MOST_STEPS, Step, furthest_end};
 use super::syntax::{Setting, parse_message, sid};
 use crate::app::Buffer;
 
@@ -142,6 +143,9 @@ impl Builder<'_> {
             }
             "pcre" => {
                 let (step, buffer) = regex::parse(bytes)?;
+                if buffer == Some(Buffer::File) {
+                    self.rule.flow.to_server.get_or_insert(false);
+                }
                 self.items.push((
                     buffer.map_or(place, |own| (own, false, 0)),
                     Item::Step(step),
@@ -188,6 +192,15 @@ impl Builder<'_> {
                 .1
                 .modify(name, value, &self.variables)?,
             _ if INERT.contains(&name) => {}
+            "http_server_body" | "http.response_body" | "http_response_body" => {
+                self.rule.flow.to_server.get_or_insert(false);
+                match name {
+                    "http_server_body" => {
+                        *last_content(&mut self.items, name)?.0 = (Buffer::File, false, 0)
+                    }
+                    _ => self.place = (Buffer::File, false, 0),
+                }
+            }
             _ => match Buffer::named(name) {
                 Some((buffer, true)) => {
                     *last_content(&mut self.items, name)?.0 = (buffer, false, 0)
@@ -223,27 +236,6 @@ impl Builder<'_> {
     fn finish(self) -> Result<Rule, Refusal> {
         let (mut rule, mut places, mut best) = (self.rule, Vec::new(), 0);
         for (place @ (buffer, has_dot, _), item) in self.items {
-            if let Item::Content(
-                draft @ Draft {
-                    is_negated: false, ..
-                },
-            ) = &item
-            {
-                if rule.content.is_empty() {
-                    rule.content.clone_from(&draft.bytes);
-                }
-                // A mark is trusted unless its content is so short as to be everywhere.
-                let merit = draft.bytes.len()
-                    + if draft.is_marked && draft.bytes.len() > 3 {
-                        1 << 30
-                    } else {
-                        0
-                    };
-                if merit > best {
-                    (best, rule.awaited) =
-                        (merit, Some((buffer, draft.bytes.to_ascii_lowercase())));
-                }
-            }
             let index = places
                 .iter()
                 .position(|own| *own == place)
@@ -256,10 +248,41 @@ impl Builder<'_> {
                     });
                     places.len() - 1
                 });
-            rule.clauses[index].steps.push(match item {
-                Item::Content(draft) => draft.into_step(),
-                Item::Step(step) => step,
-            });
+            let steps = &mut rule.clauses[index].steps;
+            let draft = match item {
+                Item::Content(draft) => draft,
+                Item::Step(step) => {
+                    steps.push(step);
+                    continue;
+                }
+            };
+            let (bytes, is_marked, is_negated) =
+                (draft.bytes.clone(), draft.is_marked, draft.is_negated);
+            steps.push(draft.into_step());
+            if is_negated {
+                continue;
+            }
+            let is_near =
+                buffer.is_long() && furthest_end(steps).is_some_and(|end| end <= NEAR as i64);
+            // A content that has its place is as rare as a longer one that has none.
+            let rarity = bytes.len() + if is_near && bytes.len() > 1 { 8 } else { 0 };
+            // A mark is trusted unless its content is so short as to be everywhere.
+            let is_trusted = is_marked && rarity > if buffer.is_long() { 7 } else { 3 };
+            let merit = rarity + (usize::from(is_trusted) << 30);
+            if merit > best {
+                let bytes = bytes.to_ascii_lowercase();
+                (best, rule.awaited) = (
+                    merit,
+                    Some(Awaited {
+                        buffer,
+                        bytes,
+                        is_near,
+                    }),
+                );
+            }
+            if rule.content.is_empty() {
+                rule.content = bytes;
+            }
         }
         for app in places.iter().filter_map(|place| place.0.app()) {
             if rule

@@ -25,7 +25,7 @@ pub(super) fn parse(value: &[u8]) -> Result<(Step, Option<Buffer>), Refusal> {
             b'U' => buffer = Some(Buffer::Uri),
             b'I' => buffer = Some(Buffer::RawUri),
             b'P' => buffer = Some(Buffer::RequestBody),
-            b'Q' => buffer = Some(Buffer::ResponseBody),
+            b'Q' => buffer = Some(Buffer::File),
             b'H' => buffer = Some(Buffer::Headers),
             b'D' => buffer = Some(Buffer::RawHeaders),
             b'M' => buffer = Some(Buffer::Method),

@@ -3,6 +3,7 @@
 use super::conditions::{Condition, Flow};
 use super::header::{Action, Header};
 use super::numbers::Comparison;
+use super::screen::Awaited;
 use super::state::{BitUse, Threshold};
 use super::steps::{Search, Step};
 use super::subject::{Scope, Subject};
@@ -69,8 +70,7 @@ pub(crate) struct Rule {
     pub(super) size: Option<Comparison>,
     pub(super) conditions: Vec<Condition>,
     pub(super) clauses: Vec<Clause>,
-    /// The positive content least likely to occur by chance, in lower case.
-    pub(super) awaited: Option<(Buffer, Vec<u8>)>,
+    pub(super) awaited: Option<Awaited>,
 }
 
 impl Rule {

@@ -12,9 +12,11 @@ use super::subject::Subject;
 use super::variables::Variables;
 use crate::Transport;
 use crate::app::{Buffer, BufferSet, Message, Messages};
+use crate::frame::Context;
 
 /// A shorter content is found so often in payloads that trying its rule on each costs less.
-const SHORTEST_AWAITED: usize = 4;
+/// The second length is for a content near the start.
+const SHORTEST_AWAITED: [usize; 2] = [4, 2];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hit {
@@ -29,18 +31,67 @@ pub struct RuleSet {
     /// In file order.
     rules: Vec<Rule>,
     skipped: Vec<Skipped>,
-    pub(crate) wanted: BufferSet,
-    pub(crate) for_payloads: Screen,
+    /// To the client and to the server.
+    pub(crate) ways: [Way; 2],
+}
+
+/// The rules that may hold on traffic that goes one way.
+pub(crate) struct Way {
+    pub wanted: BufferSet,
+    pub for_payloads: Screen,
     /// By buffer.
-    pub(crate) for_messages: Vec<Screen>,
-    /// The rules with no content to wait for, by [`kind`] of packet.
-    unscreened: [Vec<u32>; 8],
+    pub for_messages: Vec<Screen>,
+    /// The rules with no content to wait for, by whether a packet is TCP and whether it is empty.
+    unscreened: [[Vec<u32>; 2]; 2],
     unscreened_for_messages: Vec<u32>,
 }
 
-/// Packets of one kind can skip the same rules.
-fn kind(is_tcp: bool, to_server: bool, is_empty: bool) -> usize {
-    usize::from(is_tcp) | usize::from(to_server) << 1 | usize::from(is_empty) << 2
+impl Way {
+    fn new(rules: &[Rule], to_server: bool, builder: &MatcherBuilder) -> bloomgrep::Result<Self> {
+        let (mut in_payloads, mut in_buffers) = (Vec::new(), vec![Vec::new(); Buffer::COUNT]);
+        let (mut unscreened, mut unscreened_for_messages) =
+            (<[[Vec<u32>; 2]; 2]>::default(), Vec::new());
+        let own = (0..)
+            .zip(rules)
+            .filter(|(_, rule)| rule.flow.to_server != Some(!to_server));
+        for (index, rule) in own.clone() {
+            match (rule.target, &rule.awaited) {
+                (Target::Message { .. }, Some(awaited)) => {
+                    in_buffers[awaited.buffer as usize].push((awaited, index))
+                }
+                (Target::Message { .. }, None) => unscreened_for_messages.push(index),
+                (_, Some(awaited))
+                    if awaited.bytes.len() >= SHORTEST_AWAITED[usize::from(awaited.is_near)] =>
+                {
+                    in_payloads.push((awaited, index))
+                }
+                _ => {
+                    for is_tcp in [false, true]
+                        .into_iter()
+                        .filter(|&is_tcp| rule.header.may_admit(is_tcp))
+                    {
+                        let [full, empty] = &mut unscreened[usize::from(is_tcp)];
+                        full.push(index);
+                        empty.extend(rule.clauses.is_empty().then_some(index));
+                    }
+                }
+            }
+        }
+        let of_messages = own.filter(|(_, rule)| matches!(rule.target, Target::Message { .. }));
+        Ok(Self {
+            wanted: of_messages
+                .flat_map(|(_, rule)| &rule.clauses)
+                .map(|clause| clause.buffer)
+                .collect(),
+            for_payloads: Screen::new(in_payloads, builder)?,
+            for_messages: in_buffers
+                .into_iter()
+                .map(|awaited| Screen::new(awaited, builder))
+                .collect::<Result<_, _>>()?,
+            unscreened,
+            unscreened_for_messages,
+        })
+    }
 }
 
 impl RuleSet {
@@ -59,50 +110,14 @@ impl RuleSet {
             .try_for_each(|input| file::read(input, &mut resolver, &mut loaded))?;
         loaded.skip_dependants();
         let rules: Vec<_> = loaded.rules.into_iter().map(|(rule, ..)| rule).collect();
-        let (mut in_payloads, mut in_buffers) = (Vec::new(), vec![Vec::new(); Buffer::COUNT]);
-        let (mut unscreened, mut unscreened_for_messages) =
-            (<[Vec<u32>; 8]>::default(), Vec::new());
-        for (index, rule) in (0..).zip(&rules) {
-            match (rule.target, &rule.awaited) {
-                (Target::Message { .. }, Some((buffer, content))) => {
-                    in_buffers[*buffer as usize].push((&content[..], index))
-                }
-                (Target::Message { .. }, None) => unscreened_for_messages.push(index),
-                (_, Some((_, content))) if content.len() >= SHORTEST_AWAITED => {
-                    in_payloads.push((&content[..], index))
-                }
-                _ => {
-                    for [is_tcp, to_server, is_empty] in
-                        (0..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0))
-                    {
-                        if rule.header.may_admit(is_tcp)
-                            && rule.flow.to_server != Some(!to_server)
-                            && (!is_empty || rule.clauses.is_empty())
-                        {
-                            unscreened[kind(is_tcp, to_server, is_empty)].push(index);
-                        }
-                    }
-                }
-            }
-        }
         let builder = builder.case(Case::IgnoreAscii).boundary(Boundary::None);
-        let of_messages = rules
-            .iter()
-            .filter(|rule| matches!(rule.target, Target::Message { .. }));
         Ok(Self {
-            wanted: of_messages
-                .flat_map(|rule| &rule.clauses)
-                .map(|clause| clause.buffer)
-                .collect(),
-            for_payloads: Screen::new(in_payloads, &builder)?,
-            for_messages: in_buffers
-                .into_iter()
-                .map(|awaited| Screen::new(awaited, &builder))
-                .collect::<Result<_, _>>()?,
+            ways: [
+                Way::new(&rules, false, &builder)?,
+                Way::new(&rules, true, &builder)?,
+            ],
             rules,
             skipped: loaded.skipped,
-            unscreened,
-            unscreened_for_messages,
         })
     }
 
@@ -130,23 +145,34 @@ impl RuleSet {
         u8::from(bits.iter().any(BitUse::is_test)) + u8::from(bits.iter().all(BitUse::is_test))
     }
 
-    /// Adds at most one hit for each rule. `seen` has the distinct patterns that occur in the text.
+    pub(crate) fn way(&self, context: &Context) -> &Way {
+        &self.ways[usize::from(context.standing.to_server)]
+    }
+
+    /// Adds at most one hit for each rule. It takes from `seen` the patterns that occur anywhere in the text.
     pub(crate) fn in_payload(
         &self,
         subject: &Subject<'_>,
-        seen: &[usize],
+        seen: &mut Vec<usize>,
         search: &mut Search,
         hits: &mut Vec<Hit>,
     ) {
-        let kind = kind(
-            matches!(subject.context.transport, Transport::Tcp(_)),
-            subject.context.standing.to_server,
-            subject.new.is_empty(),
-        );
-        for &rule in self.unscreened[kind].iter().chain(
-            seen.iter()
-                .flat_map(|&pattern| &self.for_payloads.by_pattern[pattern]),
-        ) {
+        let way = self.way(&subject.context);
+        let is_tcp = matches!(subject.context.transport, Transport::Tcp(_));
+        let unscreened = &way.unscreened[usize::from(is_tcp)][usize::from(subject.new.is_empty())];
+        if !subject.new.is_empty() {
+            let turn_start = subject
+                .turn_start
+                .filter(|&start| start != subject.new.start);
+            for start in [subject.new.start].into_iter().chain(turn_start) {
+                way.for_payloads.find_near(&subject.text[start..], seen);
+            }
+        }
+        for rule in unscreened
+            .iter()
+            .copied()
+            .chain(way.for_payloads.rules(seen))
+        {
             if let Some((start, outcome)) = self.rule(rule).in_payload(subject, search) {
                 hits.push(Hit {
                     rule,
@@ -165,7 +191,13 @@ impl RuleSet {
         search: &mut Search,
         hits: &mut Vec<Hit>,
     ) {
-        for rule in self.unscreened_for_messages.iter().copied().chain(awaiting) {
+        for rule in self
+            .way(&message.context)
+            .unscreened_for_messages
+            .iter()
+            .copied()
+            .chain(awaiting)
+        {
             hits.extend(
                 self.rule(rule)
                     .in_message(message, messages, search)

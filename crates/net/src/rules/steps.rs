@@ -78,6 +78,30 @@ impl Step {
     }
 }
 
+/// How far from the start of the text the last of these steps can match, if that is limited.
+pub(super) fn furthest_end(steps: &[Step]) -> Option<i64> {
+    let (
+        Step::Content {
+            window,
+            is_negated: false,
+            ..
+        },
+        earlier,
+    ) = steps.split_last()?
+    else {
+        return None;
+    };
+    let (Operand::Number(skip), Operand::Number(len)) = (window.skip, window.len?) else {
+        return None;
+    };
+    let base = if window.is_relative && !earlier.is_empty() {
+        furthest_end(earlier)?
+    } else {
+        0
+    };
+    Some(base.saturating_add(skip).max(0).saturating_add(len))
+}
+
 /// One thread's state.
 #[derive(Default)]
 pub(crate) struct Search {

@@ -63,16 +63,13 @@ fn ends(text: &str) -> Ends {
 }
 
 fn hits(rules: &RuleSet, subject: &Subject<'_>) -> Vec<Hit> {
-    let found = rules
+    let mut seen = Vec::new();
+    rules
+        .way(&subject.context)
         .for_payloads
-        .matcher
-        .iter()
-        .flat_map(|own| own.find_overlapping_iter(subject.text));
-    let mut seen: Vec<_> = found.map(|found| found.pattern()).collect();
-    seen.sort_unstable();
-    seen.dedup();
+        .find_anywhere(subject.text, &mut seen);
     let mut hits = Vec::new();
-    rules.in_payload(subject, &seen, &mut Search::default(), &mut hits);
+    rules.in_payload(subject, &mut seen, &mut Search::default(), &mut hits);
     hits.retain(|hit| hit.outcome != Outcome::Undone);
     hits.sort_by_key(|hit| hit.rule);
     hits
@@ -221,7 +218,12 @@ fn headers() {
         ("ip any any -> any 80", udp, out, true),
         ("ip any any -> any !81", icmp, out, false),
         ("ip any any -> any any", Transport::Other(50), out, true),
-        ("icmp any any -> any any", Transport::IcmpV6([8, 0]), six, true),
+        (
+            "icmp any any -> any any",
+            Transport::IcmpV6([8, 0]),
+            six,
+            true,
+        ),
         (
             "tcp [10.0.0.0/24, !10.0.0.5] any -> any any",
             TCP,
@@ -267,7 +269,8 @@ fn headers() {
         ("tcp any !$WEB -> !$DNS_SERVERS $WEB", TCP, out, true),
     ] {
         let rules = load_with(&format!("alert {header} (sid:1;)"), &variables);
-        let mut subject = subject(b"", None); (subject.context.ends, subject.context.transport) = (ends(packet), transport);
+        let mut subject = subject(b"", None);
+        (subject.context.ends, subject.context.transport) = (ends(packet), transport);
         assert_eq!(
             hits(&rules, &subject).len(),
             usize::from(expected),

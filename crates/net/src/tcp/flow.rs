@@ -54,9 +54,11 @@ pub(super) struct Flow {
     pub has_sent: [bool; 2],
     handshake: Handshake,
     conversation: Option<Box<Conversation>>,
-    /// For a flow that is not TCP.
+    /// For a flow that has no conversation.
     app: Option<App>,
     was_reset: bool,
+    /// Its conversation has been read to the end, and dropped.
+    is_read: bool,
     /// The table's clock and packet count at the last packet.
     pub seen_at: (u64, u64),
     /// What the table has counted of its memory.
@@ -76,6 +78,7 @@ impl Flow {
             conversation: None,
             app: None,
             was_reset: false,
+            is_read: false,
             seen_at: (0, 0),
             charge: 0,
             directions: Default::default(),
@@ -141,7 +144,17 @@ impl Flow {
         if let Transport::Tcp(tcp) = packet.transport {
             consumer.encrypted(is_encrypted);
             if settings.reassemble {
-                place = self.segment((packet, tcp, side), settings, counts, consumer);
+                // No rule sees encrypted bytes, so none need be kept.
+                let context = if is_encrypted { 0 } else { settings.context };
+                place = self.segment(
+                    (packet, tcp, side),
+                    &Settings {
+                        context,
+                        ..*settings
+                    },
+                    counts,
+                    consumer,
+                );
             }
             self.shake_hands(tcp, side);
         }
@@ -177,6 +190,13 @@ impl Flow {
             .conversation
             .as_ref()
             .map_or(0, |own| own.turn_start(side));
+        if self.conversation.is_some() && self.directions.iter().all(Direction::is_complete) {
+            // A closed flow is kept for a while, only to tell repeats from a new connection.
+            (self.conversation, self.app, self.is_read) = (None, standing.app, true);
+            self.directions
+                .iter_mut()
+                .for_each(|own| own.runs.drop_ends());
+        }
         Role {
             standing,
             place,
@@ -213,7 +233,10 @@ impl Flow {
             }
             (Transport::Tcp(_), Place::Stream(offset)) => {
                 let direction = &self.directions[side];
-                if !packet.payload.is_empty() {
+                let is_repeat = self.conversation.is_none()
+                    && self.is_read
+                    && offset < direction.end.unwrap_or(0);
+                if !packet.payload.is_empty() && !is_repeat {
                     self.conversation.get_or_insert_default().add(
                         (side, context),
                         (direction.start.unwrap_or(offset), offset),
@@ -332,6 +355,7 @@ impl Flow {
         counts.flows += 1;
         (self.id, self.was_reset) = (counts.flows, false);
         (self.handshake, self.has_sent) = (Handshake::Unseen, [false; 2]);
+        (self.app, self.is_read) = (None, false);
     }
 
     fn begin_direction(&mut self, side: usize, origin: u32, counts: &mut Counts) -> &mut Direction {

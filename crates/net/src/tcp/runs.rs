@@ -118,7 +118,10 @@ impl Runs {
 
     /// An upper bound, with the allocator's share.
     pub fn memory(&self, context: usize) -> usize {
-        let ends = 2 * (self.count() * context).min(self.seen as usize);
+        let ends = match self.earlier.len() {
+            0 => self.last.head.capacity() + self.last.tail.capacity(),
+            _ => 2 * (self.count() * context).min(self.seen as usize),
+        };
         let nodes = self.earlier.len().div_ceil(5) * 1024;
         ends + nodes + self.count() * 64
     }
@@ -160,6 +163,11 @@ impl Runs {
             // An emptied map keeps its node.
             *runs = BTreeMap::new();
         }
+    }
+
+    /// For a stream that is whole.
+    pub fn drop_ends(&mut self) {
+        (self.last.head, self.last.tail) = Default::default();
     }
 
     /// Forgets the first of several runs. Returns the length of the hole after it.

@@ -47,6 +47,9 @@ fn inflate(coding: &[u8], packed: &[u8], is_cut: bool, out: &mut Messages) -> Op
 
 /// Adds to the latest message. If `is_cut`, the body went on.
 pub(super) fn add_buffers(head: &Head<'_>, sent: &[u8], is_cut: bool, out: &mut Messages) {
+    if !out.wants(Buffer::File) && !out.wants(Buffer::RequestBody) {
+        return;
+    }
     let mut body = Cow::Borrowed(sent);
     for coding in head
         .header("content-encoding")
@@ -56,14 +59,9 @@ pub(super) fn add_buffers(head: &Head<'_>, sent: &[u8], is_cut: bool, out: &mut 
     {
         body = inflate(coding.trim_ascii(), &body, is_cut, out).map_or(body, Cow::Owned);
     }
-    out.add(
-        if head.is_response() {
-            Buffer::ResponseBody
-        } else {
-            Buffer::RequestBody
-        },
-        &body,
-    );
+    if !head.is_response() {
+        out.add(Buffer::RequestBody, &body);
+    }
     let boundary = head
         .header("content-type")
         .filter(|_| !head.is_response())

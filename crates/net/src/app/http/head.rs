@@ -66,17 +66,7 @@ impl<'a> Head<'a> {
             bytes.get(end + 1..).unwrap_or_default(),
         );
         let (first, rest) = first_word(line);
-        let (second, third) = match rest
-            .trim_ascii_end()
-            .iter()
-            .rposition(u8::is_ascii_whitespace)
-        {
-            // A target may hold spaces.
-            Some(last) if !first.starts_with(b"HTTP/") => {
-                (rest[..last].trim_ascii_end(), &rest[last + 1..])
-            }
-            _ => first_word(rest),
-        };
+        let (second, third) = first_word(rest);
         let mut headers: Vec<(&[u8], Cow<'_, [u8]>)> = Vec::with_capacity(16);
         let mut latest = 0;
         for own in raw_headers
@@ -152,8 +142,12 @@ impl<'a> Head<'a> {
             self.add_target(out);
         }
         out.add(Buffer::RawHeaders, self.raw_headers);
-        if self.headers.is_empty() { return out.write(Buffer::Start, |text| text.extend([self.line, b"\r\n\r\n"].concat())); }
-out.write(Buffer::Headers, |text| {
+        if self.headers.is_empty() {
+            return out.write(Buffer::Start, |text| {
+                text.extend([self.line, b"\r\n\r\n"].concat())
+            });
+        }
+        out.write(Buffer::Headers, |text| {
             self.write_headers(
                 Some(if is_response { "set-cookie" } else { "cookie" }),
                 text,
@@ -201,7 +195,11 @@ out.write(Buffer::Headers, |text| {
             [_, target, _] => uri::split_authority(target),
         };
         out.write(Buffer::Uri, |text| uri::write_normal(target, text));
-        let Some(raw) = authority.map(uri::without_port).or(self.header("host")).filter(|raw| !raw.is_empty()) else {
+        let Some(raw) = authority
+            .map(uri::without_port)
+            .or(self.header("host"))
+            .filter(|raw| !raw.is_empty())
+        else {
             return;
         };
         let host = uri::without_port(raw);

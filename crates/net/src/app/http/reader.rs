@@ -198,14 +198,9 @@ impl Reader {
             out.add(Buffer::Payload, &self.head);
         }
         head.add_buffers(out);
-        let wants_body = [
-            Buffer::Payload,
-            Buffer::File,
-            Buffer::RequestBody,
-            Buffer::ResponseBody,
-        ]
-        .into_iter()
-        .any(|buffer| out.wanted.has(buffer));
+        let wants_body = [Buffer::Payload, Buffer::File, Buffer::RequestBody]
+            .into_iter()
+            .any(|buffer| out.wants(buffer));
         if !has_body || !wants_body {
             self.head.clear();
         }

@@ -34,6 +34,7 @@ pub(super) fn find(batch: &mut Batch, matcher: &Matcher) {
         .messages
         .lanes
         .iter()
+        .flatten()
         .filter(|lane| !lane.owners.is_empty())
     {
         for (index, found) in matches(matcher, &lane.text, &lane.owners, |owner| &owner.0) {

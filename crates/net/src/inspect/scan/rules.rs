@@ -5,6 +5,8 @@ use crate::inspect::batch::{Batch, Found, What};
 use crate::rules::{Outcome, RuleSet, Scope, Search, Subject};
 use crate::tcp::Place;
 
+const QUIET_STREAMS: usize = 8192;
+
 pub(super) fn find(batch: &mut Batch, rules: &RuleSet) {
     let mut search = Search::default();
     in_payloads(batch, rules, &mut search);
@@ -34,18 +36,9 @@ pub(super) fn find(batch: &mut Batch, rules: &RuleSet) {
 }
 
 fn in_payloads(batch: &mut Batch, rules: &RuleSet, search: &mut Search) {
-    let matcher = rules.for_payloads.matcher.iter();
-    let mut contents = matcher
-        .flat_map(|matcher| matches(matcher, &batch.text, &batch.pieces, |piece| &piece.text))
-        .peekable();
     let (mut seen, mut hits) = (Vec::new(), Vec::new());
-    for (index, piece) in batch.pieces.iter().enumerate() {
-        seen.clear();
-        while let Some((_, found)) = contents.next_if(|&(of, _)| of == index) {
-            seen.push(found.pattern());
-        }
-        seen.sort_unstable();
-        seen.dedup();
+    batch.quiet.resize(QUIET_STREAMS, (0, 0));
+    for piece in &batch.pieces {
         let record = &batch.records[piece.frame as usize];
         let (Some(context), role) = (record.context(), &record.role) else {
             continue;
@@ -66,7 +59,23 @@ fn in_payloads(batch: &mut Batch, rules: &RuleSet, search: &mut Search) {
                 _ => Scope::Part,
             },
         };
-        rules.in_payload(&subject, &seen, search, &mut hits);
+        let screen = &rules.way(&context).for_payloads;
+        let quiet = &mut batch.quiet[piece.stream as usize % QUIET_STREAMS];
+        let from = if *quiet == (piece.stream, piece.offset + subject.new.start as i64) {
+            subject.new.start.saturating_sub(screen.longest)
+        } else {
+            0
+        };
+        screen.find_anywhere(&subject.text[from..], &mut seen);
+        if piece.stream != 0 {
+            let is_quiet = seen.is_empty() && subject.new.end == subject.text.len();
+            *quiet = if is_quiet {
+                (piece.stream, piece.offset + subject.new.end as i64)
+            } else {
+                (0, 0)
+            };
+        }
+        rules.in_payload(&subject, &mut seen, search, &mut hits);
         // Suricata looks at a stream from its start, and then from each message that it knows.
         let starts_chunk =
             role.is_from_start && (role.turn_start == 0 || role.standing.app.is_some());
@@ -89,20 +98,31 @@ fn in_payloads(batch: &mut Batch, rules: &RuleSet, search: &mut Search) {
 
 fn in_messages(batch: &mut Batch, rules: &RuleSet, search: &mut Search) {
     let (messages, mut awaiting, mut hits) = (&batch.messages, Vec::new(), Vec::new());
-    for (screen, lane) in rules.for_messages.iter().zip(&messages.lanes) {
-        let Some(matcher) = screen.matcher.as_ref().filter(|_| !lane.owners.is_empty()) else {
-            continue;
-        };
-        let mut seen: Vec<_> = matches(matcher, &lane.text, &lane.owners, |owner| &owner.0)
-            .map(|(index, found)| (lane.owners[index].1, found.pattern()))
-            .collect();
-        seen.sort_unstable();
-        seen.dedup();
-        awaiting.extend(seen.into_iter().flat_map(|(message, pattern)| {
-            screen.by_pattern[pattern]
-                .iter()
-                .map(move |&rule| (message, rule))
-        }));
+    let screens = rules.ways.iter().flat_map(|way| &way.for_messages);
+    let mut seen = Vec::new();
+    for (screen, lane) in screens
+        .zip(messages.lanes.iter().flatten())
+        .filter(|(_, lane)| !lane.owners.is_empty())
+    {
+        let mut contents = screen
+            .anywhere
+            .iter()
+            .flat_map(|matcher| matches(matcher, &lane.text, &lane.owners, |owner| &owner.0))
+            .peekable();
+        for (index, (range, message)) in lane.owners.iter().enumerate() {
+            while let Some((_, found)) = contents.next_if(|&(of, _)| of == index) {
+                seen.push(found.pattern());
+            }
+            screen.find_near(&lane.text[range.clone()], &mut seen);
+            // A message's buffers of one kind follow each other.
+            if lane
+                .owners
+                .get(index + 1)
+                .is_none_or(|next| next.1 != *message)
+            {
+                awaiting.extend(screen.rules(&mut seen).map(|rule| (*message, rule)));
+            }
+        }
     }
     awaiting.sort_unstable();
     let mut awaiting = awaiting.into_iter().peekable();
