@@ -1,6 +1,8 @@
 """The sample rules beside Suricata: the same alerts, and speed on mixed traffic."""
 
 import re
+import shutil
+import subprocess
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
@@ -33,8 +35,17 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
 def _agree(context: Context, kit: Path, rules: Path, public: Path, report: Report) -> None:
     generated = context.data / "hits-and-misses.pcap"
     wire.write_frames(generated, rule_traffic.hits_and_misses(rule_traffic.read_rules([rules])))
-    rows = []
-    for name, given in {"generated": generated, "public": public}.items():
+    rows, readable = [], context.data / "public-captures"
+    readable.mkdir(exist_ok=True)
+    for capture in public.glob("*cap*"):
+        # Suricata cannot read pcapng that mixes link types, so Ethernet alone is kept of those.
+        is_mixed = b"Per packet" in subprocess.run(["capinfos", "-E", capture], capture_output=True, check=False).stdout
+        only = ["-Y", "frame.encap_type == 1", "-w", readable / capture.name]
+        if is_mixed:
+            subprocess.run(["tshark", "-r", capture, *only], capture_output=True, check=True)
+        else:
+            shutil.copyfile(capture, readable / capture.name)
+    for name, given in {"generated": generated, "public": readable}.items():
         theirs, ours = suricata.count(suricata.their_records(rules, given)), Counter[int]()
         for capture in sorted(given.glob("*cap*")) if given.is_dir() else [given]:
             ours += suricata.count(suricata.our_records(kit, rules, [capture]))
@@ -59,7 +70,9 @@ def _speed(context: Context, kit: Path, rules: Path, report: Report) -> None:
     wire.write_frames(empty, wire.udp(wire.Route(1, 1, 2, 2), [(0, b"a")]))
     warm(capture)
     with tempfile.TemporaryDirectory() as logs:
-        ours: Command = [kit, "net", "-j1", "--eve", Path(logs, "ours.json")]
+        # Status 1 only says that nothing matched.
+        clean: Command = ["sh", "-c", '"$@" || [ $? = 1 ]', "sh"]
+        ours: Command = [*clean, kit, "net", "-j1", "--eve", Path(logs, "ours.json")]
         commands: list[Command] = [
             [*ours, "--rules", rules, capture],
             [*ours, "--rules", rules, empty],

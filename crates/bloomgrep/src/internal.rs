@@ -35,6 +35,11 @@ pub fn pattern_and_label<'a>(matcher: &'a Matcher, found: &Match) -> (&'a [u8], 
     (entry.listed(), entry.label)
 }
 
+/// Like [`Matcher::find_overlapping_iter`], for a caller who will take every match.
+pub fn find_all_overlapping<'a>(matcher: &'a Matcher, text: &'a [u8]) -> crate::Matches<'a> {
+    matcher.find_overlapping_iter(text).all_wanted()
+}
+
 /// The most bytes that a match can have.
 pub fn longest_match(matcher: &Matcher) -> usize {
     matcher.longest_match()

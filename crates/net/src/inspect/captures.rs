@@ -79,9 +79,11 @@ fn fill(
     Ok(None)
 }
 
-/// Some of a capture's first payloads, for planning a matcher. A fault only ends the sample.
+/// Payloads from all over a capture's first 16 MB, for planning a matcher. A fault only ends the sample.
 pub fn payload_sample(input: Input) -> Vec<u8> {
-    let (mut sample, mut decoder) = (Vec::new(), Decoder::new(0));
+    const PART: usize = 256;
+    const STEP: usize = 64 << 10;
+    let (mut sample, mut decoder, mut passed) = (Vec::new(), Decoder::new(0), 0);
     let Ok(mut capture) = CaptureReader::open(input) else {
         return sample;
     };
@@ -92,7 +94,10 @@ pub fn payload_sample(input: Input) -> Vec<u8> {
         let payload = decoder
             .decode(&frame)
             .map_or(&[][..], |packet| packet.payload);
-        sample.extend_from_slice(&payload[..payload.len().min(512)]);
+        passed += payload.len();
+        if passed > sample.len() * (STEP / PART) {
+            sample.extend_from_slice(&payload[payload.len().saturating_sub(PART)..]);
+        }
         if sample.len() >= 64 << 10 {
             break;
         }

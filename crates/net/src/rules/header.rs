@@ -148,6 +148,21 @@ impl Header {
         self.protocol == Protocol::Ip || (self.protocol == Protocol::Tcp) == is_tcp
     }
 
+    /// Whether it may admit TCP that goes to, or else comes from, a server's `port`.
+    pub fn may_admit_port(&self, port: u16, to_server: bool) -> bool {
+        let has = |side: &Side| {
+            side.ports
+                .as_ref()
+                .is_none_or(|ports| ports.contains(port_key(port)))
+        };
+        let [own, other] = if to_server {
+            [&self.destination, &self.source]
+        } else {
+            [&self.source, &self.destination]
+        };
+        self.may_admit(true) && (has(own) || self.is_two_way && has(other))
+    }
+
     #[inline]
     pub fn admits(
         &self,

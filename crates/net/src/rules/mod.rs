@@ -25,6 +25,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod variables;
+mod way;
 
 pub use header::Action;
 pub use refusal::Skipped;

@@ -4,19 +4,16 @@ use bloomgrep::{Boundary, Case, Input, MatcherBuilder};
 
 use super::file::{self, Loaded};
 use super::refusal::Skipped;
-use super::rule::{Outcome, Rule, Target};
-use super::screen::Screen;
+use super::rule::{Outcome, Rule};
+
 use super::state::BitUse;
 use super::steps::Search;
 use super::subject::Subject;
 use super::variables::Variables;
-use crate::Transport;
-use crate::app::{Buffer, BufferSet, Message, Messages};
-use crate::frame::Context;
+use super::way::{Group, Way};
 
-/// A shorter content is found so often in payloads that trying its rule on each costs less.
-/// The second length is for a content near the start.
-const SHORTEST_AWAITED: [usize; 2] = [4, 2];
+use crate::app::{Message, Messages};
+use crate::frame::Context;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hit {
@@ -33,65 +30,6 @@ pub struct RuleSet {
     skipped: Vec<Skipped>,
     /// To the client and to the server.
     pub(crate) ways: [Way; 2],
-}
-
-/// The rules that may hold on traffic that goes one way.
-pub(crate) struct Way {
-    pub wanted: BufferSet,
-    pub for_payloads: Screen,
-    /// By buffer.
-    pub for_messages: Vec<Screen>,
-    /// The rules with no content to wait for, by whether a packet is TCP and whether it is empty.
-    unscreened: [[Vec<u32>; 2]; 2],
-    unscreened_for_messages: Vec<u32>,
-}
-
-impl Way {
-    fn new(rules: &[Rule], to_server: bool, builder: &MatcherBuilder) -> bloomgrep::Result<Self> {
-        let (mut in_payloads, mut in_buffers) = (Vec::new(), vec![Vec::new(); Buffer::COUNT]);
-        let (mut unscreened, mut unscreened_for_messages) =
-            (<[[Vec<u32>; 2]; 2]>::default(), Vec::new());
-        let own = (0..)
-            .zip(rules)
-            .filter(|(_, rule)| rule.flow.to_server != Some(!to_server));
-        for (index, rule) in own.clone() {
-            match (rule.target, &rule.awaited) {
-                (Target::Message { .. }, Some(awaited)) => {
-                    in_buffers[awaited.buffer as usize].push((awaited, index))
-                }
-                (Target::Message { .. }, None) => unscreened_for_messages.push(index),
-                (_, Some(awaited))
-                    if awaited.bytes.len() >= SHORTEST_AWAITED[usize::from(awaited.is_near)] =>
-                {
-                    in_payloads.push((awaited, index))
-                }
-                _ => {
-                    for is_tcp in [false, true]
-                        .into_iter()
-                        .filter(|&is_tcp| rule.header.may_admit(is_tcp))
-                    {
-                        let [full, empty] = &mut unscreened[usize::from(is_tcp)];
-                        full.push(index);
-                        empty.extend(rule.clauses.is_empty().then_some(index));
-                    }
-                }
-            }
-        }
-        let of_messages = own.filter(|(_, rule)| matches!(rule.target, Target::Message { .. }));
-        Ok(Self {
-            wanted: of_messages
-                .flat_map(|(_, rule)| &rule.clauses)
-                .map(|clause| clause.buffer)
-                .collect(),
-            for_payloads: Screen::new(in_payloads, builder)?,
-            for_messages: in_buffers
-                .into_iter()
-                .map(|awaited| Screen::new(awaited, builder))
-                .collect::<Result<_, _>>()?,
-            unscreened,
-            unscreened_for_messages,
-        })
-    }
 }
 
 impl RuleSet {
@@ -145,7 +83,11 @@ impl RuleSet {
         u8::from(bits.iter().any(BitUse::is_test)) + u8::from(bits.iter().all(BitUse::is_test))
     }
 
-    pub(crate) fn way(&self, context: &Context) -> &Way {
+    pub(crate) fn group(&self, context: &Context) -> &Group {
+        self.way(context).group(context)
+    }
+
+    fn way(&self, context: &Context) -> &Way {
         &self.ways[usize::from(context.standing.to_server)]
     }
 
@@ -157,22 +99,17 @@ impl RuleSet {
         search: &mut Search,
         hits: &mut Vec<Hit>,
     ) {
-        let way = self.way(&subject.context);
-        let is_tcp = matches!(subject.context.transport, Transport::Tcp(_));
-        let unscreened = &way.unscreened[usize::from(is_tcp)][usize::from(subject.new.is_empty())];
+        let group = self.group(&subject.context);
+        let unscreened = &group.unscreened[usize::from(subject.new.is_empty())];
         if !subject.new.is_empty() {
             let turn_start = subject
                 .turn_start
                 .filter(|&start| start != subject.new.start);
             for start in [subject.new.start].into_iter().chain(turn_start) {
-                way.for_payloads.find_near(&subject.text[start..], seen);
+                group.screen.find_near(&subject.text[start..], seen);
             }
         }
-        for rule in unscreened
-            .iter()
-            .copied()
-            .chain(way.for_payloads.rules(seen))
-        {
+        for rule in unscreened.iter().copied().chain(group.screen.rules(seen)) {
             if let Some((start, outcome)) = self.rule(rule).in_payload(subject, search) {
                 hits.push(Hit {
                     rule,

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bloomgrep::internal::find_all_overlapping;
 use bloomgrep::{Matcher, MatcherBuilder, Result};
 
 use crate::app::Buffer;
@@ -54,11 +55,7 @@ impl Screen {
 
     pub fn find_anywhere(&self, text: &[u8], seen: &mut Vec<usize>) {
         if let Some(matcher) = &self.anywhere {
-            seen.extend(
-                matcher
-                    .find_overlapping_iter(text)
-                    .map(|found| found.pattern()),
-            );
+            seen.extend(find_all_overlapping(matcher, text).map(|found| found.pattern()));
         }
     }
 

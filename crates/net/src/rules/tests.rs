@@ -65,8 +65,8 @@ fn ends(text: &str) -> Ends {
 fn hits(rules: &RuleSet, subject: &Subject<'_>) -> Vec<Hit> {
     let mut seen = Vec::new();
     rules
-        .way(&subject.context)
-        .for_payloads
+        .group(&subject.context)
+        .screen
         .find_anywhere(subject.text, &mut seen);
     let mut hits = Vec::new();
     rules.in_payload(subject, &mut seen, &mut Search::default(), &mut hits);

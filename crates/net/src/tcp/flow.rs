@@ -1,5 +1,7 @@
 //! One conversation: who began it, and what each side has sent.
 
+use bloomgrep_filters::{prefetch, prefetch_whole};
+
 use super::consumer::Consumer;
 use super::counts::Counts;
 use super::direction::Direction;
@@ -85,9 +87,15 @@ impl Flow {
         }
     }
 
+    /// Starts loading what the next packet from `side` will need.
     #[inline]
-    pub fn tail(&self, side: usize) -> &[u8] {
-        self.directions[side].runs.tail()
+    pub fn prefetch(&self, side: usize) {
+        let tail = self.directions[side].runs.tail();
+        prefetch(tail, 0);
+        prefetch(tail, tail.len().saturating_sub(1));
+        if let Some(own) = &self.conversation {
+            prefetch_whole::<Conversation>(own);
+        }
     }
 
     pub fn is_closed(&self) -> bool {

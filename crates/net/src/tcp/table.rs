@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use bloomgrep_filters::{prefetch, prefetch_whole};
+use bloomgrep_filters::prefetch_whole;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::consumer::Consumer;
@@ -72,9 +72,7 @@ impl Flows {
                 .table
                 .find(address.hash, |flow| flow.key == address.key)
             {
-                let tail = flow.tail(address.side);
-                prefetch(tail, 0);
-                prefetch(tail, tail.len().saturating_sub(1));
+                flow.prefetch(address.side);
             }
         }
     }

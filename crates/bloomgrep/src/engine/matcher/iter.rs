@@ -305,6 +305,12 @@ impl<'a> Matches<'a> {
         self
     }
 
+    #[cfg(feature = "internal")]
+    pub(crate) fn all_wanted(mut self) -> Self {
+        self.cursor.segment = MATCHES_PER_SEGMENT;
+        self
+    }
+
     /// Finds the matches of the next segment that has any. False if there is none.
     fn refill(&mut self) -> bool {
         with_scratch(|scratch| self.refill_in(scratch))

@@ -15,12 +15,22 @@ use crate::app::messages::Messages;
 pub(super) const LONGEST: usize = 100 << 10;
 const MOST_LAYERS: usize = 2;
 
+/// The usual body: one whole gzip member that fits. It is read twice as fast as a stream.
+fn inflate_whole(packed: &[u8]) -> Option<Vec<u8>> {
+    let size = *packed.last_chunk::<4>()?;
+    let mut plain = vec![0; Some(u32::from_le_bytes(size) as usize).filter(|&len| len < LONGEST)?];
+    let len = libdeflater::Decompressor::new().gzip_decompress(packed, &mut plain).ok()?;
+    let trailer = [libdeflater::crc32(&plain).to_le_bytes(), size].concat();
+    (len == plain.len() && memmem::find(packed, &trailer)? + 8 == packed.len()).then_some(plain)
+}
+
 fn inflate(coding: &[u8], packed: &[u8], is_cut: bool, out: &mut Messages) -> Option<Vec<u8>> {
     let decoder: Box<dyn Read> = match (&coding.to_ascii_lowercase()[..], packed) {
         (b"" | b"identity" | b"none", _) => return None,
         // Senders mix these up.
         (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", [0x1f, 0x8b, ..]) => {
-            Box::new(MultiGzDecoder::new(packed))
+            if let Some(plain) = inflate_whole(packed) { return Some(plain); }
+Box::new(MultiGzDecoder::new(packed))
         }
         (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", &[first, second, ..])
             if first & 15 == 8 && u16::from_be_bytes([first, second]) % 31 == 0 =>

@@ -59,7 +59,7 @@ fn in_payloads(batch: &mut Batch, rules: &RuleSet, search: &mut Search) {
                 _ => Scope::Part,
             },
         };
-        let screen = &rules.way(&context).for_payloads;
+        let screen = &rules.group(&context).screen;
         let quiet = &mut batch.quiet[piece.stream as usize % QUIET_STREAMS];
         let from = if *quiet == (piece.stream, piece.offset + subject.new.start as i64) {
             subject.new.start.saturating_sub(screen.longest)
