@@ -1,7 +1,7 @@
 //! Reads any bytes as rules, and runs them on a payload, whole and in segments.
 //!
 //! An input is the rules, a NUL and the payload. Without a NUL it is both. A first line that
-//! starts with `$` sets a variable.
+//! starts with `$` sets a variable. With no rules, the payload goes to every parser of messages.
 #![no_main]
 
 use std::io;
@@ -35,6 +35,15 @@ fn segment(offset: usize, payload: &[u8]) -> Vec<u8> {
     packet(6, &header, payload)
 }
 
+/// Names a buffer of each kind of message, so that every parser runs to its end.
+const READERS: &str = r#"
+alert http any any -> any any (http.uri; content:"a"; http.host; content:"a"; http.start; content:"a";)
+alert http any any -> any any (http.header; content:"a"; http.header_names; content:"a"; file.data; content:"a";)
+alert dns any any -> any any (dns.query; content:"a";)
+alert tls any any -> any any (tls.sni; content:"a";)
+alert tls any any -> any any (tls.cert_subject; content:"a"; tls.cert_issuer; content:"a"; tls.cert_serial; content:"a";)
+"#;
+
 fn packets(payload: &[u8]) -> [Vec<u8>; 5] {
     let len = (8 + payload.len() as u16).to_be_bytes();
     let (first, second) = (payload.len() / 3, payload.len() * 2 / 3);
@@ -57,7 +66,15 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let line = text.split(|&byte| byte == b'\n').next().unwrap_or_default();
         let _ = variables.set(&String::from_utf8_lossy(line));
     }
-    let Ok(rules) = RuleSet::load(vec![Input::bytes(text)], &variables, Matcher::builder()) else {
+    let Ok(rules) = RuleSet::load(
+        vec![Input::bytes(if text.is_empty() {
+            READERS.as_bytes()
+        } else {
+            text
+        })],
+        &variables,
+        Matcher::builder(),
+    ) else {
         return;
     };
     let (current, options) = (Current::new(Signatures::rules(rules)), Options::default());

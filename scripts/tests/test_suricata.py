@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import struct
 import subprocess
 import sys
 import zlib
@@ -164,6 +165,14 @@ CASES = [
     ),
     ('http.uri; content:"/"; detection_filter:track by_src, count 2, seconds 9;', [GET, OK] * 5, 3),
     ('http.uri; content:"/set"; flowbits:isnotset,own; flowbits:set,own;', get(b"/set") * 2, 1),
+    (exactly("file.data", b"ab"), told(gzip.compress(b"ab"), b"Content-Encoding: x-gzip\r\n"), 1),
+    # A content that lies in an earlier segment, after windows that held none.
+    (
+        'flow:to_server; content:"the awaited one"; content:"z"; distance:0;',
+        [(0, b"." * 1440 + b"the awaited one" + b"." * 9 + b"z")],
+        1,
+    ),
+    ('content:"ab"; offset:62; depth:2; content:"|0d,0a|";', [(0, b"." * 62 + b"ab\r\n")], 1),
     ("flags:S;", [], 1),
     ("", [GET, OK], 2),
 ]
@@ -219,3 +228,32 @@ def test_a_feed_matches_ends_and_names(tmp_path):
     lines = subprocess.check_output(command, cwd=tmp_path).splitlines()
     found = [(own["dest_port"], own["pattern_id"]) for own in map(json.loads, lines)]
     assert found == [(5300, 2), (5300, 1), (9, 2), (1, 1), (2, 1), (3, 3)]
+
+
+def matches(folder, *arguments):
+    command = [KIT, "net", "-f", "list", *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, check=False).stdout.count(b"\n")
+
+
+def test_every_fragment_of_a_datagram_is_written(tmp_path):
+    (tmp_path / "list").write_text("needle\n")
+    whole = next(wire.udp(wire.Route(1, 9, 2, 9), [(0, b"needle" + b"." * 42)]))
+    parts = [(0x2000, whole[34:66]), (4, whole[66:])]
+    ends = (struct.pack(">HHH", 20 + len(data), 7, place) for place, data in parts)
+    frames = [
+        whole[:16] + own + whole[22:34] + part[1] for own, part in zip(ends, parts, strict=True)
+    ]
+    wire.write_frames(tmp_path / "in", frames)
+    assert matches(tmp_path, "in", "-w", "hit") == matches(tmp_path, "hit") == 1
+    matches(tmp_path, "in", "-v", "-w", "rest")
+    assert (tmp_path / "rest").stat().st_size == 24
+
+
+def test_a_packet_that_a_mirror_cut_short_is_searched(tmp_path):
+    (tmp_path / "list").write_text("needle\n")
+    inner = next(wire.udp(wire.Route(1, 9, 2, 9), [(0, b"needle" + b"." * 99)]))[:60]
+    erspan = bytes.fromhex("00000001 10000400 00000000")
+    wire.write_frames(
+        tmp_path / "in", [wire.Route(3, 0x1000, 4, 0x88BE).frame(0, 47, erspan + inner)]
+    )
+    assert matches(tmp_path, "in") == 1

@@ -1,20 +1,25 @@
 """`bloomkit net` on generated captures, beside Hyperscan's stream mode."""
 
 import random
+import re
+import subprocess
+import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from .. import traffic
+from .. import live, traffic
 from ..context import Context
-from ..measure import Run, best_of, run_once, warm
+from ..measure import BenchError, Run, best_of, run_once, warm
 from ..report import NOTHING, Report, megabytes, number, seconds
 from ..workloads import WORKLOADS
 
 # The signatures, and the least Gbps on one thread.
 LISTS = {"net-10k": (10_000, 9.6), "net-1m": (1_000_000, 2.4)}
 FLOODS = {"net-half-open": traffic.half_open_flows, "net-hole": traffic.endless_hole}
-ROWS = [*LISTS, *FLOODS]
+ROWS = [*LISTS, *FLOODS, "net-live"]
+LEAST_TIMES_HYPERSCAN = 2
+LIVE_GBPS = [1, 2, 4, 8, 16]
 CAP_MIB = 256
 
 
@@ -22,6 +27,7 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
     capture = _make(context)
     table = [line for row in rows if row in LISTS for line in _speed(context, row, capture, report)]
     table += [_flood(context, row, report) for row in rows if row in FLOODS]
+    table += _live(context, report) if "net-live" in rows else []
     header = ["case", "program", "s", "Gbps", "MB", "matches", "target"]
     report.table("Network traffic", header, table)
 
@@ -58,18 +64,75 @@ def _speed(context: Context, row: str, capture: Path, report: Report) -> list[li
     command = [*context.peers.hyperscan_streams.command, _list(context, row), capture]
     peer = run_once(command, context.cap)
     report.agree(row, {**runs, "Hyperscan": peer})
+    scan = peer.stats.get("scan seconds")
+    if not peer.finished and (expected := _count_in_parts(context, row, capture)):
+        wrong = [name for name, ours in runs.items() if ours.output != expected]
+        report.wrong += [f"{row}: {name} differs from Hyperscan's {expected}" for name in wrong]
+        peer.output = f"{expected}, in parts"
+    if scan and row == "net-10k":
+        least = min(least, LEAST_TIMES_HYPERSCAN * gigabits / scan)
     table = []
     for name, ours in runs.items():
         rate = gigabits / ours.seconds
         is_met = ours.finished and rate >= least
-        target = f"{least:g} {report.target(row, is_met)}" if name.endswith("1") else NOTHING
+        target = f"{number(least)} {report.target(row, is_met)}" if name.endswith("1") else NOTHING
         table.append([row, name, seconds(ours), number(rate), megabytes(ours), ours.output, target])
-    if scan := peer.stats.get("scan seconds"):
+    if scan:
         times = f"{number(scan)}, and {number(peer.stats['build seconds'])} to build"
         cells = [times, number(gigabits / scan), NOTHING, peer.output]
     else:
-        cells = [seconds(peer), NOTHING, megabytes(peer), NOTHING]
+        cells = [seconds(peer), NOTHING, megabytes(peer), peer.output]
     return [*table, [row, "Hyperscan, scanning only", *cells, NOTHING]]
+
+
+def _count_in_parts(context: Context, row: str, capture: Path) -> str:
+    """Hyperscan cannot build a million signatures in time. They are distinct, so parts add up."""
+    known = _list(context, row).with_suffix(".count")
+    if not known.exists():
+        lines, total = _list(context, row).read_text().splitlines(keepends=True), 0
+        with tempfile.NamedTemporaryFile("w") as part:
+            for start in range(0, len(lines), 50_000):
+                Path(part.name).write_text("".join(lines[start : start + 50_000]))
+                own = run_once([*context.peers.hyperscan_streams.command, part.name, capture], 600)
+                if not own.finished:
+                    raise BenchError(f"Hyperscan could not count a part of {row}: {own.error}")
+                total += int(own.output)
+        known.write_text(str(total))
+    return known.read_text()
+
+
+def _live(context: Context, report: Report) -> list[list[str]]:
+    """Two seconds at each rate, until the kernel drops a packet. All three programs share the cores."""
+    signatures = [bytes.fromhex(line) for line in _list(context, "net-10k").read_text().split()]
+    text = context.files(WORKLOADS["phrases-long"])[1].read_bytes()[: 1 << 19]
+    block = b"\0" * 64 + text + signatures[0] + random.Random(context.seed).randbytes(1 << 19)
+    each, table = sum(block.count(own) for own in signatures), []
+    kit = Path(context.program[0]).with_name("bloomkit")
+    watch = [str(kit), "net", "--pattern-format=hex", "-f", str(_list(context, "net-10k"))]
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(block)
+        for rate in LIVE_GBPS:
+            times = round(rate * 2e9 / 8 / len(block))
+            sender = [
+                "unshare",
+                "-n",
+                sys.executable,
+                live.__file__,
+                file.name,
+                str(times),
+                str(rate),
+            ]
+            said = subprocess.check_output([*sender, *watch], text=True)
+            took, found = float(said.split()[-1]), re.findall(r"([\d,]+) match", said)[0]
+            has_lost = " 0 packets dropped" not in said
+            if not has_lost and int(found.replace(",", "")) != each * times:
+                report.wrong.append(f"net-live: {found} matches, where {each * times} were sent")
+            cells = [number(took), number(times * len(block) * 8e-9 / took), NOTHING]
+            outcome = f"{found} of {each * times:,}" + ", and told of the drops" * has_lost
+            table.append(["net-live", "bloomkit --interface", *cells, outcome, NOTHING])
+            if has_lost:
+                break
+    return table
 
 
 def _flood(context: Context, row: str, report: Report) -> list[str]:

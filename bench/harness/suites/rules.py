@@ -39,10 +39,15 @@ def _agree(context: Context, kit: Path, rules: Path, public: Path, report: Repor
     readable.mkdir(exist_ok=True)
     for capture in public.glob("*cap*"):
         # Suricata cannot read pcapng that mixes link types, so Ethernet alone is kept of those.
-        is_mixed = b"Per packet" in subprocess.run(["capinfos", "-E", capture], capture_output=True, check=False).stdout
-        only = ["-Y", "frame.encap_type == 1", "-w", readable / capture.name]
+        is_mixed = (
+            b"Per packet"
+            in subprocess.run(["capinfos", "-E", capture], capture_output=True, check=False).stdout
+        )
+        only = ["-Y", "frame.encap_type == 1", "-w", "-"]
         if is_mixed:
-            subprocess.run(["tshark", "-r", capture, *only], capture_output=True, check=True)
+            kept = subprocess.run(["tshark", "-r", capture, *only], capture_output=True, check=True)
+            convert: Command = ["editcap", "-Fpcap", "-Tether", "-", readable / capture.name]
+            subprocess.run(convert, input=kept.stdout, check=True)
         else:
             shutil.copyfile(capture, readable / capture.name)
     for name, given in {"generated": generated, "public": readable}.items():

@@ -79,6 +79,8 @@ pub(super) struct Batch {
     /// Set with the first frame.
     pub signatures: Option<Arc<Signatures>>,
     pub records: Vec<Record>,
+    /// How many of them have been given to their flows.
+    pub followed: u32,
     pub kept: Vec<u8>,
     pub text: Vec<u8>,
     pub pieces: Vec<Piece>,
@@ -112,6 +114,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.signatures = None;
         self.records.clear();
+        self.followed = 0;
         self.kept.clear();
         self.text.clear();
         self.text.shrink_to(2 * FULL_BYTES);
@@ -133,7 +136,7 @@ impl Batch {
         }
     }
 
-    /// Adds a payload of the frame whose record comes next.
+    /// Adds a payload of the frame that is being followed.
     pub fn add_payload(&mut self, bytes: &[u8], offset: i64) {
         let run = 0..0;
         self.add_piece(
@@ -158,7 +161,7 @@ impl Batch {
             self.text.extend_from_slice(fresh.after);
         }
         self.pieces.push(Piece {
-            frame: self.records.len() as u32,
+            frame: self.followed,
             text: start..self.text.len(),
             new,
             offset: fresh.offset - fresh.before.len() as i64,
@@ -187,7 +190,7 @@ impl Consumer for Batch {
     }
 
     fn messages(&mut self) -> Option<&mut Messages> {
-        self.messages.frame = self.records.len() as u32;
+        self.messages.frame = self.followed;
         self.reads_messages.then_some(&mut self.messages)
     }
 
@@ -196,9 +199,7 @@ impl Consumer for Batch {
     }
 
     fn dns(&mut self, offset: i64, message: &[u8]) {
-        let read = self
-            .names
-            .add_message(message, offset, self.records.len() as u32);
+        let read = self.names.add_message(message, offset, self.followed);
         self.malformed_dns += u64::from(read.is_none());
     }
 

@@ -10,7 +10,7 @@ use crate::tcp::{Address, Consumer, Flows, Place, Role, Settings};
 use crate::{Decoder, Frame, Packet, Tcp, Transport, dns};
 
 /// The most flows that are fetched together.
-const GROUP: usize = 16;
+const GROUP: usize = 32;
 
 pub(super) struct Intake<'a> {
     current: &'a Current,
@@ -18,8 +18,8 @@ pub(super) struct Intake<'a> {
     decoder: Decoder,
     flows: Flows,
     clock: Clock,
-    /// Decoded frames that wait for their flows to reach the cache, each with its place in `payloads`.
-    waiting: Vec<(Record, Range<usize>)>,
+    /// The batch's last frames wait for their flows to reach the cache. Each has a place in `payloads`.
+    waiting: Vec<Range<usize>>,
     addresses: Vec<Option<Address>>,
     payloads: Vec<u8>,
     summary: Summary,
@@ -77,29 +77,35 @@ impl<'a> Intake<'a> {
         if self.options.keep_frames {
             batch.kept.extend_from_slice(frame.data);
         }
-        let (mut bare, first) = (None, self.payloads.len());
-        match self.decoder.decode(frame) {
-            Err(skip) => self.summary.count_skip(skip),
+        let (decoded, first) = (self.decoder.decode(frame), self.payloads.len());
+        let mut address = None;
+        match &decoded {
+            Err(skip) => self.summary.count_skip(*skip),
             Ok(packet) => {
                 self.payloads.extend_from_slice(packet.payload);
                 self.summary.cut_bytes += u64::from(packet.missing);
-                bare = Some(Packet {
-                    payload: &[],
-                    ..packet
-                });
+                let settings = &self.flows.settings;
+                if settings.has_rules || settings.reassemble && moves_stream(packet) {
+                    address = Some(self.flows.address(packet));
+                }
             }
         }
-        let record = Record {
+        let packet = decoded.ok().map(|packet| Packet {
+            payload: &[],
+            ..packet
+        });
+        batch.records.push(Record {
             time: frame.time,
             now: self.clock.advance(frame.time),
             link_type: frame.link_type,
             wire_len: frame.wire_len,
             data: start..batch.kept.len(),
-            packet: bare,
+            packet,
             role: Role::default(),
             fragment_of: self.decoder.fragment_of,
-        };
-        self.waiting.push((record, first..self.payloads.len()));
+        });
+        self.addresses.push(address);
+        self.waiting.push(first..self.payloads.len());
         if self.waiting.len() == GROUP || self.payloads.len() > 32 << 10 {
             self.reassemble(batch);
         }
@@ -107,23 +113,21 @@ impl<'a> Intake<'a> {
 
     #[inline(never)]
     fn reassemble(&mut self, batch: &mut Batch) {
-        self.addresses.clear();
-        let addresses = self.waiting.iter().map(|(record, payload)| {
-            let packet = record.packet.as_ref()?;
-            let is_reassembled = self.flows.settings.reassemble && moves_stream(packet, payload);
-            (self.flows.settings.has_rules || is_reassembled).then(|| self.flows.address(packet))
-        });
-        self.addresses.extend(addresses);
         self.flows.prefetch(self.addresses.iter().flatten());
-        for ((record, payload), address) in self.waiting.iter().zip(&self.addresses) {
-            let mut role = Role::default();
+        // The flows add to the batch while its records are written.
+        let mut records = std::mem::take(&mut batch.records);
+        let waiting = records[batch.followed as usize..]
+            .iter_mut()
+            .zip(&self.waiting);
+        for ((record, payload), address) in waiting.zip(&self.addresses) {
             if let Some(bare) = record.packet {
+                let role = &mut record.role;
                 let packet = Packet {
                     payload: &self.payloads[payload.clone()],
                     ..bare
                 };
                 if let Some(address) = address {
-                    role = self.flows.follow((&packet, address), record.now, batch);
+                    *role = self.flows.follow((&packet, address), record.now, batch);
                 }
                 if is_unread_tunnel(&packet) {
                     batch.messages.losses.add(Loss::Tunnel, 1);
@@ -143,13 +147,11 @@ impl<'a> Intake<'a> {
                     }
                 }
             }
-            batch.records.push(Record {
-                role,
-                data: record.data.clone(),
-                ..*record
-            });
+            batch.followed += 1;
         }
+        batch.records = records;
         self.waiting.clear();
+        self.addresses.clear();
         self.payloads.clear();
     }
 
@@ -185,11 +187,11 @@ impl<'a> Intake<'a> {
 }
 
 /// A bare acknowledgement changes nothing in a stream.
-fn moves_stream(packet: &Packet<'_>, payload: &Range<usize>) -> bool {
+fn moves_stream(packet: &Packet<'_>) -> bool {
     let Transport::Tcp(tcp) = packet.transport else {
         return false;
     };
-    !payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST)
+    !packet.payload.is_empty() || tcp.has(Tcp::SYN | Tcp::FIN | Tcp::RST)
 }
 
 fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
@@ -204,7 +206,7 @@ fn add_lone_dns(packet: &Packet<'_>, batch: &mut Batch) {
 
 /// Gives each packet one piece that is its whole payload, so that rules for packets see it.
 fn add_for_rules(packet: &Packet<'_>, place: Place, is_encrypted: bool, batch: &mut Batch) {
-    let frame = batch.records.len() as u32;
+    let frame = batch.followed;
     if let Place::Alone = place {
         batch.inspected_bytes += packet.payload.len() as u64;
     }

@@ -34,6 +34,14 @@ fn wrappings(packet: &[u8]) -> Vec<(&'static str, Sent)> {
     let erspan_2 = b"\x10\0\x88\xbe\0\0\0\x01\x10\0\0\0\0\0\0\0";
     let erspan_3 = b"\x10\0\x22\xeb\0\0\0\x01\x20\0\0\0\0\0\0\0\0\0\0\0";
     let erspan_3_more = join(&[&erspan_3[..19], &[1, 0x0c], &[0; 7]]);
+    let size = (packet.len() as u16 + 4).to_le_bytes();
+    let nflog = [pick(2, 10), 0, 0, 0, size[0], size[1], 9, 0];
+    let geneve = join(&[
+        b"\x12\x34\x17\xc1",
+        &be(frame.len() + 16),
+        b"\0\0\0\0\x65\x58\0\0\x07\0",
+        &frame,
+    ]);
     let nested = v4.vxlan(1, &bridged(&v6.ip(GRE, &join(&[&[0, 0], &typed]))));
     vec![
         ("Ethernet", Sent::padded(packet)),
@@ -45,7 +53,10 @@ fn wrappings(packet: &[u8]) -> Vec<(&'static str, Sent)> {
         ("VLAN", on(0x8100, &[0, 5], &typed)),
         ("QinQ", on(0x88a8, &[0, 5, 0x81, 0, 0, 6], &typed)),
         ("old QinQ", on(0x9100, &[0, 5, 0x81, 0, 0, 6], &typed)),
+        ("VN-tag", on(0x8926, &[0; 4], &typed)),
         ("MPLS", on(0x8847, &labels, packet)),
+        ("NFLOG", link(239, &nflog, packet)),
+        ("Geneve", Sent::padded(&v4.ip(UDP, &geneve))),
         ("pseudowire", on(0x8847, &join(&[&labels, &[0; 4]]), &frame)),
         ("PPPoE", on(0x8864, &pppoe, &ppp)),
         ("cooked", link(113, &cooked, &typed)),

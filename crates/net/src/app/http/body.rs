@@ -19,7 +19,9 @@ const MOST_LAYERS: usize = 2;
 fn inflate_whole(packed: &[u8]) -> Option<Vec<u8>> {
     let size = *packed.last_chunk::<4>()?;
     let mut plain = vec![0; Some(u32::from_le_bytes(size) as usize).filter(|&len| len < LONGEST)?];
-    let len = libdeflater::Decompressor::new().gzip_decompress(packed, &mut plain).ok()?;
+    let len = libdeflater::Decompressor::new()
+        .gzip_decompress(packed, &mut plain)
+        .ok()?;
     let trailer = [libdeflater::crc32(&plain).to_le_bytes(), size].concat();
     (len == plain.len() && memmem::find(packed, &trailer)? + 8 == packed.len()).then_some(plain)
 }
@@ -29,8 +31,10 @@ fn inflate(coding: &[u8], packed: &[u8], is_cut: bool, out: &mut Messages) -> Op
         (b"" | b"identity" | b"none", _) => return None,
         // Senders mix these up.
         (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", [0x1f, 0x8b, ..]) => {
-            if let Some(plain) = inflate_whole(packed) { return Some(plain); }
-Box::new(MultiGzDecoder::new(packed))
+            if let Some(plain) = inflate_whole(packed) {
+                return Some(plain);
+            }
+            Box::new(MultiGzDecoder::new(packed))
         }
         (b"gzip" | b"x-gzip" | b"deflate" | b"x-deflate", &[first, second, ..])
             if first & 15 == 8 && u16::from_be_bytes([first, second]) % 31 == 0 =>
