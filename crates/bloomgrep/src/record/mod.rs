@@ -7,6 +7,7 @@
 mod column;
 mod csv;
 mod ends;
+mod escapes;
 mod json;
 mod layout;
 mod options;

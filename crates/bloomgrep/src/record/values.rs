@@ -3,13 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::json;
+use super::escapes::{SUBSTITUTE, escape};
 use crate::engine::pattern::{Match, Rewritten};
 
 /// Follows each value, so that a value may hold line ends.
 pub(crate) const TERMINATOR: u8 = 0;
-/// ASCII's SUB stands for a NUL inside a value.
-pub(super) const SUBSTITUTE: u8 = 0x1a;
 
 /// Why a record cannot be searched.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,12 +23,13 @@ pub(crate) enum Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-Self::OpenQuote => "a quote opens a cell, and none closes it at its end",
-Self::AfterQuote => "text follows the quote that closes a cell",
-Self::TooFewCells => "the row has too few cells",
-Self::TooManyCells => "the row has more cells than the header; a cell that holds the delimiter needs quotes",
-Self::Json => "the line is not one valid JSON value",
-Self::TooDeep => "JSON is nested past the limit of 256 deep", })
+            Self::OpenQuote => "a quote opens a cell, and none closes it at its end",
+            Self::AfterQuote => "text follows the quote that closes a cell",
+            Self::TooFewCells => "the row has too few cells",
+            Self::TooManyCells => "the row has more cells than the header; a cell that holds the delimiter needs quotes",
+            Self::Json => "the line is not one valid JSON value",
+            Self::TooDeep => "JSON is nested past the limit of 256 deep",
+        })
     }
 }
 
@@ -195,7 +194,7 @@ fn decode(chunk: &[u8], value: &Value, map: &mut Rewritten) {
     while let Some(len) = memchr::memchr(sign, &chunk[at..end]) {
         map.copy(chunk, at..at + len);
         at += len;
-        let (letter, len) = json::escape(&chunk[at..])
+        let (letter, len) = escape(&chunk[at..])
             .filter(|_| sign != b'"')
             .unwrap_or(('"', 2));
         map.push(letter.encode_utf8(&mut [0; 4]).as_bytes(), at..at + len);

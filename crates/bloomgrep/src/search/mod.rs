@@ -16,6 +16,7 @@ mod grep_words;
 mod held;
 mod options;
 mod progress;
+mod repeats;
 mod report;
 mod rounds;
 #[cfg(feature = "internal")]

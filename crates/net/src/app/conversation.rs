@@ -1,19 +1,12 @@
 //! The two sides of a TCP flow, each with the reader of its protocol.
 
+use super::guess::Guess;
 use super::losses::Loss;
 use super::messages::Messages;
 use super::ordered::Ordered;
 use super::{dns, http, tls};
 use crate::App;
 use crate::frame::Context;
-
-/// Whether some bytes begin a protocol's message.
-#[derive(PartialEq)]
-pub(super) enum Guess {
-    Yes,
-    No,
-    TooFew,
-}
 
 enum Reader {
     /// Holds a start that is too short to tell. Bytes that begin nothing are passed over, so a

@@ -1,7 +1,7 @@
 //! The names that DNS queries ask for.
 
 use super::buffer::Buffer;
-use super::conversation::Guess;
+use super::guess::Guess;
 use super::losses::Loss;
 use super::messages::{Messages, Stage};
 use crate::App;

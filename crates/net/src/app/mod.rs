@@ -6,6 +6,7 @@
 mod buffer;
 mod conversation;
 mod dns;
+mod guess;
 mod http;
 mod losses;
 mod messages;

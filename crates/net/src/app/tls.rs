@@ -9,7 +9,7 @@ use x509_parser::nom::Parser;
 use x509_parser::prelude::X509CertificateParser;
 
 use super::buffer::Buffer;
-use super::conversation::Guess;
+use super::guess::Guess;
 use super::losses::Loss;
 use super::messages::{Messages, Stage};
 use crate::App;

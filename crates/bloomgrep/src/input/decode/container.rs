@@ -86,21 +86,14 @@ pub(super) fn note_container(head: &[u8], notes: &Notifier) {
         .iter()
         .find(|(start, _)| head.starts_with(start))
         .map(|(_, name)| name);
-    match (
-        Container::sniff(head, true).found(),
-        by_start.or_else(by_ending),
-    ) {
-        (Some(Container::Zip), _) => {
-            notes.send(NoteKind::Archive, "is a zip archive, and is not unpacked")
-        }
-        (Some(Container::Tar), _) => {
-            notes.send(NoteKind::Archive, "is a tar archive, and is not unpacked")
-        }
-        (_, Some(&"Parquet")) => notes.send(NoteKind::Undecoded, "is in the Parquet format, which is not decoded, so matches may be missed; docs/records.md has a recipe for it in Python"),
-(_, Some(name)) => notes.send(
+    match (Container::sniff(head, true).found(), by_start.or_else(by_ending)) {
+        (Some(Container::Zip), _) => notes.send(NoteKind::Archive, "is a zip archive, and is not unpacked"),
+        (Some(Container::Tar), _) => notes.send(NoteKind::Archive, "is a tar archive, and is not unpacked"),
+        (_, Some(&"Parquet")) => notes.send(
             NoteKind::Undecoded,
-            format_args!("is in the {name} format, which is not decoded, so matches may be missed"),
+            "is in the Parquet format, which is not decoded, so matches may be missed; docs/records.md has a recipe for it in Python",
         ),
+        (_, Some(name)) => notes.send(NoteKind::Undecoded, format_args!("is in the {name} format, which is not decoded, so matches may be missed")),
         _ => {}
     }
 }

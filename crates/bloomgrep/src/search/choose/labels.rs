@@ -10,7 +10,7 @@ use crate::base::Result;
 use crate::engine::pattern::{Case, Entry, Settings};
 use crate::list::PatternList;
 use crate::normal::Normalizer;
-use crate::search::report::Repeats;
+use crate::search::repeats::Repeats;
 
 type Table = HashMap<Vec<u8>, Vec<Vec<u8>>>;
 

@@ -4,7 +4,7 @@
 //! whenever it fills. Afterwards `join` gives each pattern of the list its total.
 
 mod join;
-mod repeats;
+
 mod table;
 mod tape;
 
@@ -14,6 +14,7 @@ use hashbrown::HashMap;
 
 use super::choose::Labels;
 use super::options::Report;
+use super::repeats::Repeats;
 use super::sink::{Flow, Pattern, Sink};
 use crate::base::Result;
 use crate::engine::matcher::{Matcher, Occurrences};
@@ -21,7 +22,7 @@ use crate::engine::pattern::{Case, Entry, Link, Settings};
 use crate::list::PatternList;
 use crate::normal::Normalizer;
 use join::Join;
-pub(super) use repeats::Repeats;
+
 use table::CountTable;
 use tape::{Counted, Tape, TapeWriter, Visit};
 

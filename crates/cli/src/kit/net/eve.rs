@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use bloomgrep_net::{Action, App, Event, Transport};
 
-use super::printer::{protocol, timestamp};
+use super::spelling::{protocol, timestamp};
 use crate::json::number;
 
 /// For a rule with no class and no priority.

@@ -5,6 +5,7 @@ mod budget;
 mod eve;
 mod printer;
 mod signatures;
+mod spelling;
 
 use std::ffi::c_int;
 use std::io::BufWriter;

@@ -2,20 +2,17 @@
 
 use std::io::{self, BufWriter, Write};
 use std::net::SocketAddr;
-use std::time::{Duration, SystemTime};
 
-use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Observer, Summary, Transport, Verdict};
+use bloomgrep_net::{Action, CaptureWriter, Event, Frame, Observer, Summary, Verdict};
 
 use super::Command;
 use super::eve::Eve;
+use super::spelling::{protocol, timestamp};
 use crate::json::{number, pattern_fields};
 use crate::kit::counts::counted;
 use crate::output::Output;
 use crate::process::Program;
 use crate::progress::Progress;
-
-/// The end of the year 9999, which a damaged capture's times may pass.
-const LAST_TIME: Duration = Duration::new(253_402_300_799, 999_999_999);
 
 pub struct Printer<'a> {
     pub command: &'a Command,
@@ -143,22 +140,4 @@ fn json(out: &mut impl Write, event: &Event, action: Option<&str>) -> io::Result
         write!(out, ",\"action\":\"{action}\"")?;
     }
     out.write_all(b"}\n")
-}
-
-pub fn protocol(out: &mut impl Write, transport: Transport) -> io::Result<()> {
-    out.write_all(match transport {
-        Transport::Tcp(_) => b"TCP",
-        Transport::Udp => b"UDP",
-        Transport::Icmp(_) => b"ICMP",
-        Transport::IcmpV6(_) => b"IPv6-ICMP",
-        Transport::Other(number) => return write!(out, "{number}"),
-    })
-}
-
-/// In UTC, without the zone.
-pub fn timestamp(time: Duration) -> String {
-    let time = SystemTime::UNIX_EPOCH + time.min(LAST_TIME);
-    let mut text = humantime::format_rfc3339_micros(time).to_string();
-    text.pop();
-    text
 }

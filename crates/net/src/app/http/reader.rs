@@ -8,7 +8,7 @@ use super::body;
 use super::head::Head;
 use crate::App;
 use crate::app::buffer::Buffer;
-use crate::app::conversation::Guess;
+use crate::app::guess::Guess;
 use crate::app::losses::Loss;
 use crate::app::messages::{Messages, Stage};
 use crate::frame::Context;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use bloomgrep::Matcher;
 
-use super::matches;
+use super::parts::matches;
 use crate::app::Lane;
 use crate::inspect::batch::{Batch, Found, What};
 

@@ -2,7 +2,7 @@
 
 use bloomgrep::Matcher;
 
-use super::matches;
+use super::parts::matches;
 use crate::inspect::batch::{Batch, Found, What};
 
 pub(super) fn find_patterns(batch: &mut Batch, matcher: &Matcher, longest: bool) {

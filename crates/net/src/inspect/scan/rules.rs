@@ -1,6 +1,6 @@
 //! Evaluates the rules whose contents occur in a batch's payloads and messages.
 
-use super::matches;
+use super::parts::matches;
 use crate::inspect::batch::{Batch, Found, What};
 use crate::rules::{Outcome, RuleSet, Scope, Search, Subject};
 use crate::tcp::Place;

@@ -5,13 +5,13 @@ use std::hash::BuildHasher;
 use hashbrown::DefaultHashBuilder;
 
 /// Two Bloom filters in one array: a cell has a word for keys seen, and one for keys seen again.
-pub(in crate::search) struct Repeats {
+pub(super) struct Repeats {
     hasher: DefaultHashBuilder,
     cells: Vec<[u32; 2]>,
 }
 
 impl Repeats {
-    pub(in crate::search) fn new(memory: usize) -> Self {
+    pub(super) fn new(memory: usize) -> Self {
         Self {
             hasher: DefaultHashBuilder::default(),
             cells: vec![[0; 2]; (memory / size_of::<[u32; 2]>()).max(1)],
@@ -25,14 +25,14 @@ impl Repeats {
         (cell as usize, bits)
     }
 
-    pub(in crate::search) fn add(&mut self, key: &[u8]) {
+    pub(super) fn add(&mut self, key: &[u8]) {
         let (cell, bits) = self.place(key);
         let [seen, again] = &mut self.cells[cell];
         *again |= bits * u32::from(*seen & bits == bits);
         *seen |= bits;
     }
 
-    pub(in crate::search) fn may_repeat(&self, key: &[u8]) -> bool {
+    pub(super) fn may_repeat(&self, key: &[u8]) -> bool {
         let (cell, bits) = self.place(key);
         self.cells[cell][1] & bits == bits
     }
