@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 from typing import TextIO
 
 from ..context import Context
@@ -47,7 +48,7 @@ def _csv_column(context: Context, report: Report) -> None:
 
     def write(file: TextIO) -> None:
         text, lines = _english(context)[: 8 << 20], list[str]()
-        writer = csv.writer(type("Lines", (), {"write": lines.append}))
+        writer = csv.writer(SimpleNamespace(write=lines.append))
         for _ in range(100_000):
             at, day = rng.randrange(len(text) - 100), rng.randint(10, 28)
             note = text[at : at + rng.randint(20, 90)]
