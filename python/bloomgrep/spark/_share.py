@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from pyspark.sql import SparkSession
 
+T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 # A larger value would not fit a request to a Spark Connect server.
@@ -27,7 +28,7 @@ def is_remote(session: SparkSession) -> bool:
     return "connect" in type(session).__module__
 
 
-def share(session: SparkSession, value: T_co) -> Shared[T_co]:
+def share(session: SparkSession, value: T) -> Shared[T]:
     return _Sent(session, value) if is_remote(session) else session.sparkContext.broadcast(value)
 
 
