@@ -172,7 +172,18 @@ CASES = [
         [(0, b"." * 1440 + b"the awaited one" + b"." * 9 + b"z")],
         1,
     ),
-    ('content:"ab"; offset:62; depth:2; content:"|0d,0a|";', [(0, b"." * 62 + b"ab\r\n")], 1),
+    ('content:"ab"; offset:62; depth:2; content:"|0d,0a|";', [(0, b"." * 62), (0, b"ab\r\n")], 1),
+    ('http.uri; content:"/odd";', [(0, b"\r\n" + get(b"/odd")[0][1]), OK], 1),
+    (
+        'http.host; content:"odd";',
+        [(0, b"PROXY TCP4 a\r\n" + get(b"/", b"Host: odd\r\n")[0][1]), OK],
+        1,
+    ),
+    (exactly("http.user_agent", b"odd"), get(b"/", b"User-Agent:\r\n odd\r\n"), 1),
+    *(
+        ('flow:to_client; file.data; content:"odd";', [GET, (1, start + b"odd")], 1)
+        for start in [b"\r\nhttp/1.1 200 OK\r\n\r\n", b"ICY 200 OK\r\n\r\n", b"no status\r\n"]
+    ),
     ("flags:S;", [], 1),
     ("", [GET, OK], 2),
 ]

@@ -180,6 +180,16 @@ fn every_output_agrees_with_a_naive_search() {
                             "pattern_id": at + 2, "pattern": case.patterns[at],
                             "label": format!("L{at}"), "text": line,
                         }));
+                        let is_same = |&other: &usize| {
+                            case.key(&case.patterns[other]) == case.key(&case.patterns[at])
+                        };
+                        let labels: Vec<_> = (0..case.patterns.len())
+                            .filter(is_same)
+                            .map(|own| format!("L{own}"))
+                            .collect();
+                        if labels.len() > 1 {
+                            expected.last_mut().unwrap()["labels"] = json!(labels);
+                        }
                     }
                     offset += line.len() + 1;
                 }

@@ -159,12 +159,10 @@ fn read_table(head: &[u8], options: &RecordOptions) -> Result<(Kind, Range<usize
         None if options.format == Some(RecordFormat::Tsv) => b"\t",
         None => b",;\t|",
     };
-    let mut table = Table::new(TableHead::read(
-        lines,
-        delimiters,
-        &options.columns,
-        !options.lacks_header,
-    )?);
+    let mut table = Table::new(
+        TableHead::read(lines, delimiters, &options.columns, !options.lacks_header)?,
+        head,
+    );
     table.head.is_padded |= options.trims;
     let start = (table.head.line as usize)
         .checked_sub(2)

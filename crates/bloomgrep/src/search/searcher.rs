@@ -415,7 +415,13 @@ impl Searcher {
         .map_err(|error| budget::restate(error, &self.options, survey))?;
         if let Some(adviser) = &self.adviser {
             let sample = plan.sample_of_list(256);
-            if let Some(doubt) = doubt(&sample, &survey.sample, &options.settings) {
+            // Records are decoded before they are searched, so their sample is not what is searched.
+            let text = if options.records.is_some() {
+                &[][..]
+            } else {
+                &survey.sample[..]
+            };
+            if let Some(doubt) = doubt(&sample, text, &options.settings) {
                 adviser(&doubt, "--indicators; -F says that they are fixed");
             } else if options.records.is_none()
                 && hides_in_json(&sample, &survey.sample, &options.settings)

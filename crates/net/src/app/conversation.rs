@@ -63,7 +63,7 @@ impl Conversation {
                 }
         };
         size_of::<Self>()
-            + self.shared.requests.capacity()
+            + self.shared.requests.waiting.capacity()
             + self.sides.iter().flatten().map(memory).sum::<usize>()
     }
 
@@ -120,6 +120,8 @@ impl Reader {
     ) {
         if hole > 0 && !self.survives_hole(hole, context, out) {
             *self = Self::Seeking(Vec::new());
+            // What follows a hole may be the middle of any message.
+            shared.requests.waiting.clear();
         }
         while !bytes.is_empty() {
             let rest = match self {
@@ -151,7 +153,24 @@ impl Reader {
         survives
     }
 
+    /// Bytes of an HTTP flow that begin no message. Suricata takes an awaited answer for a body.
+    fn read_stray(
+        &mut self,
+        bytes: &[u8],
+        context: Context,
+        shared: &mut Shared,
+        out: &mut Messages,
+    ) {
+        if context.standing.to_server || shared.requests.waiting.pop_front().is_none() {
+            return out.losses.add(Loss::StrayHttp, bytes.len());
+        }
+        let mut reader = Box::new(http::Reader::of_bare_body());
+        reader.read(bytes, context, &mut shared.requests, out);
+        *self = Self::Http(reader);
+    }
+
     fn seek(&mut self, bytes: &[u8], context: Context, shared: &mut Shared, out: &mut Messages) {
+        let bytes = http::without_preamble(bytes);
         let guesses = [
             (App::Http, http::guess(bytes)),
             (App::Tls, tls::guess(bytes)),
@@ -160,9 +179,15 @@ impl Reader {
         let Some(&(app, _)) = guesses.iter().find(|(_, guess)| *guess == Guess::Yes) else {
             if guesses.iter().any(|(_, guess)| *guess == Guess::TooFew) {
                 *self = Self::Seeking(bytes.to_vec());
+            } else if shared.app == Some(App::Http) && !shared.requests.is_tunnel {
+                self.read_stray(bytes, context, shared, out);
             }
             return;
         };
+        if bytes.starts_with(b"PRI * HTTP/2") {
+            shared.requests.is_tunnel = true;
+            return out.lose(Loss::Http2);
+        }
         shared.app = Some(app);
         *self = match app {
             App::Http => Self::Http(Box::default()),

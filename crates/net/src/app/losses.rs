@@ -13,9 +13,12 @@ pub(crate) enum Loss {
     BadTls,
     BadDns,
     Hole,
+    StrayHttp,
+    Trailer,
+    Http2,
 }
 
-const REASONS: [&str; 11] = [
+const REASONS: [&str; 14] = [
     "bytes that TLS has encrypted",
     "packets of a tunnel that is not decoded",
     "HTTP heads of over 64 KiB",
@@ -27,6 +30,9 @@ const REASONS: [&str; 11] = [
     "TLS handshakes that are malformed or over 128 KiB",
     "DNS queries that are malformed",
     "messages broken by a hole in their stream",
+    "bytes of HTTP flows that belong to no message",
+    "headers that follow a chunked body",
+    "flows of HTTP/2",
 ];
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -12,7 +12,7 @@ pub(super) struct Draft {
     pub is_negated: bool,
     /// It has `fast_pattern`.
     pub is_marked: bool,
-    nocase: bool,
+    pub nocase: bool,
     ends_text: bool,
     offset: Option<Operand>,
     depth: Option<Operand>,

@@ -148,6 +148,17 @@ impl Header {
         self.protocol == Protocol::Ip || (self.protocol == Protocol::Tcp) == is_tcp
     }
 
+    /// Whether it names no protocol above TCP, and a port of mail but not the web's.
+    pub fn is_for_mail(&self) -> bool {
+        let has = |port| {
+            self.destination
+                .ports
+                .as_ref()
+                .is_some_and(|ports| ports.contains(port_key(port)))
+        };
+        self.app.is_none() && (has(25) || has(587)) && !has(80)
+    }
+
     /// Whether it may admit TCP that goes to, or else comes from, a server's `port`.
     pub fn may_admit_port(&self, port: u16, to_server: bool) -> bool {
         let has = |side: &Side| {

@@ -258,9 +258,16 @@ impl Builder<'_> {
             };
             let (bytes, is_marked, is_negated) =
                 (draft.bytes.clone(), draft.is_marked, draft.is_negated);
+            let nocase = draft.nocase;
             steps.push(draft.into_step());
             if is_negated {
                 continue;
+            }
+            if buffer == Buffer::Host && !nocase && bytes.iter().any(u8::is_ascii_uppercase) {
+                return Err(Refusal::malformed(
+                    "http.host",
+                    "http.host is in lower case, so this content cannot match",
+                ));
             }
             let is_near =
                 buffer.is_long() && furthest_end(steps).is_some_and(|end| end <= NEAR as i64);
@@ -283,6 +290,12 @@ impl Builder<'_> {
             if rule.content.is_empty() {
                 rule.content = bytes;
             }
+        }
+        if places.iter().any(|place| place.0 == Buffer::File) && rule.header.is_for_mail() {
+            return Err(Refusal::unsupported(
+                "smtp",
+                "the attachments of mail are not decoded",
+            ));
         }
         for app in places.iter().filter_map(|place| place.0.app()) {
             if rule
@@ -365,7 +378,7 @@ fn target(rule: &Rule) -> Result<Target, Refusal> {
             ));
         }
         None if has_only_header => Target::Flow,
-        _ if is_for_packets || on_stream == Some(false) || first_match.is_none() => Target::Packet,
+        _ if is_for_packets || !on_stream.unwrap_or(first_match.is_some()) => Target::Packet,
         _ => Target::Stream {
             is_anchored: steps
                 .iter()

@@ -44,7 +44,13 @@ impl Refusal {
 /// The start of `text`, safe to print.
 pub(super) fn excerpt(text: &str) -> String {
     const MAX: usize = 60;
-    let printable = |letter: char| if letter.is_control() { '?' } else { letter };
+    let printable = |letter: char| {
+        if letter.is_control() || letter.is_whitespace() && letter != ' ' {
+            '?'
+        } else {
+            letter
+        }
+    };
     let mut shown: String = text.chars().take(MAX).map(printable).collect();
     if text.chars().nth(MAX).is_some() {
         shown.push_str("...");

@@ -232,7 +232,8 @@ fn a_snap_length_leaves_a_prefix_and_counts_the_rest() {
                 }
                 other => {
                     assert!(bytes > payload.len(), "{name} less {bytes}: {other:?}");
-                    let is_plain_udp = other.is_ok_and(|it| it.ends.destination_port == 4789);
+                    let is_plain_udp =
+                        other.is_ok_and(|it| matches!(it.ends.destination_port, 4789 | 6081));
                     let is_cut = matches!(other, Err(Skip::CutHeader));
                     assert!(is_plain_udp || is_cut, "{name} less {bytes}: {other:?}");
                 }
@@ -293,13 +294,14 @@ fn damaged_frames_give_only_their_own_bytes() {
     let (mut rng, mut decoder) = (Rng::with_seed(2), Decoder::new(0));
     let frames = [whole_frames(), fragmented_frames()].concat();
     for _ in 0..50_000 {
-        let mut sent = rng.choice(&frames).unwrap().1.clone();
+        let (name, mut sent) = rng.choice(&frames).unwrap().clone();
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..sent.data.len());
             sent.data[at] = rng.u8(..) >> rng.u8(..8);
         }
         if let Ok(packet) = decoder.decode(&sent.frame()) {
-            assert_eq!(packet.missing, 0);
+            // A mirror may cut its frames short.
+            assert!(packet.missing == 0 || name.contains("ERSPAN"), "{name}");
             assert!(memchr::memmem::find(&sent.data, packet.payload).is_some());
         }
     }

@@ -15,6 +15,8 @@ use crate::record::values::{Fault, Style, Values};
 pub(in crate::record) struct Table {
     pub head: TableHead,
     delimiter: ByteTables,
+    /// It is TSV, and its start does not show that its writer quotes cells.
+    may_lack_quoting: bool,
 }
 
 #[derive(Default)]
@@ -24,8 +26,10 @@ pub(in crate::record) struct Buffers {
 }
 
 impl Table {
-    pub fn new(head: TableHead) -> Self {
+    pub fn new(head: TableHead, start: &[u8]) -> Self {
+        let has = |sign: &[u8]| memchr::memmem::find(start, sign).is_some();
         Self {
+            may_lack_quoting: head.delimiter == b'\t' && !has(b"\"\"") && !has(b"\"\t\""),
             delimiter: ByteTables::of_bytes([head.delimiter]),
             head,
         }
@@ -168,7 +172,7 @@ impl Table {
                 || Some(1 + memchr::memchr_iter(b'\t', line).count())
                     == self.head.width.filter(|&width| width > 1)
         };
-        self.head.delimiter == b'\t'
+        self.may_lack_quoting
             && memchr2(b'\n', b'\r', row).is_some()
             && row.split(|byte| b"\r\n".contains(byte)).all(is_full)
     }

@@ -75,7 +75,12 @@ impl<'a> Head<'a> {
             .filter(|own| !own.is_empty())
         {
             if let (b' ' | b'\t', Some((_, value))) = (own[0], headers.get_mut(latest)) {
-                value.to_mut().extend_from_slice(own);
+                let more = if value.is_empty() {
+                    own.trim_ascii_start()
+                } else {
+                    own
+                };
+                value.to_mut().extend_from_slice(more);
                 continue;
             }
             let (name, value) = match memchr::memchr(b':', own) {
@@ -102,7 +107,9 @@ impl<'a> Head<'a> {
     }
 
     pub fn is_response(&self) -> bool {
-        self.words[0].starts_with(b"HTTP/")
+        self.words[0]
+            .get(..5)
+            .is_some_and(|own| own.eq_ignore_ascii_case(b"HTTP/"))
     }
 
     pub fn header(&self, name: &str) -> Option<&[u8]> {
@@ -213,7 +220,15 @@ impl<'a> Head<'a> {
             )
         });
         out.write(Buffer::Url, |text| {
-            text.extend([raw.strip_suffix(b":80").unwrap_or(raw), target].concat())
+            let port = Some(&raw[host.len()..]).filter(|&port| port != b":80");
+            text.extend(
+                [
+                    host.strip_suffix(b".").unwrap_or(host),
+                    port.unwrap_or_default(),
+                    target,
+                ]
+                .concat(),
+            )
         });
     }
 }

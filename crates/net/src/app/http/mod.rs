@@ -6,4 +6,4 @@ mod reader;
 mod uri;
 
 pub(crate) use head::has_encoded_body;
-pub(super) use reader::{Reader, Requests, guess};
+pub(super) use reader::{Reader, Requests, guess, without_preamble};

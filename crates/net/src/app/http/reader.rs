@@ -27,8 +27,30 @@ pub(in crate::app) enum Request {
     Other,
 }
 
-/// Those that have had no response.
-pub(in crate::app) type Requests = VecDeque<Request>;
+#[derive(Default)]
+pub(in crate::app) struct Requests {
+    /// Those that have had no response.
+    pub waiting: VecDeque<Request>,
+    /// Another protocol has taken over.
+    pub is_tunnel: bool,
+}
+
+/// Servers pass over blank lines before a request, and over the line that a load balancer adds.
+pub(in crate::app) fn without_preamble(bytes: &[u8]) -> &[u8] {
+    let rest = match bytes
+        .strip_prefix(b"PROXY ")
+        .and_then(|_| memchr(b'\n', bytes))
+    {
+        Some(end) => &bytes[end + 1..],
+        None => bytes,
+    };
+    let word = rest.trim_ascii_start();
+    if word.is_empty() || guess(word) != Guess::No {
+        word
+    } else {
+        rest
+    }
+}
 
 pub(in crate::app) fn guess(bytes: &[u8]) -> Guess {
     let len = bytes
@@ -39,7 +61,7 @@ pub(in crate::app) fn guess(bytes: &[u8]) -> Guess {
     match (&bytes[..len], &bytes[len..]) {
         ([], _) => Guess::No,
         (_, []) => Guess::TooFew,
-        (b"HTTP", [b'/', ..]) => Guess::Yes,
+        (word, [b'/', ..]) if word.eq_ignore_ascii_case(b"HTTP") => Guess::Yes,
         (word, [b' ' | b'\t', ..])
             if METHODS
                 .iter()
@@ -81,6 +103,15 @@ pub(in crate::app) struct Reader {
 }
 
 impl Reader {
+    /// For a response that has no head, and lasts until its stream ends.
+    pub fn of_bare_body() -> Self {
+        Self {
+            state: State::Body(u64::MAX),
+            head: b"HTTP/0.9\r\n\r\n".to_vec(),
+            ..Self::default()
+        }
+    }
+
     pub fn memory(&self) -> usize {
         size_of::<Self>() + self.head.capacity() + self.body.capacity()
     }
@@ -148,7 +179,11 @@ impl Reader {
                     match first {
                         b'\n' if !has_text => self.end(context, out),
                         b'\r' => {}
-                        _ => self.state = State::Trailer(*first != b'\n'),
+                        b'\n' => {
+                            out.lose(Loss::Trailer);
+                            self.state = State::Trailer(false);
+                        }
+                        _ => self.state = State::Trailer(true),
                     }
                 }
             }
@@ -176,18 +211,19 @@ impl Reader {
         match head.words {
             [_, b"101", _] if head.is_response() => goes_on = false,
             [_, [b'1', _, _], _] if head.is_response() => state = State::Body(0),
-            [_, status, _] if head.is_response() => match (requests.pop_front(), status) {
+            [_, status, _] if head.is_response() => match (requests.waiting.pop_front(), status) {
                 (Some(Request::Connect), [b'2', ..]) => goes_on = false,
                 (Some(Request::Head), _) | (_, b"204" | b"304") => state = State::Body(0),
                 _ => {}
             },
-            _ if requests.len() == MOST_REQUESTS => {}
-            [method, ..] => requests.push_back(match method {
+            _ if requests.waiting.len() == MOST_REQUESTS => {}
+            [method, ..] => requests.waiting.push_back(match method {
                 b"HEAD" => Request::Head,
                 b"CONNECT" => Request::Connect,
                 _ => Request::Other,
             }),
         }
+        requests.is_tunnel |= !goes_on;
         let has_body = goes_on && state != State::Body(0);
         out.begin(
             context,
@@ -254,7 +290,7 @@ impl Reader {
     /// Gives as much of the current message as there is.
     pub fn end(&mut self, context: Context, out: &mut Messages) {
         if self.state == State::Head && self.is_recognised {
-            self.begin_body(context, &mut Requests::new(), out);
+            self.begin_body(context, &mut Requests::default(), out);
         }
         if self.state != State::Head {
             self.give_body(false, context, out);
