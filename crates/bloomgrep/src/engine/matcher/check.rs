@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::core::Core;
 use super::gating::Built;
 use super::scratch::Scratch;
-use crate::engine::pattern::{Case, Link, Match, MatchVisitor};
+use crate::engine::pattern::{Case, Edges, Link, Match, MatchVisitor};
 use crate::engine::screen::{Begun, GateVisitor, Tier, WindowVisitor};
+use crate::engine::simd::padded;
 use crate::engine::verify::{Automaton, Record, SAFE_DEPTH, SAFE_LEN, VerifierView};
 
 // Work is counted in stage 2 look-ups. The three rates are estimates, not measurements: they
@@ -48,7 +49,7 @@ pub(super) struct Check<'a, 'b, S> {
     spare: usize,
     /// Set once the budget is spent: its patterns are left to it.
     automaton: Option<&'a Automaton>,
-    /// Equal bytes are all that a match needs.
+    /// Letter case counts, and no pattern has been removed.
     is_plain: bool,
     /// Windows that came in a batch, and lay before the horizon by the time of their turn.
     skipped: usize,
@@ -130,7 +131,7 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
         Self {
             core,
             verifier,
-            is_plain: core.case == Case::Sensitive && core.edges.is_open && verifier.is_whole(),
+            is_plain: core.case == Case::Sensitive && verifier.is_whole(),
             text,
             visitor,
             work: from * WORK_PER_BYTE,
@@ -177,15 +178,19 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
         }
     }
 
-    /// Most buckets hold one short pattern, and most searches have no rule but equal bytes.
+    /// Most buckets hold one short pattern, and most searches compare bytes as they are.
     #[inline(always)]
     fn verify(&mut self, window: usize, bucket: Link) {
         if self.is_plain
             && let Some((found, offset, head)) = self.verifier.lone_record(bucket)
             && let start = window.wrapping_sub(offset)
-            && let Some(&text) = self.text.get(start..).and_then(<[u8]>::first_chunk)
+            && let Some(text) = self.text.get(start..)
+            && let Some(text) = text.first_chunk::<{ HEAD + Edges::MOST_REACH }>()
         {
-            if (head ^ u128::from_le_bytes(text)) & HEAD_MASKS[found.len as usize] == 0 {
+            let len = found.len as usize;
+            if (head ^ u128::from_le_bytes(padded(text))) & HEAD_MASKS[len] == 0
+                && self.core.edges.allow(self.text, start, start + len)
+            {
                 self.found(Match { start, ..found });
             }
         } else if bucket != 0 {
@@ -274,6 +279,8 @@ impl<'a, 'b, S: MatchVisitor> Check<'a, 'b, S> {
 }
 
 impl<S: MatchVisitor> WindowVisitor for Check<'_, '_, S> {
+    const SKIPS: bool = S::SKIPS;
+
     #[inline]
     fn horizon(&self) -> usize {
         if self.is_abandoned() {
@@ -332,8 +339,6 @@ impl<S: MatchVisitor> WindowVisitor for Check<'_, '_, S> {
 }
 
 impl<S: MatchVisitor> GateVisitor for Check<'_, '_, S> {
-    const SKIPS: bool = S::SKIPS;
-
     #[inline]
     fn is_misled(&self, bytes: usize) -> bool {
         self.wrong.saturating_sub(SPARE_WRONG_WINDOWS) * self.bytes_per_wrong_window > bytes

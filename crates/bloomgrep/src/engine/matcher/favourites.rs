@@ -12,7 +12,7 @@ use bloomgrep_filters::prefetch;
 
 use crate::engine::pattern::{Boundary, Edges};
 use crate::engine::screen::Tier;
-use crate::engine::simd::{MIXER, padded};
+use crate::engine::simd::{MIXER, marks_of, padded};
 
 /// A slot has room for this many bytes, and a mark that it is filled.
 const LONGEST: usize = 7;
@@ -116,7 +116,16 @@ impl Favourites {
             return;
         }
         let (mut start, mut earned) = (0, LINE_EARNS * SAVED_LINES / 4);
-        for end in memchr::memchr_iter(self.terminator, text) {
+        // The last few lines are left to the usual search.
+        let ends = (text.as_chunks().0.iter().enumerate()).flat_map(|(index, part)| {
+            let mut marks = marks_of(self.terminator, part);
+            std::iter::from_fn(move || {
+                let at = (marks != 0).then(|| marks.trailing_zeros())?;
+                marks &= marks - 1;
+                Some(index * 64 + at as usize)
+            })
+        });
+        for end in ends {
             let positions = (end + 1 - start).saturating_sub(self.len).min(earned);
             let read = self.find(&text[start..text.len().min(start + positions + 7)]);
             earned -= read.unwrap_or(positions);

@@ -26,6 +26,9 @@ const MATCHES_PER_SEGMENT: usize = 1 << 12;
 /// They take 768 KiB, an unmeasured choice between memory and scanning again.
 pub(super) const MOST_OVERLAPPING: usize = 1 << 15;
 
+/// With a match in this many bytes, a counter for each byte costs less than merging does.
+const DENSE_BYTES: usize = 16;
+
 /// Which matches to give.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
@@ -82,7 +85,7 @@ fn leftmost_longest(found: &Match) -> (usize, u32, u32, usize) {
 
 /// Orders by start and then by end, and keeps the first of equal patterns.
 pub(super) fn order_overlapping(matches: &mut Vec<Match>) {
-    if put_in_order(matches, |found| (found.start, found.len)) {
+    if put_in_order(matches, |found| (found.start, found.len), true) {
         matches.dedup_by_key(|found| (found.start, found.len));
     }
 }
@@ -90,9 +93,13 @@ pub(super) fn order_overlapping(matches: &mut Vec<Match>) {
 /// Sorts by `place`, and then by pattern. Returns whether two may have one place.
 ///
 /// The gate gives matches nearly in order, which suits an insertion sort. Tiers give a run each,
-/// and that is left to a merge.
+/// and those are dealt out by start, or else merged.
 #[inline]
-fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) -> bool {
+fn put_in_order(
+    matches: &mut [Match],
+    place: impl Fn(&Match) -> (usize, u32),
+    may_deal: bool,
+) -> bool {
     let rank = |found: &Match| (place(found).0 as u128) << 64 | u128::from(place(found).1);
     let key = |found: &Match| (rank(found), found.id, found.link);
     let (mut moves, mut has_ties) = (0, false);
@@ -114,12 +121,38 @@ fn put_in_order(matches: &mut [Match], place: impl Fn(&Match) -> (usize, u32)) -
             // A merge allocates, which a call on a short text must not.
             match matches.iter().all(|found| found.start < FIRST_SEGMENT) {
                 true => matches.sort_unstable_by_key(key),
+                false if may_deal && deal_by_start(matches) => {
+                    put_in_order(matches, place, false);
+                }
                 false => matches.sort_by_key(key),
             }
             return true;
         }
     }
     has_ties
+}
+
+/// Sorts by start with no comparison, if the matches are dense enough for that to pay.
+fn deal_by_start(matches: &mut [Match]) -> bool {
+    let (first, last) = (matches.iter()).fold((usize::MAX, 0), |(first, last), found| {
+        (first.min(found.start), last.max(found.start))
+    });
+    if last - first > matches.len() * DENSE_BYTES {
+        return false;
+    }
+    let mut places = vec![0_u32; last - first + 1];
+    (matches.iter()).for_each(|found| places[found.start - first] += 1);
+    let mut total = 0;
+    for place in &mut places {
+        total += std::mem::replace(place, total);
+    }
+    let unsorted = matches.to_vec();
+    for found in unsorted {
+        let place = &mut places[found.start - first];
+        matches[*place as usize] = found;
+        *place += 1;
+    }
+    true
 }
 
 impl MatchVisitor for Collector<'_> {
@@ -243,7 +276,7 @@ impl Cursor {
         if wanted.overlapping {
             order_overlapping(matches);
         } else {
-            put_in_order(matches, |found| (found.start, !found.len));
+            put_in_order(matches, |found| (found.start, !found.len), true);
             self.keep_clear(matches);
             self.next = self.next.max(self.previous_end.unwrap_or(0));
         }
@@ -414,5 +447,28 @@ impl<'a> Hits<'a> {
         let rest = all.segment[all.taken..].iter();
         all.taken += rest.take_while(|found| found.start < start).count();
         all.cursor.next = all.cursor.next.max(start);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_of_matches_are_ordered_however_dense_they_are() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for span in [100, 400, 5000, 1 << 20] {
+            let mut found = |id| {
+                let start = rng.usize(..span);
+                Match::new(id, 0, start..start + rng.usize(1..4))
+            };
+            let mut matches: Vec<_> = (1..2000).rev().map(&mut found).collect();
+            (matches.chunks_mut(500)).for_each(|run| run.sort_by_key(Match::start));
+            let mut expected = matches.clone();
+            expected.sort_by_key(|found| (found.start, found.len, found.id));
+            expected.dedup_by_key(|found| found.range());
+            order_overlapping(&mut matches);
+            assert_eq!(matches, expected, "{span}");
+        }
     }
 }

@@ -65,9 +65,10 @@ impl<'a> LineVisitor<'a> {
 
     #[inline]
     fn keep(&mut self, found: Match) -> Option<Range<usize>> {
-        let is_within_line = !self.text[found.range()].contains(&self.terminator);
+        let line = line_around(self.text, found.start, self.terminator);
+        let is_within_line = found.end() < line.end
+            || found.end() == line.end && self.text[line.end - 1] != self.terminator;
         is_within_line.then(|| {
-            let line = line_around(self.text, found.start, self.terminator);
             self.fresh.push(line.clone());
             if let Some(witnesses) = self.witnesses {
                 witnesses.push(found);

@@ -8,7 +8,7 @@ use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2_iter};
 use super::rules::{Boundary, Case};
 use super::settings::Settings;
 use super::tokens::{may_end_token, may_start_token};
-use super::unicode::{CHAR_LEN, char_around, first_char, is_word_char};
+use super::unicode::{CHAR_LEN, char_around, first_char, is_word_char, starts_with_ideograph};
 use crate::engine::simd::ByteTables;
 
 /// A [`Boundary`] with all that is needed to test it.
@@ -45,6 +45,9 @@ fn is_ipv4(text: &[u8]) -> bool {
 }
 
 impl Edges {
+    /// The greatest [`reach`](Self::reach).
+    pub const MOST_REACH: usize = CHAR_LEN;
+
     pub fn new(settings: &Settings) -> Self {
         let whole_chars = settings.case == Case::IgnoreUnicode;
         Self {
@@ -132,7 +135,13 @@ impl Edges {
 
     #[inline(always)]
     pub fn allow(&self, text: &[u8], start: usize, end: usize) -> bool {
-        self.is_open || self.test(text, start, end)
+        self.is_open || !self.runs_on(text, end) && self.test(text, start, end)
+    }
+
+    /// True only if a word goes on at `end`. With a dictionary, most occurrences fail so.
+    #[inline(always)]
+    fn runs_on(&self, text: &[u8], end: usize) -> bool {
+        self.boundary == Boundary::UnicodeWord && starts_with_ideograph(&text[end..])
     }
 
     fn test(self, text: &[u8], start: usize, end: usize) -> bool {

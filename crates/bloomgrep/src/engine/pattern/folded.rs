@@ -37,7 +37,10 @@ impl Pairs {
         for lead in
             (0xc2..=0xf4).filter(|&lead| (0x80..0xc0).any(|next| may_have_case([lead, next])))
         {
-            leads.insert(lead.into());
+            // Every letter that begins so is in upper case once the text is copied.
+            if lead != 0xd0 {
+                leads.insert(lead.into());
+            }
             for pair in (0..=255).map(|next| [lead, next]) {
                 let mut own = [0; CHAR_LEN];
                 let upper = match first_char(&pair).map(upper) {
@@ -104,9 +107,12 @@ impl<'a> Folded<'a> {
             folded: pairs,
         } = &*PAIRS;
         let (mut copy, mut resized) = (Spare::default(), Vec::new());
-        copy.reserve(original.len() + PADDING);
-        copy.extend_from_slice(original);
         copy.resize(original.len() + PADDING, 0);
+        simd::compiled_for(
+            *kernel,
+            #[inline(always)]
+            || copy_with_upper_cyrillic(original, &mut copy),
+        );
         let (bytes, mut marks) = (&mut copy[..], [0; BLOCK / 64]);
         for base in (0..original.len()).step_by(BLOCK) {
             let len = BLOCK.min(original.len() - base);
@@ -183,6 +189,29 @@ impl<'a> Folded<'a> {
         for range in ranges.iter_mut().take_while(|_| !self.shifts.is_empty()) {
             *range = self.original_offset(range.start)..self.original_offset(range.end);
         }
+    }
+}
+
+/// Nearly every letter of a Cyrillic text changes, which is too many to look up one by one. So
+/// U+0430 to U+045F are folded by arithmetic, in a loop that compiles to vector code.
+#[inline(always)]
+fn copy_with_upper_cyrillic(text: &[u8], copy: &mut [u8]) {
+    let fold = |before: u8, own: u8, after: u8| {
+        let by = |is_so: bool, change: i8| u8::from(is_so).wrapping_neg() & change as u8;
+        let change = by((own == 0xd1) & (after & 0xe0 == 0x80), -1)
+            | by((before == 0xd0) & (own & 0xf0 == 0xb0), -0x20)
+            | by((before == 0xd1) & (own & 0xf0 == 0x80), 0x20)
+            | by((before == 0xd1) & (own & 0xf0 == 0x90), -0x10);
+        own.wrapping_add(change)
+    };
+    let [first, second, ..] = *text else {
+        return copy[..text.len()].copy_from_slice(text);
+    };
+    let last = text.len() - 1;
+    (copy[0], copy[last]) = (fold(0, first, second), fold(text[last - 1], text[last], 0));
+    let threes = text.iter().zip(&text[1..]).zip(&text[2..]);
+    for (folded, ((&before, &own), &after)) in copy[1..].iter_mut().zip(threes) {
+        *folded = fold(before, own, after);
     }
 }
 
@@ -270,7 +299,7 @@ mod tests {
 
     #[test]
     fn broken_characters_stay_as_they_are() {
-        let (mut rng, letters) = (fastrand::Rng::with_seed(0), "aяЯıſɐςⓐａ中𐐨…".as_bytes());
+        let (mut rng, letters) = (fastrand::Rng::with_seed(0), "aяЯбёѡıſɐςⓐａ中𐐨…".as_bytes());
         for len in (0..300).chain(BLOCK - 4..BLOCK + 4) {
             let mut text = Vec::new();
             while text.len() < len {

@@ -38,6 +38,15 @@ pub(crate) fn char_around(text: &[u8], at: usize) -> Option<(usize, char)> {
     (start + found.len_utf8() > at).then_some((start, found))
 }
 
+/// Whether `bytes` begin with one of the common ideographs, U+4E00 to U+9FFF. All are letters.
+#[inline(always)]
+pub(super) fn starts_with_ideograph(bytes: &[u8]) -> bool {
+    bytes.first_chunk().is_some_and(|&four| {
+        let three = u32::from_be_bytes(four) >> 8;
+        (0xe4_b880..=0xe9_bfbf).contains(&three) & (three & 0xc0c0 == 0x8080)
+    })
+}
+
 #[inline]
 pub(super) fn is_word_char(letter: char) -> bool {
     // Rust's tables take a search. A text uses few runs of 64 characters, so those are noted.
@@ -111,6 +120,14 @@ pub(crate) fn has_wide_case(letter: char) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_passes_for_an_ideograph_is_a_word_character() {
+        let all = (0xe0_0000_u32..0xf0_0000).map(|three| (three << 8).to_be_bytes());
+        let passing: Vec<_> = all.filter(|bytes| starts_with_ideograph(bytes)).collect();
+        assert_eq!(passing.len(), 0xa000 - 0x4e00);
+        assert!((passing.iter()).all(|bytes| first_char(bytes).is_some_and(is_word_char)));
+    }
 
     #[test]
     fn folding_is_stable_and_at_most_halves_a_letter() {

@@ -1,7 +1,8 @@
 //! Predicts a tier's time, and sizes its filters. Costs are in nanoseconds; only ratios matter.
 //!
-//! The costs and factors here are estimates: none comes from a recorded measurement or fit. They
-//! need only rank the choices for a tier, so judge a change by `bench/scoreboard`.
+//! The costs of a hit, a window and verifying were the best of a few tried on the real lists, on a
+//! Zen 5. The others are estimates. All need only rank the choices for a tier, so judge a change by
+//! `bench/scoreboard`.
 
 use std::sync::LazyLock;
 
@@ -55,11 +56,13 @@ const VERIFIER_GROWTH: usize = 3;
 /// Hashing an inner hit again and queueing it for the outer part, beside reading that.
 const OUTER_COST: f64 = 1.2;
 /// Turning a hit of stage 1 into the windows that it could belong to.
-const HIT_COST: f64 = 4.0;
+const HIT_COST: f64 = 2.4;
 /// Hashing one window and testing it in stage 2, beside reading the filter.
-const WINDOW_COST: f64 = 2.6;
+const WINDOW_COST: f64 = 1.6;
+/// Stage 2 is prefetched a batch ahead, so this share of a read's cost is left.
+const WINDOW_READ: f64 = 0.6;
 /// In probes of a table as large as the verifier: its reads depend on one another.
-const VERIFY_COST: f64 = 50.0;
+const VERIFY_COST: f64 = 20.0;
 /// A window that passes wrongly: its line is held and searched again, or a bucket is read.
 const FALSE_WINDOW_COST: f64 = 250.0;
 /// Finding and hashing a line's field: for each byte, and for each line.
@@ -261,7 +264,7 @@ impl CostModel<'_> {
                 .unwrap_or_default();
         }
         let second_fetch = self.caches.probe_cost(tier.second_stage_bytes);
-        let second_stage = hits * HIT_COST + windows * (WINDOW_COST + second_fetch);
+        let second_stage = hits * HIT_COST + windows * (WINDOW_COST + WINDOW_READ * second_fetch);
         let verify = tier.window_rate
             * VERIFY_COST
             * self

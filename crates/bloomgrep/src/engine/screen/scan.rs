@@ -89,6 +89,9 @@ impl ScreenScratch {
 
 /// Receives the windows that pass a tier, in order.
 pub(crate) trait WindowVisitor {
+    /// Whether a window may move its horizon on.
+    const SKIPS: bool = false;
+
     /// Windows that start before this are of no more interest.
     fn horizon(&self) -> usize;
 
@@ -104,13 +107,13 @@ impl Tier {
     }
 
     /// Visits every window that starts in `starts` and may be a pattern's.
-    pub fn scan(
+    pub fn scan<V: WindowVisitor>(
         &self,
         text: &[u8],
         starts: Range<usize>,
         edges: Edges,
         scratch: &mut ScreenScratch,
-        visitor: &mut impl WindowVisitor,
+        visitor: &mut V,
     ) {
         if self.sampler == Sampler::Fields {
             return self.scan_fields(text, starts, edges, scratch, visitor);
@@ -123,7 +126,7 @@ impl Tier {
             let len = (end - base).min(BLOCK);
             let probes = self.first_stage(text, base, len, &mut scratch.block);
             scratch.counters.probes += probes as u64;
-            if self.second.is_none() && self.outer.is_none() && probes_everywhere {
+            if V::SKIPS && self.second.is_none() && self.outer.is_none() && probes_everywhere {
                 self.visit_hits(text, base..base + len, scratch, visitor);
             } else {
                 self.test_outer(scratch);
@@ -185,7 +188,8 @@ impl Tier {
         count
     }
 
-    /// Without a stage 2, hits go to the visitor one by one, so that it can skip ahead at once.
+    /// Without a stage 2, hits go one by one to a visitor that skips, so that it can do so at once.
+    /// For any other, a batch is three times as fast.
     fn visit_hits(
         &self,
         text: &[u8],
@@ -249,7 +253,13 @@ impl Tier {
             }));
         } else {
             counters.first_stage_hits += hit_probes.len() as u64;
-            (0..hit_probes.len()).for_each(|hit| pending.queue(hit, width as usize));
+            if width == 1 {
+                let (base, places) = (pending.block.start, pending.places.iter());
+                let starts = places.map(|&place| base + place as usize);
+                pending.starts.extend(starts);
+            } else {
+                (0..hit_probes.len()).for_each(|hit| pending.queue(hit, width as usize));
+            }
             pending.places.clear();
         }
     }

@@ -31,6 +31,7 @@ mod bases;
 mod block;
 mod dispatch;
 mod halves;
+mod marks;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -48,5 +49,6 @@ pub(crate) use dispatch::{
     hash_minimizers, hash_name_starts, hash_strided, list_set_bits, mark_bytes, match_bytes,
     pack_bases, short_words, sweep_block, sweep_to_hit,
 };
+pub(crate) use marks::marks_of;
 pub(crate) use shapes::{ByteTables, Gram, MIXER, Minimizer, padded};
 pub(crate) use sweep::{GramTable, GramTables, STEP, Sweep};

@@ -17,6 +17,9 @@ type Pair = [uint8x16_t; 2];
 pub(super) struct Neon(());
 
 impl Neon {
+    /// Every target that has the standard library is compiled with NEON.
+    pub const ALWAYS: Self = Self(());
+
     #[inline]
     pub fn of(kernel: Kernel) -> Option<Self> {
         (kernel.instruction_set() == InstructionSet::Neon).then_some(Self(()))
@@ -33,7 +36,6 @@ macro_rules! each {
 impl Vectors for Neon {
     type Vector = Pair;
 
-    /// Every target that has the standard library is compiled with NEON.
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         work()

@@ -28,8 +28,8 @@ use tape::{Counted, Tape, TapeWriter, Visit};
 
 /// More memory than this hardly makes a report faster.
 const MOST_MEMORY: u64 = 64 << 20;
-/// With 16 bytes each, they stay within the core's own cache.
-const MOST_LINKS: usize = 28_000;
+/// They take 2 MiB, and are about as many as the words of a language that a long text uses.
+const MOST_LINKS: usize = 110_000;
 
 /// The counts of a search so far.
 pub(super) struct Tally {

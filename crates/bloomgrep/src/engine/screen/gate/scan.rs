@@ -14,9 +14,6 @@ const HIT_BY_HIT: usize = 256;
 /// Receives the windows that pass the gate. They come in the order of their last tested grams, so
 /// one may start up to 7 bytes before the one before it.
 pub(crate) trait GateVisitor: WindowVisitor {
-    /// Whether a window may move its horizon on.
-    const SKIPS: bool;
-
     /// Whether so many windows were wrong, in this many bytes, that the tiers would do better.
     fn is_misled(&self, bytes: usize) -> bool;
 
