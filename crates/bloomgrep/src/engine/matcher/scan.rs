@@ -52,7 +52,15 @@ impl Core {
     ) -> Option<&Automaton> {
         let mut undone = windows.clone();
         let mut automaton = Check::run_gate(self, text, &mut undone, scratch, visitor);
-        for tier in &self.tiers {
+        // Crowded buckets lie in the last tiers. Once they have called for the automaton they go
+        // first, so that the others do no work which it would then do again.
+        let (count, is_reversed) = (self.tiers.len(), self.fallback.is_built());
+        for index in 0..count {
+            let tier = &self.tiers[if is_reversed {
+                count - 1 - index
+            } else {
+                index
+            }];
             let windows = if tier.is_gated() { &undone } else { &windows };
             if !windows.is_empty() {
                 automaton = Check::run(
