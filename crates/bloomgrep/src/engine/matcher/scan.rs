@@ -43,24 +43,20 @@ impl Core {
 
     /// Like [`scan_tiers`](Self::scan_tiers), for the windows that start in `windows`.
     #[inline]
-    pub(super) fn scan_windows(
+    pub(super) fn scan_windows<V: MatchVisitor>(
         &self,
         text: &[u8],
         windows: Range<usize>,
         scratch: &mut Scratch,
-        visitor: &mut impl MatchVisitor,
+        visitor: &mut V,
     ) -> Option<&Automaton> {
         let mut undone = windows.clone();
         let mut automaton = Check::run_gate(self, text, &mut undone, scratch, visitor);
-        // Crowded buckets lie in the last tiers. Once they have called for the automaton they go
-        // first, so that the others do no work which it would then do again.
-        let (count, is_reversed) = (self.tiers.len(), self.fallback.is_built());
+        // Crowded buckets lie in the last tiers. Unless a short match would end the search, they go
+        // first, so that the others do no work which the automaton would then do again.
+        let count = self.tiers.len();
         for index in 0..count {
-            let tier = &self.tiers[if is_reversed {
-                count - 1 - index
-            } else {
-                index
-            }];
+            let tier = &self.tiers[if V::SKIPS { index } else { count - 1 - index }];
             let windows = if tier.is_gated() { &undone } else { &windows };
             if !windows.is_empty() {
                 automaton = Check::run(
