@@ -6,14 +6,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bloomgrep::{
-    Column, Encoding, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList, Syntax,
-    internal,
+    Also, Column, Encoding, Input, ListFormat, ListOptions as FileOptions, NoteKind, PatternList,
+    Syntax, internal,
 };
 
 use crate::process::{Failure, Program};
 
 /// A tree may hold thousands of archives.
 const MOST_FILES_NOTED: usize = 10;
+/// Stands for the option that names an encoding, in a command that reads bytes.
+const NO_ENCODING: &str = "(none)";
 const COMMAND_LINE: &str = "(command line)";
 
 pub enum Patterns {
@@ -109,9 +111,12 @@ impl ListOptions {
             .patterns
             .iter()
             .any(|own| matches!(own, Patterns::Index(_)));
-        let is_lines = self.format.unwrap_or_default() == ListFormat::Lines && !has_index;
+        let (is_lines, syntax) = match self.format.unwrap_or_default() {
+            ListFormat::Glob => (true, Some(Syntax::Glob)),
+            format => (format == ListFormat::Lines && !has_index, self.syntax),
+        };
         let lines: Vec<_> = text.split(|&byte| byte == b'\n').collect();
-        if let Some((kind, remark)) = internal::other_syntax(&lines, self.syntax)
+        if let Some((kind, remark)) = internal::other_syntax(&lines, syntax)
             && is_lines
             && self.takes_regexes
             && !self.raw
@@ -137,6 +142,14 @@ impl ListOptions {
         program: &Program,
     ) -> Result<impl Fn(Input) -> Input + Send + Sync + use<>, Failure> {
         self.decoder(&self.encoding, "--encoding", program)
+    }
+
+    /// What prepares each input that is to be scanned as bytes.
+    pub fn byte_decoder(
+        &self,
+        program: &Program,
+    ) -> Result<impl Fn(Input) -> Input + Send + Sync + use<>, Failure> {
+        self.decoder(&None, NO_ENCODING, program)
     }
 
     /// Patterns given as arguments are trimmed and read as hex or globs like a file's, but are never a
@@ -269,12 +282,21 @@ pub fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::Archive if encoding_flag == "--encoding" => {
             "bloomgrep --archives searches its members"
         }
+        NoteKind::Archive if encoding_flag == NO_ENCODING => "--archives unpacks it",
         NoteKind::Fields => "try -x with --column, which reads CSV, or --delimiter",
         NoteKind::MatchInHeader => "try --no-header",
         NoteKind::Header => "give --pattern-column a name to start below the header",
         _ => return String::new(),
     };
     format!(" ({advice})")
+}
+
+pub fn also_named(name: &str) -> Option<Also> {
+    match name {
+        "wide" => Some(Also::Wide),
+        "base64" => Some(Also::Base64),
+        _ => None,
+    }
 }
 
 /// The file that an operand names: `-` is standard input.

@@ -59,12 +59,14 @@ pub enum NoteKind {
     Archive,
     /// A file has a format that is recognised but not decoded, so its text may be hidden.
     Undecoded,
-    /// A feed has no entries.
+    /// A list or feed has no entries.
     Empty,
     /// A file that is searched by fields has quotes, or another delimiter.
     Fields,
     /// The row that is taken for a table's header holds a pattern.
     MatchInHeader,
+    /// Patterns use a notation that their syntax reads as plain text.
+    Notation,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

@@ -25,7 +25,7 @@ pub struct Input {
     on_note: Option<NoteHandler>,
 }
 
-pub(super) type Texts = Box<dyn Iterator<Item = (PathBuf, io::Result<Opened>)> + Send>;
+pub(crate) type Texts = Box<dyn Iterator<Item = (PathBuf, io::Result<Opened>)> + Send>;
 
 pub(super) enum Source {
     Path(PathBuf),
@@ -192,7 +192,7 @@ impl Input {
     }
 
     /// The input, or else its members, each opened in its turn.
-    pub(super) fn into_texts(self) -> Texts {
+    pub(crate) fn into_texts(self) -> Texts {
         #[cfg(feature = "compression")]
         if self.decoding.opens_archives {
             let (decoding, notes) = (self.decoding.clone(), self.notifier());

@@ -50,13 +50,17 @@ impl Lines {
             let (head, is_glob) = (text::head(&region)?, options.format == ListFormat::Glob);
             let is_fixed = !is_glob && options.syntax.is_none_or(|own| own == Syntax::Fixed);
             remarks::note_unmarked(&head, &notes);
-            // A regex may hold commas, quotes and the like in any number.
-            if is_fixed && options.syntax.is_none() && is_json(&head) {
+            if head.is_empty() {
+                notes.send(NoteKind::Empty, "is empty, so it matches nothing");
+            } else if !is_fixed {
+                let syntax = options.syntax.filter(|_| !is_glob).unwrap_or(Syntax::Glob);
+                remarks::note_other_notation(&head, syntax, &notes);
+            } else if options.syntax.is_none() && is_json(&head) {
                 notes.send(
                     NoteKind::LooksLikeJson,
                     "looks like JSON, but each whole line is read as a pattern",
                 );
-            } else if is_fixed && !notes.has_sent(NoteKind::Unmarked) {
+            } else if !notes.has_sent(NoteKind::Unmarked) {
                 remarks::note_other_format(&head, options.syntax.is_none(), &notes);
             }
         }

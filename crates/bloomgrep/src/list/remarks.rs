@@ -64,12 +64,67 @@ pub(super) fn note_unmarked(head: &[u8], notes: &Notifier) {
     }
 }
 
-/// Judges a list that is read as lines by its first few.
-pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notifier) {
+fn lines_of(head: &[u8]) -> impl Iterator<Item = &[u8]> {
     let whole = memchr::memrchr(b'\n', head).map_or(head, |end| &head[..end]);
     let lines = whole.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty())
+}
+
+/// Judges a list of regexes or globs by its first few lines.
+pub(super) fn note_other_notation(head: &[u8], syntax: Syntax, notes: &Notifier) {
+    let lines: Vec<_> = lines_of(head).collect();
+    // A regex may hold commas in any number, but a header holds only words.
+    let has_header = |delimiter: u8| {
+        let is_word = |cell: &[u8]| {
+            !cell.is_empty()
+                && cell
+                    .iter()
+                    .all(|own| own.is_ascii_alphabetic() || b"_ \"".contains(own))
+        };
+        matches!(&lines[..], [header, _, ..] if header.split(|&own| own == delimiter).all(is_word))
+            && lines.iter().all(|line| line.contains(&delimiter))
+    };
+    let remark = "but each whole line is read as a pattern";
+    if has_header(b'\t') {
+        notes.send(
+            NoteKind::LooksLikeTsv,
+            format_args!("looks like TSV, {remark}"),
+        );
+    } else if has_header(b',') || has_header(b';') {
+        notes.send(
+            NoteKind::LooksLikeCsv,
+            format_args!("looks like CSV, {remark}"),
+        );
+    } else if let Some(remark) = other_notation(&lines, syntax) {
+        notes.send(NoteKind::Notation, remark);
+    }
+}
+
+fn other_notation(lines: &[&[u8]], syntax: Syntax) -> Option<&'static str> {
+    let has_flags = |line: &&[u8]| {
+        let flags = line.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        line.starts_with(b"/")
+            && (1..line.len().saturating_sub(2)).contains(&flags.len())
+            && flags.iter().all(|flag| b"gimsux".contains(flag))
+            && flags.iter().filter(|&&flag| flag == b'i').count() == 1
+            && line.iter().any(|byte| br"\[(|^$*+".contains(byte))
+    };
+    let has_class = |line: &&[u8]| line.windows(4).any(|own| matches!(own, [b'[', _, b'-', _]));
+    match syntax {
+        Syntax::Glob => lines.iter().any(has_class).then_some(
+            "has a class such as [0-9], but a glob's brackets stand for themselves; -E reads classes",
+        ),
+        Syntax::Basic | Syntax::Extended | Syntax::Perl => lines.iter().any(has_flags).then_some(
+            "has a pattern written as /regex/i, whose slashes and flags are read as text; leave them out, and give -i",
+        ),
+        _ => None,
+    }
+}
+
+/// Judges a list that is read as lines by its first few.
+pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notifier) {
     let (comments, lines): (Vec<_>, Vec<_>) =
-        (lines.filter(|line| !line.is_empty())).partition(|line| line.starts_with(b"#"));
+        lines_of(head).partition(|line| line.starts_with(b"#"));
     let most = |test: &dyn Fn(&[u8]) -> bool| {
         let passed = lines.iter().filter(|line| test(line)).count();
         passed > 0 && passed * 4 >= lines.len() * 3
@@ -115,13 +170,14 @@ pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notif
     );
 }
 
-const PERL_REMARK: &str = r"has \d or (?, which mean something else in a POSIX regex";
+const PERL_REMARK: &str = r"has \d, \x or (?, which mean something else in a POSIX regex";
 
 /// The note for patterns that look like another kind than the one `stated`.
 pub fn other_syntax(lines: &[&[u8]], stated: Option<Syntax>) -> Option<(NoteKind, &'static str)> {
-    if stated.is_some() {
-        let is_astray = is_posix(stated) && lines.iter().any(|line| is_perl(line));
-        return is_astray.then_some((NoteKind::LooksLikePerl, PERL_REMARK));
+    if is_posix(stated) && lines.iter().any(|line| is_perl(line)) {
+        return Some((NoteKind::LooksLikePerl, PERL_REMARK));
+    } else if let Some(syntax) = stated {
+        return other_notation(lines, syntax).map(|remark| (NoteKind::Notation, remark));
     }
     let quarters = |test: fn(&[u8]) -> bool| {
         lines.iter().filter(|line| test(line)).count() * 4 / lines.len().max(1)
@@ -159,6 +215,12 @@ pub(super) fn is_perl(mut line: &[u8]) -> bool {
         line = match &line[at..] {
             [b'\\', b'd', ..]
             | [
+                b'\\',
+                b'x',
+                b'0'..=b'9' | b'a'..=b'f' | b'A'..=b'F' | b'{',
+                ..,
+            ]
+            | [
                 b'(',
                 b'?',
                 b':' | b'=' | b'!' | b'<' | b'i' | b's' | b'P',
@@ -175,7 +237,8 @@ fn is_clamav(line: &[u8]) -> bool {
     let fields: Vec<_> = line.split(|&byte| byte == b':').collect();
     matches!(fields[..], [name, [b'0'..=b'9' | b'*'] | [b'1', b'0'..=b'9'], [_, ..], signature, ..]
         if name.iter().any(|byte| byte.is_ascii_alphabetic() && !byte.is_ascii_hexdigit())
-            && signature.len() >= 6 && signature[..2].iter().all(u8::is_ascii_hexdigit) && hex_bytes(signature).is_ok())
+            && signature.len() >= 6 && signature[..2].iter().all(u8::is_ascii_hexdigit)
+            && signature.iter().all(|own| own.is_ascii_hexdigit() || b"?*{}[]()|!-LW".contains(own)))
 }
 
 /// Digits alone are as likely to be a hash, and numbers with spaces to be those of telephones.
@@ -183,7 +246,8 @@ fn is_spaced_hex(line: &[u8]) -> bool {
     let has_pairs =
         line.len() >= 11 && line.split(|&byte| byte == b' ').all(|word| word.len() == 2);
     let has_sign = has_pairs && !line.iter().all(|byte| b"0123456789 ".contains(byte))
-        || line.windows(2).any(|pair| pair == b"??");
+        || line.windows(2).any(|pair| pair == b"??")
+        || line.len() >= 11 && line.iter().any(|byte| b"[{".contains(byte)) && line.contains(&b' ');
     has_sign && line[0].is_ascii_hexdigit() && hex_bytes(line).is_ok()
 }
 

@@ -167,11 +167,9 @@ pub fn color(args: &mut Args, value: OsString) -> Outcome {
 
 pub fn also(args: &mut Args, value: OsString) -> Result<(), Failure> {
     for name in value.to_string_lossy().split(',') {
-        args.also.push(match name {
-            "wide" => bloomgrep::Also::Wide,
-            "base64" => bloomgrep::Also::Base64,
-            _ => return Err(unexpected("--also", &value, "wide, base64 or wide,base64")),
-        });
+        let unknown = || unexpected("--also", &value, "wide, base64 or wide,base64");
+        args.also
+            .push(crate::lists::also_named(name).ok_or_else(unknown)?);
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use clap::Args;
 use super::context::Context;
 use super::options::{ListArgs, ResourceArgs, SyntaxArgs};
 use crate::json;
-use crate::lists::{ListOptions, Patterns};
+use crate::lists::{ListOptions, Patterns, also_named};
 use crate::process::{self, Failure, Program, Status};
 use crate::walk::{self, Directories, WalkOptions};
 
@@ -44,6 +44,12 @@ pub struct Command {
     /// Let ASCII letters match in either case
     #[arg(short, long)]
     ignore_case: bool,
+    /// Decompress files, and search the members of zip and tar files
+    #[arg(long)]
+    archives: bool,
+    /// Also find each pattern as UTF-16LE, or inside base64
+    #[arg(long, value_name = "FORMS", value_delimiter = ',', value_parser = ["wide", "base64"])]
+    also: Vec<String>,
     /// Print only the names of files with a match
     #[arg(short = 'l', long, conflicts_with_all = ["json", "report"])]
     files_with_matches: bool,
@@ -84,6 +90,11 @@ impl Command {
                     Case::Sensitive
                 }),
             report: self.report.as_deref().map(Report::named),
+            also: self
+                .also
+                .iter()
+                .filter_map(|name| also_named(name))
+                .collect(),
         };
         let walk = WalkOptions {
             operands: self.paths,
@@ -100,9 +111,10 @@ impl Command {
             input_failed: false,
             written: Ok(()),
         };
+        let noted = lists.byte_decoder(&context.program)?;
         scanner.scan(
             &lists.list(&context.program)?,
-            walk.inputs(true)?,
+            (walk.inputs(true)?).map(|input| noted(input).archives(self.archives)),
             &mut printer,
         )?;
         printer

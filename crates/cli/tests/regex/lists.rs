@@ -265,6 +265,15 @@ fn a_list_in_another_syntax_than_the_one_given_gets_a_note() {
     for (list, options, advice) in [
         ("ab\n(?i)token\n", &["-E"][..], "line 2 has"),
         ("id=\\d+\n", &["-G"], "try -P"),
+        ("MZ\\x90\n", &["-E"], "try -P"),
+        ("/akia\\d+/i\n", &["-P"], "give -i"),
+        (
+            "AKIA[0-9]*\n",
+            &["--pattern-format", "glob"],
+            "-E reads classes",
+        ),
+        ("51 52 53 54 [2-4] 61 62\n", &[], "--pattern-format hex"),
+        ("Made.Up:0:*:4d5a(B)90*41\n", &[], "--pattern-format clamav"),
         ("4D 5A 90 00\n", &[], "--pattern-format hex"),
         ("4d5a????50\n", &[], "--pattern-format hex"),
         ("Made.Up-1:0:*:4d5a9000\n", &[], "--pattern-format clamav"),
@@ -288,6 +297,8 @@ fn a_list_in_another_syntax_than_the_one_given_gets_a_note() {
     }
     for (list, option) in [
         ("a\\\\d\\(?i\n", "-E"),
+        ("/usr/[a-z]+/gs\n", "-P"),
+        ("a{1,2}\nb{1,2}\n", "-P"),
         ("06 12 34 56 78\n", "-n"),
         ("2001:0:db8:aabbcc\n", "-n"),
     ] {
@@ -295,5 +306,29 @@ fn a_list_in_another_syntax_than_the_one_given_gets_a_note() {
             grep(&folder(list, NAMES), &[option, "-f", "list", "text"]).stderr,
             ""
         );
+    }
+}
+
+#[test]
+fn a_table_of_regexes_and_an_empty_list_get_a_note() {
+    for (list, remark) in [
+        ("name,regex\naws,AKIA[0-9]{4}\n", "try --pattern-format csv"),
+        (
+            "name\tregex\naws\tAKIA[0-9]{4}\n",
+            "try --pattern-format tsv",
+        ),
+        ("", "list: is empty"),
+    ] {
+        let said = grep(&folder(list, NAMES), &["-Pf", "list", "text"]).stderr;
+        assert!(said.contains(remark), "{list}: {said}");
+    }
+}
+
+#[test]
+fn a_leading_setting_of_pcre2_works_with_a_boundary() {
+    let folder = folder(r"(*UCP)stra\w+", "straße\nhauptstraße\n");
+    for option in ["-xnPf", "-wnPf"] {
+        let found = grep(&folder, &[option, "list", "text"]);
+        assert_eq!(found.stdout, common::readable("1:straße\n"), "{found:?}");
     }
 }

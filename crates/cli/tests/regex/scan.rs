@@ -178,7 +178,12 @@ fn nothing_is_decoded_and_there_are_no_lines() {
     fs::create_dir(folder.0.path().join("tree")).unwrap();
     folder.write("tree/carved", b"\xff\xfe\0\xd8bad.example\0");
     folder.write("tree/image", b"\x1f\x8b\x08\0\0BAD.example");
-    assert_eq!(offsets(&folder, &["-e", "bad.example", "tree"]), [4]);
+    let found = kit(&folder, &["scan", "-e", "bad.example", "tree"]);
+    assert_eq!(found.stdout, "tree/carved\\t4\\t1\\tbad.example\n");
+    assert!(
+        found.stderr.contains("tree/image: is compressed"),
+        "{found:?}"
+    );
     assert_eq!(
         kit(&folder, &["scan", "-ile", "bad.example", "tree"])
             .stdout
@@ -279,4 +284,66 @@ fn a_bad_offset_is_an_error() {
     ];
     let outcome = kit(&Folder::new(), &args);
     assert!(outcome.stderr.contains("is not an offset") && outcome.status == Some(2));
+}
+
+#[test]
+fn packed_files_are_noted_or_else_unpacked() {
+    let folder = Folder::new();
+    folder.write("a", ["\0".repeat(700_000), "MZ\n\x01PE".into()].concat());
+    let pack = "gzip -k a && zip -q z.zip a.gz && tar cJf t.txz z.zip a";
+    assert_eq!(common::shell(&folder, pack).stderr, "");
+    let search = [
+        "scan",
+        "--pattern-format=hex",
+        "-e",
+        "4d5a [2] 5045",
+        "a.gz",
+        "z.zip",
+        "t.txz",
+    ];
+    let plain = kit(&folder, &search);
+    assert_eq!(
+        plain.stderr.matches("--archives unpacks it").count(),
+        3,
+        "{plain:?}"
+    );
+    let found = kit(&folder, &[&search[..], &["--archives"]].concat());
+    let row = |name| format!("{name}\\t700000\\t1\\t4d5a [2] 5045\n");
+    let names = ["a.gz", "z.zip{a.gz}", "t.txz{z.zip:a.gz}", "t.txz{a}"];
+    assert_eq!(
+        (found.stdout, &*found.stderr),
+        (names.map(row).concat(), "")
+    );
+}
+
+#[test]
+fn wide_text_and_base64_are_found_once_wherever_a_block_ends() {
+    let wide: Vec<_> = "evil.example".bytes().flat_map(|byte| [byte, 0]).collect();
+    // The second and third are "evil.example" and its wide form.
+    let forms: [&[u8]; 4] = [
+        &wide,
+        b"ZXZpbC5leGFtcGxl",
+        b"ZQB2AGkAbAAuAGUAeABhAG0AcABsAGUA",
+        b"evil.example",
+    ];
+    let (folder, mut bytes, mut expected) = (Folder::new(), Vec::new(), Vec::new());
+    for index in 0..40_000 {
+        expected.push(bytes.len() as u64);
+        bytes.extend(forms[index % 4]);
+        bytes.extend(vec![0xff; 2 + index % 7]);
+    }
+    folder.write("image", bytes);
+    for pattern in ["evil.example", r"evil\.[a-z]{7}"] {
+        let search = ["--also=wide,base64", "-Pe", pattern, "image"];
+        assert!(offsets(&folder, &search) == expected, "{pattern}");
+    }
+    // A gap must not lead from one stretch into another.
+    folder.write("two", b"a\0b\0\xff\xffc\0d\0");
+    assert_eq!(
+        offsets(
+            &folder,
+            &["--also=wide", "-Pe", "ab.?cd", "-e", "cd", "two"]
+        ),
+        [6]
+    );
 }

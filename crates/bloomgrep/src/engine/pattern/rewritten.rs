@@ -74,6 +74,13 @@ impl Rewritten {
         start..source + share.div_ceil(of)
     }
 
+    /// Where the bytes stand that were made from nothing, in order.
+    pub fn insertions(&self) -> impl Iterator<Item = usize> {
+        let ends = (self.runs.iter().skip(1).map(|run| run.start)).chain([self.text.len()]);
+        let runs = self.runs.iter().zip(ends);
+        (runs.filter(|(run, _)| run.taken == 0)).flat_map(|(run, end)| run.start..end)
+    }
+
     /// Moves matches in this text to their places in the source.
     pub fn restore(&self, matches: &mut [Match]) {
         matches

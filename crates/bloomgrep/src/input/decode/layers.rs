@@ -115,6 +115,9 @@ impl Decoding {
             note_head(bytes.buffered(), notes);
             return Ok(Box::new(bytes));
         };
+        if mark.is_some() {
+            note_false_mark(bytes.buffered(), notes);
+        }
         let transcoder = Transcoder::new(bytes, encoding, skipped as u64);
         Ok(Box::new(transcoder.map_err(Error::io)?))
     }
@@ -147,6 +150,30 @@ fn decompressor(_: Peek, format: Compression, _: Option<u64>) -> Result<Reader> 
     let name = format.name();
     let message = format!("compressed with {name}, and this build has no decompressors");
     Err(Error::unsupported(message))
+}
+
+/// For bytes that are searched as they are.
+pub(crate) fn note_packing(bytes: &[u8], notes: &Notifier) {
+    let head = &bytes[..bytes.len().min(HEAD)];
+    match Compression::sniff(head, true)
+        .found()
+        .map(Compression::name)
+    {
+        Some(name) => notes.send(
+            NoteKind::Archive,
+            format_args!("is compressed with {name}, and is not unpacked"),
+        ),
+        None => note_container(head, notes),
+    }
+}
+
+/// UTF-16 in any script soon has a byte that printable ASCII lacks.
+fn note_false_mark(head: &[u8], notes: &Notifier) {
+    let start = &head[..head.len().min(WIDE_HEAD)];
+    if start.len() >= 16 && (start.iter()).all(|byte| matches!(byte, b' '..=b'~' | b'\t'..=b'\r')) {
+        let remark = "has a byte-order mark, but what follows looks like ASCII; --raw reads it so";
+        notes.send(NoteKind::Undecoded, remark);
+    }
 }
 
 fn note_head(head: &[u8], notes: &Notifier) {

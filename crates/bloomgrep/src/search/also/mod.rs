@@ -1,64 +1,38 @@
 //! Finds patterns in text that is itself encoded, by decoding it and searching again.
 
 mod base64;
+mod forms;
 mod wide;
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use crate::base::Result;
 use crate::engine::matcher::{Expressions, MatchChoice, Matcher, Scope, Scratch};
-use crate::engine::pattern::{
-    Entry, Link, Match, Rewritten, Settings, Syntax, lines_of, merge_lines, order_matches,
-};
+use crate::engine::pattern::{Entry, Link, Match, Settings, lines_of, merge_lines, order_matches};
 use crate::list::PatternList;
 
-/// A form in which a search finds its patterns, beside the plain one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Also {
-    /// UTF-16LE at any offset, as in Windows' programs and memory. No input then counts as binary.
-    Wide,
-    /// Inside base64, standard or for URLs, at any alignment. With `Wide`, that may hold UTF-16LE.
-    Base64,
-}
+pub use forms::Also;
+pub(super) use forms::Forms;
 
 pub(super) struct Decoder {
     plain: Matcher,
-    wide: bool,
-    base64: bool,
-    /// Some pattern is not ASCII.
-    is_wide_needed_in_full: bool,
-    shortest: usize,
+    forms: Forms,
     terminator: u8,
 }
 
 impl Decoder {
     pub(super) fn wrap(
         plain: Matcher,
-        forms: &[Also],
+        asked: &[Also],
         list: &PatternList,
         settings: &Settings,
     ) -> Result<Matcher> {
-        if forms.is_empty() {
+        let Some(forms) = Forms::new(asked, list, settings.syntax)? else {
             return Ok(plain);
-        }
-        let (mut is_ascii, mut shortest) = (true, usize::MAX);
-        list.for_each_entry(|_, pattern, _| {
-            is_ascii &= pattern.is_ascii();
-            shortest = shortest.min(pattern.len());
-            ControlFlow::Continue(())
-        })?;
+        };
         let decoder = Self {
             plain: plain.clone(),
-            wide: forms.contains(&Also::Wide),
-            base64: forms.contains(&Also::Base64),
-            is_wide_needed_in_full: !is_ascii,
-            // The text of any other pattern says nothing of the length of its matches.
-            shortest: if settings.syntax == Syntax::Fixed {
-                shortest.clamp(1, 1 << 30)
-            } else {
-                shortest.clamp(1, 4)
-            },
+            forms,
             terminator: settings.terminator,
         };
         Ok(plain.wrapped(decoder, settings))
@@ -68,37 +42,19 @@ impl Decoder {
     fn find_decoded(
         &self,
         text: &[u8],
-        (wide, base64): (bool, bool),
+        forms: Forms,
         choice: MatchChoice,
         scratch: &mut Scratch,
         matches: &mut Vec<Match>,
     ) {
         let mut own = Vec::new();
-        let mut search = |decoded: Rewritten, inner: (bool, bool)| {
-            if !decoded.text.is_empty() {
-                self.plain
-                    .matches_in_lines(&decoded.text, choice, scratch, &mut own);
-                own.retain(|found| !found.range().is_empty());
-                self.find_decoded(&decoded.text, inner, choice, scratch, &mut own);
-                decoded.restore(&mut own);
-                matches.append(&mut own);
-            }
-        };
-        for parity in (0..2).filter(|_| wide) {
-            search(
-                wide::decoded(text, parity, self.is_wide_needed_in_full, self.terminator),
-                (false, base64),
-            );
-        }
-        if base64 {
-            let runs = base64::runs(text, (self.shortest * 4).div_ceil(3));
-            (0..4).for_each(|skipped| {
-                search(
-                    base64::decoded(text, &runs, skipped, self.terminator),
-                    (self.wide, false),
-                )
-            });
-        }
+        forms.decode(text, self.terminator, |decoded, inner| {
+            (self.plain).matches_in_lines(&decoded.text, choice, scratch, &mut own);
+            own.retain(|found| !found.range().is_empty());
+            self.find_decoded(&decoded.text, inner, choice, scratch, &mut own);
+            decoded.restore(&mut own);
+            matches.append(&mut own);
+        });
     }
 
     /// Those of a text of lines, each cut at the end of the line in which it starts.
@@ -109,13 +65,7 @@ impl Decoder {
         scratch: &mut Scratch,
     ) -> Vec<Match> {
         let mut matches = Vec::new();
-        self.find_decoded(
-            text,
-            (self.wide, self.base64),
-            choice,
-            scratch,
-            &mut matches,
-        );
+        self.find_decoded(text, self.forms, choice, scratch, &mut matches);
         for found in &mut matches {
             // A letter of UTF-16 may begin with the byte that ends lines.
             let start = found.start() + usize::from(text[found.start()] == self.terminator);

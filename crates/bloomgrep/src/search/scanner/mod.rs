@@ -1,25 +1,25 @@
-//! Searches inputs as bytes, a block at a time: there are no lines, and nothing is decoded.
+//! Searches inputs as bytes, a block at a time: there are no lines, and no text encodings.
 
-use std::io::Read;
+mod decoded;
+mod pieces;
+
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use hashbrown::HashMap;
 
+use super::also::{Also, Forms};
 use super::options::Report;
 use super::sink::{Flow, Pattern};
 use crate::base::{Error, Result, parallel};
 use crate::engine::matcher::{MatcherBuilder, Scratch};
 use crate::engine::pattern::Syntax;
 use crate::engine::plan::Corpus;
-use crate::input::{Buffers, Input, Lease, Survey};
+use crate::input::{Input, Survey};
 use crate::list::PatternList;
 use crate::signature::{Block, Digest, Signatures};
-
-/// What a block holds before its first start, for `\b` and look-behind.
-const BEHIND: usize = 256;
-const LEAST_BLOCK: usize = 256 << 10;
+use pieces::{Piece, Pieces};
 
 /// Receives the results of a scan, in order and one at a time.
 pub trait ScanSink: Send {
@@ -38,88 +38,7 @@ pub struct Scanner {
     pub builder: MatcherBuilder,
     /// Counts take the place of single results.
     pub report: Option<Report>,
-}
-
-struct Piece {
-    input: usize,
-    name: PathBuf,
-    buffer: Lease<Vec<u8>>,
-    len: usize,
-    offset: u64,
-    /// The starts that it reports begin here.
-    first: usize,
-    ends_input: bool,
-    /// What ended the input early.
-    error: Option<Error>,
-}
-
-/// Cuts inputs into pieces that overlap.
-struct Cutter<'a, I> {
-    inputs: I,
-    skipped: &'a AtomicUsize,
-    buffers: Buffers,
-    /// More than the reach of any pattern.
-    ahead: usize,
-    /// Counts inputs, from 1.
-    input: usize,
-    open: Option<(PathBuf, Box<dyn Read + Send>)>,
-    /// The end of the last piece, and its offset.
-    carried: (Vec<u8>, u64),
-}
-
-impl<I: Iterator<Item = Input>> Cutter<'_, I> {
-    fn next(&mut self) -> Option<Piece> {
-        let mut error = None;
-        let (name, mut reader) = match self
-            .open
-            .take()
-            .filter(|_| self.skipped.load(Relaxed) != self.input)
-        {
-            Some(open) => open,
-            None => {
-                let input = self.inputs.next()?;
-                (self.input, self.carried) = (self.input + 1, Default::default());
-                let name = input.name().to_owned();
-                let opened = input
-                    .raw(true)
-                    .into_reader()
-                    .map_err(|cause| error = Some(cause));
-                (name, opened.unwrap_or_else(|()| Box::new(std::io::empty())))
-            }
-        };
-        let (mut buffer, (carried, offset)) = (self.buffers.lease(), &mut self.carried);
-        let size = BEHIND + LEAST_BLOCK.max(4 * self.ahead) + self.ahead;
-        buffer.resize(size, 0);
-        buffer[..carried.len()].copy_from_slice(carried);
-        let (mut len, first) = (carried.len(), carried.len().min(BEHIND));
-        while len < size {
-            match crate::input::read_some(&mut reader, &mut buffer[len..]) {
-                Ok(0) => break,
-                Ok(read) => len += read,
-                Err(cause) => {
-                    error = Some(Error::io(cause).at(&name));
-                    break;
-                }
-            }
-        }
-        let piece = Piece {
-            input: self.input,
-            name,
-            len,
-            offset: *offset,
-            first,
-            ends_input: len < size,
-            error,
-            buffer,
-        };
-        if !piece.ends_input {
-            let from = size - self.ahead - BEHIND;
-            piece.buffer[from..].clone_into(carried);
-            *offset += from as u64;
-            self.open = Some((piece.name.clone(), reader));
-        }
-        Some(piece)
-    }
+    pub also: Vec<Also>,
 }
 
 impl Scanner {
@@ -152,16 +71,14 @@ impl Scanner {
                 .for_each(|index| index.note_unused_rules(settings));
             Digest::for_scan(list, &corpus, settings)?.into_signatures(&corpus)
         })?;
-        let (skipped, ahead) = (AtomicUsize::new(0), signatures.reach + 1);
-        let mut cutter = Cutter {
-            inputs: survey.inputs.into_iter().chain(inputs),
-            skipped: &skipped,
-            buffers: Buffers::default(),
-            ahead,
-            input: 0,
-            open: None,
-            carried: Default::default(),
+        let forms = Forms::new(&self.also, list, builder.settings(None).syntax)?;
+        let ahead = match forms {
+            // A few more bytes complete the last group of base64.
+            Some(_) => Forms::MOST_GROWTH * (signatures.reach + 8),
+            None => signatures.reach + 1,
         };
+        let skipped = AtomicUsize::new(0);
+        let mut pieces = Pieces::new(survey.inputs.into_iter().chain(inputs), &skipped, ahead);
         let search = |scratch: &mut Scratch, piece: Piece| {
             let block = Block {
                 bytes: &piece.buffer[..piece.len],
@@ -169,12 +86,11 @@ impl Scanner {
                 starts: piece.first..piece.len - if piece.ends_input { 0 } else { ahead },
                 ends_file: piece.ends_input,
             };
-            (
-                signatures.scan(&block, scratch),
-                piece.input,
-                piece.name,
-                piece.error,
-            )
+            let found = match forms {
+                Some(forms) => decoded::scan(&signatures, &block, forms, scratch),
+                None => signatures.scan(&block, scratch),
+            };
+            (found, piece.input, piece.name, piece.error)
         };
         let (mut counts, mut recent, mut flow) = (HashMap::new(), HashMap::new(), Flow::Continue);
         let deliver =
@@ -214,7 +130,7 @@ impl Scanner {
                 ControlFlow::Continue(())
             };
         let threads = builder.settings(None).threads;
-        parallel::ordered(threads, || cutter.next(), Scratch::default, search, deliver);
+        parallel::ordered(threads, || pieces.next(), Scratch::default, search, deliver);
         if let Some(report) = self.report.filter(|_| flow != Flow::Stop) {
             give_report(report, &signatures, &counts, sink);
         }

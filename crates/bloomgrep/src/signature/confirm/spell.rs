@@ -27,12 +27,26 @@ pub(super) fn as_text(pattern: &[u8]) -> Spelt {
 
 /// `\E` ends a quotation that the pattern left open.
 pub(super) fn bounded(pattern: &str, dialect: Dialect) -> String {
+    let (settings, own) = pattern.split_at(pattern.len() - without_settings(pattern).len());
     match dialect.boundary {
-        Boundary::Line => format!(r"^(?:{pattern}\E)$"),
-        Boundary::Word => format!(r"(?<!{WORD})(?:{pattern}\E)(?!{WORD})"),
-        Boundary::UnicodeWord => format!(r"(?<!{UNICODE_WORD})(?:{pattern}\E)(?!{UNICODE_WORD})"),
+        Boundary::Line => format!(r"{settings}^(?:{own}\E)$"),
+        Boundary::Word => format!(r"{settings}(?<!{WORD})(?:{own}\E)(?!{WORD})"),
+        Boundary::UnicodeWord => {
+            format!(r"{settings}(?<!{UNICODE_WORD})(?:{own}\E)(?!{UNICODE_WORD})")
+        }
         _ => pattern.into(),
     }
+}
+
+/// Settings such as `(*UCP)` are valid only at the very start.
+fn without_settings(mut pattern: &str) -> &str {
+    const STARTS: [&str; 8] = ["UTF", "UCP", "NO", "LIMIT_", "CR", "LF", "ANY", "BSR_"];
+    while let Some((name, rest)) = (pattern.strip_prefix("(*")).and_then(|own| own.split_once(')'))
+        && STARTS.iter().any(|start| name.starts_with(start))
+    {
+        pattern = rest;
+    }
+    pattern
 }
 
 pub(super) fn tree(node: &Node, utf8: bool) -> Spelt {
