@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicU8, AtomicU64};
 
 use bloomgrep_filters::prefetch;
 
-use crate::engine::pattern::{Boundary, Edges};
+use crate::engine::pattern::{Boundary, Edges, line_ends};
 use crate::engine::screen::Tier;
-use crate::engine::simd::{MIXER, marks_of, padded};
+use crate::engine::simd::{MIXER, padded};
 
 /// A slot has room for this many bytes, and a mark that it is filled.
 const LONGEST: usize = 7;
@@ -116,16 +116,7 @@ impl Favourites {
             return;
         }
         let (mut start, mut earned) = (0, LINE_EARNS * SAVED_LINES / 4);
-        // The last few lines are left to the usual search.
-        let ends = (text.as_chunks().0.iter().enumerate()).flat_map(|(index, part)| {
-            let mut marks = marks_of(self.terminator, part);
-            std::iter::from_fn(move || {
-                let at = (marks != 0).then(|| marks.trailing_zeros())?;
-                marks &= marks - 1;
-                Some(index * 64 + at as usize)
-            })
-        });
-        for end in ends {
+        for end in line_ends(text, self.terminator) {
             let positions = (end + 1 - start).saturating_sub(self.len).min(earned);
             let read = self.find(&text[start..text.len().min(start + positions + 7)]);
             earned -= read.unwrap_or(positions);

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2_iter};
+use memchr::{memchr, memchr2, memrchr, memrchr2_iter};
 
+use super::lines::line_ends;
 use super::rules::{Boundary, Case};
 use super::settings::Settings;
 use super::tokens::{may_end_token, may_start_token};
@@ -158,7 +159,7 @@ impl Edges {
     pub fn fields(self, text: &[u8], starts: Range<usize>) -> impl Iterator<Item = Range<usize>> {
         let before = &text[..starts.start.min(text.len())];
         let first = memrchr(self.terminator, before).map_or(0, |at| at + 1);
-        let (mut ends, mut next) = (memchr_iter(self.terminator, &text[first..]), first);
+        let (mut ends, mut next) = (line_ends(&text[first..], self.terminator), first);
         std::iter::from_fn(move || {
             while next < starts.end && next <= text.len() {
                 let end = ends.next().map_or(text.len(), |end| first + end);

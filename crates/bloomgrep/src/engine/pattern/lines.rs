@@ -23,6 +23,31 @@ pub(crate) fn line_around(text: &[u8], at: usize, terminator: u8) -> Range<usize
     start..end
 }
 
+/// The place of each terminator. Short lines share one look at the text.
+#[inline]
+pub(crate) fn line_ends(text: &[u8], terminator: u8) -> impl Iterator<Item = usize> {
+    let (mut marks, mut base, mut unread) = (0_u64, 0, 0);
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            if marks == 0 {
+                let rest = &text[unread..];
+                let near = rest.first_chunk().map(|near| marks_of(terminator, near));
+                (marks, base, unread) = match near {
+                    Some(marks @ 1..) => (marks, unread, unread + 64),
+                    _ => {
+                        let at = unread + memchr(terminator, rest)?;
+                        (1, at, at + 1)
+                    }
+                };
+            }
+            let at = base + marks.trailing_zeros() as usize;
+            marks &= marks - 1;
+            Some(at)
+        },
+    )
+}
+
 /// Moves `more` into `lines`. Both are in order and distinct, and `lines` stay so.
 pub(crate) fn merge_lines(lines: &mut Vec<Range<usize>>, more: &mut Vec<Range<usize>>) {
     let mut left = lines.len();
@@ -87,6 +112,7 @@ mod tests {
                     .all(|at| line_around(&text, at, b'\n') == *line)
             );
         }
+        assert!(line_ends(&text, b'\n').eq(all.iter().map(|line| line.end - 1)));
         let mut rng = fastrand::Rng::with_seed(0);
         for count in 0..200 {
             let mut some = || {

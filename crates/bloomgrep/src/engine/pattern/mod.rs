@@ -37,7 +37,7 @@ pub(crate) use edges::{Edges, NAME_BYTES, is_name_byte};
 pub(crate) use folded::{Folded, FoldedList};
 pub use found::Match;
 pub(crate) use found::{Link, MatchVisitor, REVERSE, order_matches};
-pub(crate) use lines::{is_settled, line_around, lines_of, merge_lines};
+pub(crate) use lines::{is_settled, line_around, line_ends, lines_of, merge_lines};
 pub(crate) use rewritten::Rewritten;
 pub(crate) use rules::Dialect;
 pub use rules::{Boundary, Case, Forms, Normalize, Syntax};

@@ -13,7 +13,7 @@ use crate::engine::store::Table;
 
 /// Fields probed together, so that their cache misses overlap. The number is an unmeasured choice.
 /// It must be a multiple of 64, since hits come in words of that many bits.
-const BATCH: usize = 256;
+const BATCH: usize = 1024;
 
 impl Tier {
     pub(super) fn scan_fields(
@@ -24,15 +24,17 @@ impl Tier {
         scratch: &mut ScreenScratch,
         visitor: &mut impl WindowVisitor,
     ) {
+        // One search of the text spares one in each field.
+        let has_no_lf = edges.terminator == b'\n'
+            || starts.len() >= text.len() && memchr::memchr(b'\n', text).is_none();
         let mut fields = edges.fields(text, starts);
         while visitor.horizon() < text.len() {
             let pending = &mut scratch.pending;
             for field in fields.by_ref().take(BATCH) {
                 pending.starts.push(field.start);
-                pending.hashes.push(
-                    self.hasher
-                        .hash_field(text, field, edges.terminator == b'\n'),
-                );
+                pending
+                    .hashes
+                    .push(self.hasher.hash_field(text, field, has_no_lf));
             }
             let probes = pending.starts.len();
             if probes == 0 {

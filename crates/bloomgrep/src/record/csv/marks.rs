@@ -59,13 +59,20 @@ impl Marks {
         let (mut wanted, mut is_inside, mut after_sign) =
             (u64::MAX << (start % 64), 0, 1 << (start % 64));
         let (mut separators, mut row_ends) = ([0; BLOCK / 64], [0; BLOCK / 64]);
+        let mut parities = [0; BLOCK / 64];
         let words = self.quotes.len() - 1;
         for first in (start / 64..words).step_by(BLOCK / 64) {
             let (mut len, mut misplaced) = (0, 0);
-            while len < BLOCK / 64 && first + len < words && misplaced == 0 {
+            // In a pass of its own this is done in vectors. A first word may begin with another row.
+            let block = &self.quotes[first..words.min(first + BLOCK / 64)];
+            for (parity, &quotes) in parities.iter_mut().zip(block) {
+                *parity = prefix_parity(quotes);
+            }
+            parities[0] = prefix_parity(block[0] & wanted);
+            while len < block.len() && misplaced == 0 {
                 let index = first + len;
-                let quotes = self.quotes[index] & wanted;
-                let inside = prefix_parity(quotes) ^ is_inside;
+                let quotes = block[len] & wanted;
+                let inside = parities[len % (BLOCK / 64)] ^ is_inside;
                 // A quote opens after a separator and closes before one, or is half of a pair.
                 let (may_open, may_close) = (
                     signs(index) << 1 | after_sign,
