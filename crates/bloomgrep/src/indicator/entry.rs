@@ -81,6 +81,8 @@ impl<'a> Indicator<'a> {
             return url;
         } else if let Some(hash @ Self::Hash(_)) = text.strip_prefix(b"0x").and_then(Self::plain) {
             return hash;
+        } else if let Some(hash) = fingerprint(text) {
+            return Self::Hash(hash.into());
         }
         if let Some(value) = Self::after_title(text) {
             return value;
@@ -91,6 +93,11 @@ impl<'a> Indicator<'a> {
             [b'#' | b'|', ..] | [b'@', b'@', ..] | [b'[', .., b']']
         );
         let is_rule = is_rule || text.ends_with(b".rpz-ip");
+        let is_markup = text
+            .iter()
+            .any(|&byte| byte.is_ascii_control() && byte != b'\t')
+            || text.starts_with(b"[") && has(b"](")
+            || text.starts_with(b"<") && has(b"</");
         let is_cosmetic = !has(b"://") && [&b"##"[..], b"#@#", b"#?#", b"#$#"].into_iter().any(has);
         let text = text
             .strip_suffix(b"*")
@@ -103,6 +110,7 @@ impl<'a> Indicator<'a> {
         if is_numbers
             || is_rule
             || is_cosmetic
+            || is_markup
             || is_bad_range
             || text.contains(&b'*')
             || text.len() < 3
@@ -185,14 +193,25 @@ impl<'a> Indicator<'a> {
     }
 }
 
-/// A URL without what logs leave out or vary: its scheme, a usual port, a bare `/` and its fragment.
+/// The digits of a hash that is written in pairs with colons between them.
+pub(super) fn fingerprint(text: &[u8]) -> Option<Vec<u8>> {
+    let pairs = || text.split(|&byte| byte == b':');
+    let is_pair = |pair: &[u8]| pair.len() == 2 && pair.iter().all(u8::is_ascii_hexdigit);
+    (text.len() >= SHORTEST_HASH / 2 * 3 - 1 && pairs().all(is_pair))
+        .then(|| pairs().flatten().copied().collect())
+}
+
+/// A URL without what logs leave out or vary: its scheme, its user, a usual port, a bare `/` and
+/// its fragment.
 fn telling_part(url: &[u8]) -> Cow<'_, [u8]> {
-    let Some(scheme) = memchr::memmem::find(url, b"://") else {
+    let rest = &url[memchr::memmem::find(url, b"://").map_or(0, |scheme| scheme + 3)..];
+    if rest.len() == url.len() && !url.contains(&b':') {
         return url.into();
-    };
-    let rest = &url[scheme + 3..];
+    }
     let rest = &rest[..memchr::memchr(b'#', rest).unwrap_or(rest.len())];
     let (host, path) = rest.split_at(memchr::memchr(b'/', rest).unwrap_or(rest.len()));
+    let user = memchr::memrchr(b'@', host).filter(|_| !host.contains(&b'?'));
+    let host = &host[user.map_or(0, |at| at + 1)..];
     let host = host
         .strip_suffix(b":80")
         .or(host.strip_suffix(b":443"))
@@ -346,6 +365,9 @@ mod tests {
             "||ads.",
             "-",
             "443",
+            "[l.example](http://l.example)",
+            "<b>l.example</b>",
+            "\x1b[1ml.example",
         ] {
             assert_eq!(
                 Indicator::parse(text.as_bytes()),

@@ -1,5 +1,7 @@
 //! Undoes the escapes of URLs, JSON, HTML, mail and syslog, the labels of DNS logs, and defanging.
 
+use std::ops::Range;
+
 use super::entry::fang;
 use super::marks::Marks;
 use crate::base::decode_hex;
@@ -72,14 +74,38 @@ fn escape(text: &[u8]) -> Option<(char, usize)> {
     }
 }
 
+/// What a log puts between a URL's host and its path, with the path's first `/`, if it has its mark
+/// at `at`: a usual port, or the end of one field and the start of the next.
+fn joint(text: &[u8], at: usize) -> Option<Range<usize>> {
+    const JOINTS: [(&[u8], usize); 7] = [
+        (b":80/", 0),
+        (b":443/", 0),
+        (b"\t/", 0),
+        (br#"","uri":"/"#, 2),
+        (br#"","url":"/"#, 2),
+        (br#"", "uri": "/"#, 3),
+        (br#"", "url": "/"#, 3),
+    ];
+    JOINTS.into_iter().find_map(|(own, before)| {
+        let start = at.checked_sub(before)?;
+        let follows_host = text[..start].last()?.is_ascii_alphanumeric();
+        (follows_host && text[start..].starts_with(own)).then(|| start..start + own.len())
+    })
+}
+
 /// The lines of `text` that have escapes, with those undone.
 pub(super) fn undone(text: &[u8], marks: &Marks, terminator: u8) -> Rewritten {
     let (mut plain, mut copied, mut line_end) = (Rewritten::default(), 0, 0);
     marks.walk(
         |index| marks.escapes.0[index],
         |at| {
-            let Some((letter, len)) = escape(&text[at..]) else {
-                return at + 1;
+            let joint = || joint(text, at).filter(|own| marks.joins_urls && own.start >= copied);
+            let (letter, at, len) = match escape(&text[at..]) {
+                Some((letter, len)) => (letter, at, len),
+                None => match joint() {
+                    Some(own) => ('/', own.start, own.len()),
+                    None => return at + 1,
+                },
             };
             if at >= line_end {
                 plain.copy(text, copied..line_end);

@@ -18,15 +18,19 @@ static LONGER_ESCAPES: LazyLock<[ByteTables; 2]> = LazyLock::new(|| {
         "#0 &a &# (0 (1 (2 (3 (4 (5 (6 (7 (8 (9 (. (: (/ (@ (a (d",
         "=3d =2e",
     ]
-    .map(|starts| {
-        let len = starts.find(' ').unwrap_or(1);
-        let mut tables = ByteTables::new(len, len, 0);
-        for start in starts.split(' ') {
-            tables.insert(tables.key(start.as_bytes()));
-        }
-        tables
-    })
+    .map(of_starts)
 });
+/// So is what may stand between a host and its path.
+static JOINTS: LazyLock<[ByteTables; 2]> = LazyLock::new(|| ["\t/", ":80 :44 \"ur"].map(of_starts));
+
+fn of_starts(starts: &str) -> ByteTables {
+    let len = starts.find(' ').unwrap_or(starts.len());
+    let mut tables = ByteTables::new(len, len, 0);
+    for start in starts.split(' ') {
+        tables.insert(tables.key(start.as_bytes()));
+    }
+    tables
+}
 
 /// A bit for each position, and then at least one word of zeros.
 #[derive(Default)]
@@ -86,6 +90,8 @@ pub(super) struct Marks {
     pub hex_or_colons: Bits,
     /// The bytes that may begin an escape.
     pub escapes: Bits,
+    /// What stands between a host and its path counts as an escape.
+    pub joins_urls: bool,
 }
 
 impl Marks {
@@ -115,7 +121,8 @@ impl Marks {
             self.names.0[index] |= self.dots.0[index];
         }
         self.letters.0.resize(words, 0);
-        for tables in &*LONGER_ESCAPES {
+        let joints = JOINTS.iter().filter(|_| self.joins_urls);
+        for tables in LONGER_ESCAPES.iter().chain(joints) {
             let starts = &mut self.letters.0;
             simd::match_bytes(kernel, &self.lower, text.len(), tables, starts);
             self.escapes

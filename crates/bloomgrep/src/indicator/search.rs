@@ -92,6 +92,9 @@ impl Table {
                     .for_each(|place| self.add(place, &words[index], matches))
             });
         }
+        marks.for_each_fingerprint(|hash, range| {
+            (self.places(Kind::Hash, hash)).for_each(|place| self.add(place, &range, matches));
+        });
         addresses.clear();
         marks.for_each_ipv4(|address, range| addresses.push((address, range)));
         marks.for_each_ipv6(|address, range| addresses.push((address, range)));
@@ -150,6 +153,7 @@ impl Table {
         matches: &mut Vec<Match>,
     ) {
         let mut buffers = BUFFERS.take().unwrap_or_default();
+        buffers.marks.joins_urls = self.texts.is_some();
         compiled_for(
             self.kernel,
             #[inline(always)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::address::{self, is_port};
-use super::entry::{LONGEST_NAME, SHORTEST_HASH};
+use super::entry::{LONGEST_NAME, SHORTEST_HASH, fingerprint};
 use super::marks::Marks;
 use crate::engine::pattern::{char_around, is_name_byte};
 
@@ -88,6 +88,32 @@ impl Marks {
                 run.end
             },
         );
+    }
+
+    /// Visits the digits of each hash that is written with a colon after each pair.
+    #[inline(always)]
+    pub(super) fn for_each_fingerprint(&self, mut visit: impl FnMut(&[u8], Range<usize>)) {
+        // Some word holds six of its colons, which is one more than a MAC address has.
+        let six_colons = |index: usize| {
+            let word = self.colons.0[index];
+            [3, 6, 6]
+                .iter()
+                .fold(word, |word, shift| word & word >> shift)
+        };
+        self.walk(six_colons, |colon| {
+            let run = self.hex_or_colons.run_start(colon)..self.hex_or_colons.run_end(colon);
+            // A title such as `md5:` may end in hex digits itself.
+            let is_titled = self.lower[..run.start]
+                .last()
+                .is_some_and(u8::is_ascii_alphabetic);
+            let pairs = self.lower[run.start + usize::from(is_titled)..colon.max(run.start + 1)]
+                .rsplit(|&byte| byte == b':');
+            let start = colon + 1 - 3 * pairs.take_while(|pair| pair.len() == 2).count();
+            if let Some(hash) = fingerprint(&self.lower[start..run.end]) {
+                visit(&hash, start..run.end);
+            }
+            run.end
+        });
     }
 
     #[inline(always)]

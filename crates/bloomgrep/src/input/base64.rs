@@ -23,9 +23,13 @@ pub(crate) fn base64_value(digit: u8) -> Option<u8> {
 /// Whether `text` ends with a line, and its end, that the next may carry on. Hashes do not count.
 pub(crate) fn wraps_base64(text: &[u8]) -> bool {
     let line = text.strip_suffix(b"\r\n").or(text.strip_suffix(b"\n"));
-    line.and_then(<[u8]>::last_chunk::<SHORTEST_WRAPPED_LINE>)
-        .is_some_and(|end| {
-            end.iter().all(|&byte| base64_value(byte).is_some())
-                && (end.contains(&b'A') || !end.iter().all(u8::is_ascii_hexdigit))
-        })
+    line.is_some_and(is_full_base64_line)
+}
+
+/// The same for a text that ends before the line's end.
+pub(crate) fn is_full_base64_line(text: &[u8]) -> bool {
+    (text.last_chunk::<SHORTEST_WRAPPED_LINE>()).is_some_and(|end| {
+        end.iter().all(|&byte| base64_value(byte).is_some())
+            && (end.contains(&b'A') || !end.iter().all(u8::is_ascii_hexdigit))
+    })
 }

@@ -20,7 +20,7 @@ mod source;
 mod spool;
 mod survey;
 
-pub(crate) use base64::{base64_value, wraps_base64};
+pub(crate) use base64::{base64_value, is_full_base64_line};
 pub use chunk::CHUNK_SIZE;
 pub(crate) use chunk::{Buffers, Chunk, Framing, check_line};
 pub(crate) use cutter::RecordEnds;

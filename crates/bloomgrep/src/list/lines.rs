@@ -23,6 +23,7 @@ pub(super) struct Lines {
     trim: bool,
     keep_blank: bool,
     is_posix: bool,
+    is_regex: bool,
     notes: Notifier,
     /// What is known of each chunk.
     states: Vec<AtomicU8>,
@@ -77,6 +78,7 @@ impl Lines {
             raw,
             trim: options.trim,
             keep_blank: options.keep_blank_lines || raw,
+            is_regex: remarks::is_posix(options.syntax) || options.syntax == Some(Syntax::Perl),
             is_posix: remarks::is_posix(options.syntax),
             feed: None,
             notes,
@@ -163,7 +165,10 @@ impl Lines {
             text::trimmed(&bytes[span.range()]).end < span.len as usize
                 || (span.len > 0 && text::trim(&bytes[span.range()]).is_empty())
         };
-        findings.spaced = spans.iter().find(is_spaced).map(|span| span.id);
+        // Among many regexes, a few end in a space on purpose.
+        if !self.is_regex || spans.iter().filter(is_spaced).count() * 10 >= spans.len() {
+            findings.spaced = spans.iter().find(is_spaced).map(|span| span.id);
+        }
         findings
     }
 

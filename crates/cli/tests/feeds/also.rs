@@ -107,3 +107,18 @@ fn an_encoded_command_is_found_in_a_wide_log() {
         "1\n"
     );
 }
+
+#[test]
+fn base64_may_be_wrapped_inside_a_json_string() {
+    // 51 times x, and then " bad.example".
+    for line_end in [r"\n", r"\r\n"] {
+        let log = format!(
+            r#"{{"a":"{}IGJhZC5l{line_end}eGFtcGxl{line_end}"}}"#,
+            "eHh4".repeat(17)
+        );
+        assert_eq!(
+            selected(&folder("bad.example", log), "--also base64").0,
+            [1]
+        );
+    }
+}

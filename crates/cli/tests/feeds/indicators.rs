@@ -146,3 +146,34 @@ fn other_boundaries_are_refused() {
             && outcome.status == Some(2)
     );
 }
+
+#[rustfmt::skip]
+const SPELLINGS: [Case; 4] = [
+    ("http://u:p@e.example:80/a.exe", &["http://u:p@e.example:80/a.exe", "https://e.example:443/a.exe", "GET\te.example\t/a.exe\t-",
+        r#"{"host":"e.example","uri":"/a.exe"}"#, r#"{"hostname": "e.example", "url": "/a.exe"}"#, r"http:\/\/e.example:80\/a.exe"],
+        &["http://e.example:8080/a.exe", "e.example\t-\t/a.exe", "note.example:80/a.exe"]),
+    ("e.example:443/a.exe", &["https://e.example/a.exe", "e.example:443/a.exe"], &["e.example/b.exe"]),
+    (HASH, &["9f:86:d0:81:88:4c:7d:65:9a:2f:ea:a0:c5:5a:d0:15", "md5:9F:86:D0:81:88:4C:7D:65:9A:2F:EA:A0:C5:5A:D0:15 x"],
+        &["00:9f:86:d0:81:88:4c:7d:65:9a:2f:ea:a0:c5:5a:d0:15", "9f:86:d0:81:88:4c:7d:65:9a:2f:ea:a0:c5:5a:d0:15:00"]),
+    ("9f:86:d0:81:88:4c:7d:65:9a:2f:ea:a0:c5:5a:d0:15", &[HASH], &["9f86d081"]),
+];
+
+#[test]
+fn urls_and_fingerprints_are_found_as_logs_write_them_at_any_offset() {
+    for (entry, hits, misses) in SPELLINGS {
+        for (lines, count) in [(hits, 64 * hits.len()), (misses, 0)] {
+            let moved = |by| lines.iter().map(move |line| " ".repeat(by) + line + "\n");
+            let log: String = (0..64).flat_map(moved).collect();
+            assert_eq!(
+                selected(&folder(entry, log), "--indicators").0.len(),
+                count,
+                "{entry}"
+            );
+        }
+    }
+    let padded = folder(
+        "198.051.100.000\t198.051.100.255\t24\n".repeat(2),
+        "198.51.100.4",
+    );
+    assert_eq!(selected(&padded, "--indicators").0, [1]);
+}

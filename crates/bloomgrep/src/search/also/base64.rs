@@ -3,18 +3,19 @@
 use std::ops::Range;
 
 use crate::engine::pattern::Rewritten;
-use crate::input::{base64_value, wraps_base64};
+use crate::input::{base64_value, is_full_base64_line};
 
-/// The runs of at least `least` digits. A run goes on past the end of a wrapped line.
+/// The runs of at least `least` digits. A run goes on past the end of a wrapped line, which
+/// JSON writes as an escape.
 pub(super) fn runs(text: &[u8], least: usize) -> Vec<Range<usize>> {
     let is_digit = |byte: &&u8| base64_value(**byte).is_some();
     let (mut runs, mut start, mut end) = (Vec::new(), 0, 0);
     while end < text.len() {
         end += text[end..].iter().take_while(is_digit).count();
-        let line_end = [&b"\n"[..], b"\r\n"]
+        let line_end = [&b"\n"[..], b"\r\n", br"\n", br"\r\n"]
             .into_iter()
             .find(|own| text[end..].starts_with(own));
-        match line_end.filter(|own| wraps_base64(&text[..end + own.len()])) {
+        match line_end.filter(|_| is_full_base64_line(&text[..end])) {
             Some(own) if end + own.len() < text.len() => end += own.len(),
             _ => {
                 runs.extend((end - start >= least).then_some(start..end));
@@ -36,6 +37,7 @@ pub(super) fn decoded(
     for run in runs {
         let digits = run
             .clone()
+            .filter(|&at| at == run.start || text[at - 1] != b'\\')
             .filter_map(|at| Some((at, base64_value(text[at])?)));
         let (mut group, mut count, mut source) = (0u32, 0, 0..0);
         for (at, value) in digits.skip(skipped) {

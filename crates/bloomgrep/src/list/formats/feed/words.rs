@@ -170,7 +170,13 @@ fn unquoted(text: &[u8]) -> &[u8] {
 pub(in crate::list) fn as_range(first: &[u8], second: &[u8], is_span: bool) -> Option<Vec<u8>> {
     let sign = match second.starts_with(b"255.") {
         true => b"/",
-        false if is_span || first.ends_with(b".0") && second.ends_with(b".255") => b"-",
+        false
+            if is_span
+                || (first.ends_with(b".0") || first.ends_with(b".000"))
+                    && second.ends_with(b".255") =>
+        {
+            b"-"
+        }
         false => return None,
     };
     let range = [first, sign, second].concat();
