@@ -16,6 +16,7 @@ pub(crate) enum Fault {
     AfterQuote,
     TooFewCells,
     TooManyCells,
+    OtherDelimiter,
     Json,
     TooDeep,
 }
@@ -27,6 +28,7 @@ impl fmt::Display for Fault {
             Self::AfterQuote => "text follows the quote that closes a cell",
             Self::TooFewCells => "the row has too few cells",
             Self::TooManyCells => "the row has more cells than the header; a cell that holds the delimiter needs quotes",
+            Self::OtherDelimiter => "the row has another delimiter than the header",
             Self::Json => "the line is not one valid JSON value",
             Self::TooDeep => "JSON is nested past the limit of 256 deep",
         })

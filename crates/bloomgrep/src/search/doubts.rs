@@ -11,6 +11,7 @@ pub(super) enum Doubt {
     OtherSeparator(u8),
     NotUtf8,
     PaddedValue,
+    MarkedValue,
     NumberAsSaved,
     MatchInHeader,
 }
@@ -38,18 +39,25 @@ impl Doubt {
             .map(|&other| Self::OtherSeparator(other))
     }
 
-    /// Judges the first values of a chunk, if a pattern must be a whole one.
+    /// Judges the values of a chunk, each of which a NUL ends.
     pub fn of_values(text: &[u8], settings: &Settings) -> Option<Self> {
-        let mut values = text[..text.len().min(1 << 10)]
-            .split_inclusive(|&byte| byte == settings.terminator)
-            .filter(|_| settings.boundary == Boundary::Line);
+        let must_be_whole = settings.boundary == Boundary::Line;
+        let values = text.split_inclusive(|&byte| byte == 0);
+        // The first value has no NUL before it to show where it starts.
+        let suspects = if must_be_whole && has_odd_edge(text) {
+            usize::MAX
+        } else {
+            must_be_whole.into()
+        };
         Self::of_encoding(text).or_else(|| {
-            values.find_map(|value| match value {
-                [b' ', ..] | [.., b' ', 0] => Some(Self::PaddedValue),
-                [digits @ .., b'.', b'0', 0] if digits.iter().all(u8::is_ascii_digit) => {
-                    Some(Self::NumberAsSaved)
-                }
+            values.take(suspects).find_map(|value| match value {
+                [b' ' | b'\t', ..]
+                | [.., b' ' | b'\t', 0]
+                | [0xc2, 0xa0, ..]
+                | [.., 0xc2, 0xa0, 0] => Some(Self::PaddedValue),
+                [0xef, 0xbb, 0xbf, ..] => Some(Self::MarkedValue),
                 [b'=', b'"', ..] => Some(Self::NumberAsSaved),
+                [own @ .., 0] => is_whole_float(own).then_some(Self::NumberAsSaved),
                 _ => None,
             })
         })
@@ -79,7 +87,12 @@ impl Doubt {
             ),
             Self::PaddedValue => (
                 NoteKind::WhiteSpace,
-                "has a space around a value, which a whole value must match too".into(),
+                "has white space around a value, which a whole value must match too".into(),
+            ),
+            Self::MarkedValue => (
+                NoteKind::Columns,
+                "has a byte-order mark before a value, which then matches nothing as a whole"
+                    .into(),
             ),
             Self::NumberAsSaved => (
                 NoteKind::Columns,
@@ -92,6 +105,31 @@ impl Doubt {
             ),
         }
     }
+}
+
+/// Whether some value may begin or end oddly. Has no early exit, so that it compiles to vector code.
+fn has_odd_edge(text: &[u8]) -> bool {
+    let [second, third] = [1, 2].map(|skipped| text.get(skipped..).unwrap_or_default());
+    let threes = text.iter().zip(second).zip(third);
+    threes.fold(false, |any, ((&a, &b), &c)| {
+        let is_space = (b == b' ') | (b == b'\t');
+        let begins = is_space | (b == b'=') | (b == 0xc2) | (b == 0xef);
+        let ends = is_space | (b == 0xa0) | (a == b'.') & (b == b'0');
+        any | (a == 0) & begins | (c == 0) & ends
+    })
+}
+
+fn is_whole_float(text: &[u8]) -> bool {
+    matches!(text, [digits @ .., b'.', b'0'] if digits.iter().all(u8::is_ascii_digit))
+}
+
+/// Whether a sample of the list is whole numbers that were saved as floats, unlike the text's.
+pub(super) fn lists_floats(list: &Patterns, text: &[u8]) -> bool {
+    let has_bare = |(own, _): (&[u8], u32)| {
+        text.split(|byte| !byte.is_ascii_digit() && *byte != b'.')
+            .any(|number| number.len() == own.len() - 2 && !number.contains(&b'.'))
+    };
+    list.iter().all(|(own, _)| is_whole_float(own)) && list.iter().take(4).any(has_bare)
 }
 
 /// Whether a sample of the text is JSON with escapes for what a sample of the list has.

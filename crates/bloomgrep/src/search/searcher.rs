@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::also::Decoder;
 use super::choose::{Except, distinct_patterns};
 use super::deliver::Delivery;
-use super::doubts::hides_in_json;
+use super::doubts::{hides_in_json, lists_floats};
 use super::grep_words::{SAMPLE, joins_words};
 use super::options::{Detail, MinPatterns, Options};
 use super::progress::{Meter, Observer, Progress};
@@ -21,7 +21,7 @@ use crate::base::{Result, lock, parallel};
 use crate::engine::feed_forward::FeedForward;
 use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{
-    Boundary, Case, Normalize, PatternSource, Settings, Strategy, Syntax,
+    Boundary, Case, Edges, Normalize, PatternSource, Settings, Strategy, Syntax,
 };
 use crate::engine::plan::{Corpus, Plan};
 use crate::index::SavedList;
@@ -421,9 +421,16 @@ impl Searcher {
             } else {
                 &survey.sample[..]
             };
-            if let Some(doubt) = doubt(&sample, text, &options.settings) {
+            let is_whole = Edges::new(&options.settings).has_fields();
+            if let Some(doubt) = doubt(&sample, text, &options.settings).filter(|_| !is_whole) {
                 adviser(&doubt, "--indicators; -F says that they are fixed");
+            } else if options.records.is_some() && lists_floats(&sample, &survey.sample) {
+                adviser(
+                    "the list has numbers written like 17.0, which do not match 17",
+                    "saving it with whole numbers; -F searches for them as they are",
+                );
             } else if options.records.is_none()
+                && !is_whole
                 && hides_in_json(&sample, &survey.sample, &options.settings)
             {
                 adviser(

@@ -71,11 +71,7 @@ fn search(program: &Program, mut args: Args) -> Result<Status, Failure> {
     }
     let mut searcher = setup::searcher(args, list, args.lists.allowed(&args.except, program)?);
     progress.follow(&mut searcher);
-    if !args.lists.raw
-        && args.lists.syntax.is_none()
-        && !args.lists.whole_lines
-        && args.matching.field.is_none()
-    {
+    if !args.lists.raw && args.lists.syntax.is_none() {
         let program = program.clone();
         searcher
             .on_doubt(move |doubt, option| program.say(None, &format!("{doubt} (try {option})")));

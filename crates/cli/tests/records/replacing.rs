@@ -10,7 +10,6 @@ fn all_else_stays_as_it_is() {
             "--replace --pattern-format csv --pattern-column old --label-column new", "PERSON1 logged in from IP1\r\nno\0thing"),
         ("[0-9]*\n", "a 12 b\n", "-E --replace=", "a  b\n"),
         ("Ann\n", "Report for Ann\nid,name\n1,Ann\n", "--replace=X --column name", "Report for X\nid,name\n1,X\n"),
-        ("", "a\n", "--replace", "a\n"),
         ("Ann\n", "Title\na,Ann\nAnn,Ann\n\n\"x \"\"Ann\"\"\",1\n", "--column a --replace='\"X\", Y'", "Title\na,Ann\n\"\"\"X\"\", Y\",Ann\n\n\"x \"\"\"\"X\"\", Y\"\"\",1\n"),
         ("Ann\n", "a\nAnn\n", "--column a --replace=", "a\n\"\"\n"),
         ("é\n17\n", "{\"é\":\"\\u00e9\\ud800\",\"n\":[170]}\n", "--format jsonl --replace='\\\"'", "{\"é\":\"\\\\\\\"\\ud800\",\"n\":[\"\\\\\\\"0\"]}\n"),

@@ -31,7 +31,6 @@ fn whole_records_are_selected_by_their_values() {
         (IDS, "id\tname\n1\t\"Big\n1002\tb\n3\tc 5\"\n", "-cx --column id", "1\n"),
         (IDS, "name,id\na, 1001 \n", "-cx --trim --column id", "1\n"),
         (IDS, "", "-c --column id", "0\n"),
-        ("", "id\n1\n", "-v --column id", "id\n1\n"),
     ]);
 }
 
@@ -145,4 +144,40 @@ fn a_blank_line_in_the_list_deletes_no_row() {
         search("1\n\n", "id,name\n1,a\n,b\n", "-vx --column id").stdout,
         "id,name\n,b\n"
     );
+}
+
+#[test]
+fn an_empty_list_changes_nothing_and_gets_a_note() {
+    for options in ["-v --column id", "--replace"] {
+        let outcome = search("", "id\n1\n", options);
+        assert_eq!(outcome.stdout, "id\n1\n");
+        assert!(outcome.stderr.contains("list: is empty"), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_listed_row_never_survives_in_silence_however_late_it_comes() {
+    let rows = "id,n\n".to_owned() + &"7777,a\n".repeat(30_000);
+    for (list, last, message) in [
+        (IDS, "1001.0,a", "like 17.0"),
+        (IDS, "1001 ,a", "white space"),
+        (IDS, "\t1001,a", "white space"),
+        (IDS, "1001\u{a0},a", "white space"),
+        (IDS, "\u{feff}\"1001\",a", "byte-order mark"),
+        (IDS, "1001;a", "line 30002: the row has another delimiter"),
+        (
+            "1001.0\n",
+            "1001,a",
+            "the list has numbers written like 17.0",
+        ),
+    ] {
+        let said = search(list, format!("{rows}{last}\n"), "-cvx --column id").stderr;
+        assert!(said.contains(message), "{last}: {said}");
+    }
+    check(&[(
+        IDS,
+        "id,n\n7,a\n\u{feff}1001,b\n",
+        "-vx --column id",
+        "id,n\n7,a\n",
+    )]);
 }

@@ -25,6 +25,13 @@ pub(in crate::record) struct Buffers {
     cells: Vec<Range<usize>>,
 }
 
+/// Whether another delimiter would divide a row of one cell into `width`.
+#[cold]
+fn is_other_table(row: &[u8], width: usize) -> bool {
+    let divides = |&own: &u8| memchr::memchr_iter(own, row).count() + 1 == width;
+    !matches!(row, [b'"' | b'#', ..]) && b",;\t|".iter().any(divides)
+}
+
 impl Table {
     pub fn new(head: TableHead, start: &[u8]) -> Self {
         let has = |sign: &[u8]| memchr::memmem::find(start, sign).is_some();
@@ -121,6 +128,9 @@ impl Table {
             _ if self.head.columns.last().is_some_and(|&last| last >= width) => {
                 Err(Fault::TooFewCells)
             }
+            Some(full @ 2..) if width == 1 && is_other_table(&text[cell(0)], full) => {
+                Err(Fault::OtherDelimiter)
+            }
             Some(most) if width > most && (most..width).any(is_filled) => Err(Fault::TooManyCells),
             _ => Ok(()),
         }
@@ -153,6 +163,10 @@ impl Table {
                 out.text.extend_from_slice(rest);
                 out.end_value(inside, Style::QuotedCell);
                 continue;
+            }
+            // Tables joined with `cat` keep their byte-order marks.
+            if matches!(text[cell.clone()], [0xef, 0xbb, 0xbf, next, ..] if next != b'"') {
+                cell.start += 3;
             }
             if self.head.is_padded {
                 cell.start = cell.end - text[cell.clone()].trim_ascii_start().len();
