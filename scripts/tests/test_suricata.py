@@ -268,3 +268,22 @@ def test_a_packet_that_a_mirror_cut_short_is_searched(tmp_path):
         tmp_path / "in", [wire.Route(3, 0x1000, 4, 0x88BE).frame(0, 47, erspan + inner)]
     )
     assert matches(tmp_path, "in") == 1
+
+
+def test_odd_bodies_are_read_or_counted_and_a_late_match_is_named(tmp_path):
+    rule = 'alert http any any -> any any ({}; content:"{}"; sid:{};)\n'
+    rules = rule.format("file.data", "secret", 1) + rule.format("http.uri", "/evil", 2)
+    (tmp_path / "rules").write_text(rules)
+    packed = gzip.compress(b"secret" * 9)
+    coded = b"HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n"
+    for turns, frames, message in [
+        ([GET, (1, coded % (len(packed), packed))], None, "1 match"),
+        ([(0, b"POST / HTTP/1.1\r\n\r\nsecret"), OK], None, "belong to no message"),
+        ([(0, b"POST / HTTP/1.1\r\n\r\na secret\n"), OK], None, "belong to no message"),
+        ([(0, b"GET /evil HTTP/1.1\r\nHost: a")], 4, "passed as clean"),
+    ]:
+        traffic = [*wire.tcp(wire.Route(1, 4000, 2, 80), turns, 1400)][:frames]
+        wire.write_frames(tmp_path / "in", traffic)
+        command = [KIT, "net", "--rules", "rules", "in", "-w", "out"]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert message in run.stderr

@@ -318,3 +318,16 @@ fn a_saved_list_keeps_its_syntax_even_if_it_is_plain() {
         (vec![1, 0], Syntax::Perl, 2)
     );
 }
+
+#[test]
+fn an_empty_last_line_is_one_for_a_regex_as_for_the_empty_string() {
+    for list in [&[""][..], &["", "b+"], &["b*"]] {
+        let builder = bloomgrep::Matcher::builder().syntax(bloomgrep::Syntax::Extended);
+        let matcher = builder
+            .boundary(bloomgrep::Boundary::Line)
+            .build(list)
+            .unwrap();
+        let starts = Vec::from_iter(matcher.find_iter("a\n").map(|found| found.start()));
+        assert!(matcher.is_match("a\n") && starts == [2], "{list:?}");
+    }
+}

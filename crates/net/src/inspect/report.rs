@@ -237,6 +237,7 @@ impl<'a> Reporter<'a> {
                                 .is_none_or(|own| matches!(own.limit, Limit::First | Limit::Once))
                 }
             };
+            self.counts.late_matches += u64::from(counts && !is_own);
             if counts && is_own && verdict != Verdict::Dropped {
                 verdict = if blocks {
                     Verdict::Dropped
@@ -333,6 +334,7 @@ impl<'a> Reporter<'a> {
             matches,
             matched_frames,
             dropped_frames,
+            late_matches,
             abandoned_rules,
             ..
         } = self.counts;
@@ -340,6 +342,7 @@ impl<'a> Reporter<'a> {
             matches,
             matched_frames,
             dropped_frames,
+            late_matches,
             abandoned_rules,
             forgotten_fates: self.fates.forgotten,
             forgotten_history: self.history.forgotten,

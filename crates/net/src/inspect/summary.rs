@@ -15,6 +15,8 @@ pub struct Summary {
     pub matches: u64,
     pub matched_frames: u64,
     pub dropped_frames: u64,
+    /// Matches in messages that ended only after their last frame had been passed on.
+    pub late_matches: u64,
     pub(super) not_ip: u64,
     pub(super) unknown_ether_type: u64,
     pub(super) abandoned_rules: u64,

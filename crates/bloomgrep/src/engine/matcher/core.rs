@@ -216,6 +216,11 @@ impl Core {
         allowed.map(move |at| Match::new(id, 0, at..at))
     }
 
+    /// The empty pattern takes the end of such a text for a line, so a regex must too.
+    pub(super) fn ends_with_empty_line(&self, text: &[u8]) -> bool {
+        self.edges.boundary == Boundary::Line && text.last() == Some(&self.edges.terminator)
+    }
+
     /// Whether some pattern holds a line terminator.
     pub(super) fn spans_lines(&self) -> bool {
         *self.spans_lines.get_or_init(|| {

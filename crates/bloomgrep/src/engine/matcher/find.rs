@@ -61,7 +61,11 @@ impl Core {
         if let Some(own) = &self.expressions {
             let mut selected = Vec::new();
             raise(with_scratch(|scratch| {
-                own.select(text, own.scope(), scratch, &mut selected)
+                own.select(text, own.scope(), scratch, &mut selected)?;
+                match selected.is_empty() && self.ends_with_empty_line(text) {
+                    true => own.select(b"", own.scope(), scratch, &mut selected),
+                    false => Ok(()),
+                }
             }));
             return !selected.is_empty();
         }

@@ -226,6 +226,15 @@ impl Cursor {
             if !text.is_empty() || !wanted.within_lines {
                 raise(own.find(text, scope, wanted.overlapping, scratch, matches));
             }
+            let end = text.len();
+            if !wanted.within_lines
+                && core.ends_with_empty_line(text)
+                && matches.last().is_none_or(|last| last.start < end)
+            {
+                let mut last = Vec::new();
+                raise(own.find(b"", scope, wanted.overlapping, scratch, &mut last));
+                matches.extend(last.iter().map(|found| found.moved_to(end..end)));
+            }
             self.next = usize::MAX;
             return true;
         }

@@ -225,6 +225,12 @@ impl Command {
         for (count, reason) in summary.uninspected() {
             say(format!("not inspected: {count} {reason}"));
         }
+        if summary.late_matches > 0 && self.write.is_some() {
+            say(format!(
+                "{} of the matches lay in messages that were cut short, whose packets had passed as clean",
+                summary.late_matches
+            ));
+        }
         let Some(losses) = losses else { return };
         let packets = |count| counted(count, "packet");
         say(format!(

@@ -244,7 +244,7 @@ fn rule_files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     files.retain(|file| {
         [".rules", ".rules.gz"]
             .iter()
-            .any(|ending| file.to_string_lossy().ends_with(ending))
+            .any(|ending| file.to_string_lossy().to_lowercase().ends_with(ending))
     });
     files.sort();
     if files.is_empty() {

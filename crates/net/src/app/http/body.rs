@@ -65,13 +65,12 @@ pub(super) fn add_buffers(head: &Head<'_>, sent: &[u8], is_cut: bool, out: &mut 
         return;
     }
     let mut body = Cow::Borrowed(sent);
-    for coding in head
-        .header("content-encoding")
-        .unwrap_or_default()
-        .rsplit(|&byte| byte == b',')
-        .take(MOST_LAYERS)
-    {
-        body = inflate(coding.trim_ascii(), &body, is_cut, out).map_or(body, Cow::Owned);
+    let codings = (["transfer-encoding", "content-encoding"].into_iter())
+        .filter_map(|name| head.header(name))
+        .flat_map(|value| value.rsplit(|&byte| byte == b',').map(<[u8]>::trim_ascii))
+        .filter(|coding| !coding.eq_ignore_ascii_case(b"chunked"));
+    for coding in codings.take(MOST_LAYERS) {
+        body = inflate(coding, &body, is_cut, out).map_or(body, Cow::Owned);
     }
     if !head.is_response() {
         out.add(Buffer::RequestBody, &body);

@@ -137,7 +137,15 @@ impl Reader {
                     } else {
                         guess(&self.head)
                     } {
-                        Guess::No => return Some(if was_empty { before } else { &[] }),
+                        Guess::No if was_empty => {
+                            self.head.clear();
+                            return Some(before);
+                        }
+                        Guess::No => {
+                            out.losses
+                                .add(Loss::StrayHttp, std::mem::take(&mut self.head).len());
+                            return Some(&[]);
+                        }
                         guess => self.is_recognised = guess == Guess::Yes,
                     }
                     if self.head.len() > LONGEST_HEAD {
@@ -291,6 +299,9 @@ impl Reader {
     pub fn end(&mut self, context: Context, out: &mut Messages) {
         if self.state == State::Head && self.is_recognised {
             self.begin_body(context, &mut Requests::default(), out);
+        } else if self.state == State::Head {
+            out.losses
+                .add(Loss::StrayHttp, std::mem::take(&mut self.head).len());
         }
         if self.state != State::Head {
             self.give_body(false, context, out);
