@@ -103,8 +103,14 @@ impl Conversation {
             own.reader
                 .read(hole, bytes, own.context, &mut self.shared, out)
         });
-        if let Reader::Http(reader) = &mut own.reader {
-            reader.end(own.context, out);
+        match &mut own.reader {
+            Reader::Http(reader) => reader.end(own.context, out),
+            Reader::Seeking(held)
+                if self.shared.app == Some(App::Http) && !self.shared.requests.is_tunnel =>
+            {
+                out.losses.add(Loss::StrayHttp, std::mem::take(held).len());
+            }
+            _ => {}
         }
     }
 }
