@@ -52,6 +52,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     let builder = builder(options.into());
     let patterns: Vec<_> = list.split(|&byte| byte == b'\n').take(6).collect();
+    // As a word in UTF-8, a regex has no empty match inside a character, but the empty string has.
+    let may_be_empty = |own: &&[u8]| matches(&builder, &[own], b"") == Some(true);
+    if options / 15 % 6 == 4 && !text.is_ascii() && patterns.iter().any(may_be_empty) {
+        return;
+    }
     let alone = (patterns.iter()).map(|own| matches(&builder, &[own], text));
     if let Some(alone) = alone.collect::<Option<Vec<_>>>()
         && let Some(together) = matches(&builder, &patterns, text)

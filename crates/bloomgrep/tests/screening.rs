@@ -331,3 +331,22 @@ fn an_empty_last_line_is_one_for_a_regex_as_for_the_empty_string() {
         assert!(matcher.is_match("a\n") && starts == [2], "{list:?}");
     }
 }
+
+#[test]
+fn a_byte_that_is_not_utf8_is_the_edge_of_a_word() {
+    let builder = (bloomgrep::Matcher::builder().syntax(bloomgrep::Syntax::Extended))
+        .boundary(bloomgrep::Boundary::UnicodeWord)
+        .utf8(true);
+    for (pattern, text, wanted) in [
+        ("-[a-z]+", &b"\xb0-abc -d"[..], &[(1, 5), (6, 8)][..]),
+        ("[a-z]+-*", b"\xc3\xa9 ab--\xb0", &[(3, 7)]),
+        ("x*", b"n\xb0\xb0e", &[(2, 2)]),
+        ("-.+-", b"\xb0-\xb0-\xb0", &[]),
+        ("-[a-z]+", b"\xb0\xc3\xa9-abc", &[]),
+    ] {
+        let matcher = builder.build([pattern]).unwrap();
+        let found = Vec::from_iter(matcher.find_iter(text).map(|own| (own.start(), own.end())));
+        assert_eq!(found, wanted, "{pattern}");
+        assert_eq!(matcher.is_match(text), !wanted.is_empty(), "{pattern}");
+    }
+}

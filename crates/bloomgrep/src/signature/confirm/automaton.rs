@@ -3,12 +3,15 @@
 //! Most patterns fire once or twice, so their automaton is only simulated. One that keeps firing
 //! gets lazy DFAs, which build the states that the text leads to.
 
+use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use regex_automata::hybrid::dfa::{self, DFA, OverlappingState};
 use regex_automata::nfa::thompson::backtrack::{self, BoundedBacktracker};
 use regex_automata::nfa::thompson::pikevm::{self, PikeVM};
 use regex_automata::nfa::thompson::{Compiler, NFA, WhichCaptures};
+use regex_automata::util::look;
 use regex_automata::{Anchored, Input, MatchErrorKind, MatchKind};
 use regex_syntax::hir::{Hir, Look, Repetition};
 
@@ -20,6 +23,10 @@ use crate::signature::tree::Node;
 const SIMULATED_BYTES: usize = 2048;
 const RUN_BYTES: usize = 32;
 const MOST_DFA_BYTES: usize = 2 << 20;
+/// How far past a match a better one may end, beside a byte that is not UTF-8. It keeps the search
+/// of a long line with many matches linear.
+const RIVAL_REACH: usize = 1024;
+const CHAR_LEN: usize = 4;
 
 type Span = Range<usize>;
 
@@ -73,7 +80,40 @@ impl Tools {
         }))
     }
 
+    /// regex-automata sees no edge of a word between a sign and a byte that is not UTF-8. So the
+    /// runs between such bytes are searched again, with stand-ins around them.
     fn simulate(&mut self, nfa: &NFA, input: &Input<'_>, kind: MatchKind) -> Option<Span> {
+        let mut best = self.simulate_as_is(nfa, input, kind);
+        if !nfa.look_set_any().contains(look::Look::WordEndHalfUnicode)
+            || best.is_some() && input.get_earliest()
+        {
+            return best;
+        }
+        let text = input.haystack();
+        let end = (best.as_ref()).map_or(input.end(), |own| input.end().min(own.end + RIVAL_REACH));
+        let base = input.start().saturating_sub(CHAR_LEN);
+        let part = &text[base..text.len().min(end + CHAR_LEN)];
+        let Cow::Owned(mended) = with_stand_ins(part) else {
+            return best;
+        };
+        let (mut start, end) = (input.start() - base, end - base);
+        for stop in (start..=end).filter(|&at| at == end || mended[at] != part[at]) {
+            let run = (Input::new(&mended).range(start..stop)).anchored(input.get_anchored());
+            if let Some(own) = self.simulate_as_is(nfa, &run, kind) {
+                let own = base + own.start..base + own.end;
+                let rank = |span: &Span| (span.start, Reverse(span.end));
+                best = best.into_iter().chain([own]).min_by_key(rank);
+                break;
+            }
+            if input.get_anchored().is_anchored() {
+                break;
+            }
+            start = stop + 1;
+        }
+        best
+    }
+
+    fn simulate_as_is(&mut self, nfa: &NFA, input: &Input<'_>, kind: MatchKind) -> Option<Span> {
         let mut slots = [None; 2];
         let is_done = kind == MatchKind::LeftmostFirst
             && BoundedBacktracker::new_from_nfa(nfa.clone()).is_ok_and(|own| {
@@ -125,6 +165,16 @@ fn hir(node: &Node) -> Hir {
         }),
         Node::BackReference(..) | Node::Unknown => unreachable!("these are left to PCRE2"),
     }
+}
+
+/// Puts ASCII's "substitute" for each byte that is not UTF-8.
+pub(super) fn with_stand_ins(text: &[u8]) -> Cow<'_, [u8]> {
+    if str::from_utf8(text).is_ok() {
+        return text.into();
+    }
+    let parts = text.utf8_chunks();
+    (parts.flat_map(|part| (part.valid().bytes()).chain(part.invalid().iter().map(|_| 0x1a))))
+        .collect()
 }
 
 struct Lazy {

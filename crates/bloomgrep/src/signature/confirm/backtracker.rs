@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use pcre2::bytes::{CaptureLocations, Regex, RegexBuilder};
 
+use super::automaton::with_stand_ins;
 use super::spell;
 use crate::engine::pattern::{Dialect, Syntax};
 use crate::signature::class::Fold;
@@ -13,8 +14,6 @@ use crate::signature::tree::{Node, Tree};
 
 /// Only as much as is used takes memory. A group that repeats takes some for each time.
 const STACK_BYTES: usize = 64 << 20;
-/// ASCII's "substitute".
-const NOT_UTF8: u8 = 0x1a;
 /// `PCRE2_ERROR_UNMATCHED_CLOSING_PARENTHESIS`.
 const UNMATCHED_CLOSING: i32 = 122;
 
@@ -93,15 +92,10 @@ impl Backtracker {
 
     /// PCRE2 refuses text that is not UTF-8, so each such byte is replaced.
     fn readable<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
-        if !self.dialect.utf8 || str::from_utf8(text).is_ok() {
-            return text.into();
+        match self.dialect.utf8 {
+            true => with_stand_ins(text),
+            false => text.into(),
         }
-        let mend = |part: std::str::Utf8Chunk<'a>| {
-            part.valid()
-                .bytes()
-                .chain(part.invalid().iter().map(|_| NOT_UTF8))
-        };
-        text.utf8_chunks().flat_map(mend).collect()
     }
 
     fn search(&mut self, text: &[u8], mut from: usize) -> Found {
