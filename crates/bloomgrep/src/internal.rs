@@ -19,10 +19,12 @@ pub use crate::base::replace::follow_links;
 pub use crate::base::{Draft, available_memory, check_stored, decode_hex, try_ordered};
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};
-pub use crate::engine::matcher::Scratch;
+pub use crate::engine::matcher::{Kmers, Scratch};
 pub use crate::engine::pattern::{Patterns, Settings, Span, split_lines};
 pub use crate::engine::plan::{Corpus, SharedTier, memory_of_matcher};
-pub use crate::input::{CHUNK_SIZE, Lease, Recycler, exit_on_lost_page, read_some};
+pub use crate::input::{
+    BGZF_END, CHUNK_SIZE, Lease, Recycler, exit_on_lost_page, read_ahead, read_some,
+};
 pub use crate::list::other_syntax;
 pub use crate::record::{
     BLOCK_BYTES, RowBuffers, RowMatcher, add_rows, build_from_rows, next_index,

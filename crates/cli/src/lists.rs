@@ -276,6 +276,7 @@ pub fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LooksLikePerl => "try -P",
         NoteKind::LooksLikeHex => "try --pattern-format hex; -F says that they are fixed",
         NoteKind::LooksLikeClamav => "try bloomkit scan --pattern-format clamav",
+        NoteKind::LooksLikeFasta => "try bloomkit seq, or index build --reference",
         NoteKind::LineEnd => "try -z, or bloomkit scan, which has no lines",
         NoteKind::Nul => "try -a, or bloomkit scan, which has no lines",
         NoteKind::LooksLikeJson => "--indicators reads STIX, MISP and other feeds",

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bloomgrep::{Index, internal};
+use bloomgrep_seq::SavedReference;
 
 use crate::progress;
 
@@ -83,15 +84,24 @@ impl Program {
         self.say(error.path(), &describe(error.cause()));
     }
 
-    /// Opens an index. Should it be cut short while it is mapped, the process ends with a message.
     pub fn open_index(&self, path: &Path) -> bloomgrep::Result<Index> {
+        if self.open_reference(path)?.is_some() {
+            let message = "this is a saved reference, which only `bloomkit seq --index` can search";
+            return Err(bloomgrep::Error::unsupported(message).at(path));
+        }
+        Index::open_unparsed(path)
+    }
+
+    /// `None` if the file is of another kind. Should it be cut short while it is mapped, the
+    /// process ends with a message, whatever its kind.
+    pub fn open_reference(&self, path: &Path) -> bloomgrep::Result<Option<SavedReference>> {
         let message = format!(
             "{}: {}: the index was cut short while it was in use; replace one by renaming another over it\n",
             self.name,
             path.display()
         );
         internal::exit_on_lost_page(message.into());
-        Index::open_unparsed(path)
+        SavedReference::open(path)
     }
 }
 

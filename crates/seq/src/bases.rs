@@ -30,18 +30,50 @@ pub(crate) fn meanings(code: u8) -> Option<&'static [u8]> {
     })
 }
 
-/// Replaces `reverse` with the other strand of `bases`, which are all A, C, G or T.
-pub(crate) fn reverse_complement(bases: &[u8], reverse: &mut Vec<u8>) {
-    // Bit 1 is set in C and G, and clear in A and T.
-    let complement = |base: &u8| {
-        base ^ if base & 2 == 0 {
-            b'A' ^ b'T'
-        } else {
-            b'C' ^ b'G'
+/// Whether a letter of a read or reference is a base, in either case.
+#[inline]
+pub(crate) fn is_base(letter: u8) -> bool {
+    matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'u')
+}
+
+/// Whether an IUPAC code stands for a letter of a normalised read.
+#[inline]
+pub(crate) fn accepts(code: u8, letter: u8) -> bool {
+    code == letter && is_base(code)
+        || !is_base(code) && meanings(code).is_some_and(|own| own.contains(&letter))
+}
+
+/// Replaces `reverse` with the other strand of `letters`, in upper case. They may be IUPAC codes.
+pub(crate) fn reverse_complement(letters: &[u8], reverse: &mut Vec<u8>) {
+    static COMPLEMENTS: [u8; 256] = {
+        let (mut table, pairs, mut at) = ([0; 256], b"UATAATCGGCRYYRKMMKBVVBDHHD", 0);
+        while at < 256 {
+            table[at] = (at as u8).to_ascii_uppercase();
+            at += 1;
         }
+        at = 0;
+        while at < pairs.len() {
+            table[pairs[at] as usize] = pairs[at + 1];
+            table[pairs[at] as usize | 0x20] = pairs[at + 1];
+            at += 2;
+        }
+        table
     };
     reverse.clear();
-    reverse.extend(bases.iter().rev().map(complement));
+    reverse.extend(
+        letters
+            .iter()
+            .rev()
+            .map(|&letter| COMPLEMENTS[usize::from(letter)]),
+    );
+}
+
+/// These letters are no IUPAC codes for bases, and make up a third of most proteins.
+pub(crate) fn looks_like_protein(letters: &[u8]) -> bool {
+    let own = letters
+        .iter()
+        .filter(|letter| b"EFILPQ".contains(&letter.to_ascii_uppercase()));
+    own.count() * 10 > letters.len()
 }
 
 /// Lines of random bases, which stand in for reads when the engine plans.

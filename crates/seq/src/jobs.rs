@@ -21,6 +21,11 @@ impl Side {
         &self.batch.records()[self.first + read * self.step]
     }
 
+    /// The whole record.
+    pub fn text(&self, read: usize) -> &[u8] {
+        &self.batch.text()[self.record(read).range()]
+    }
+
     pub fn name(&self, read: usize) -> &[u8] {
         self.batch.name(self.record(read))
     }
@@ -84,7 +89,11 @@ impl Jobs {
         let open = 1 + u64::from(second.is_some());
         let queue = |input| {
             Ok(Queue {
-                reader: Reader::open(options.capped(input, open), options.longest_record())?,
+                reader: Reader::open(
+                    options.capped(input, open),
+                    options.longest_record(),
+                    options.workers(),
+                )?,
                 batch: None,
                 next: 0,
                 taken: 0,

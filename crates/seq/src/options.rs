@@ -4,6 +4,7 @@ use bloomgrep::internal::{self, Overhead, Settings};
 use bloomgrep::{Error, Input, Simd};
 
 use crate::reader;
+use crate::region::Region;
 
 /// How reads are screened. Give the same options to [`Targets`](crate::Targets) and to
 /// [`screen`](crate::screen()).
@@ -11,6 +12,18 @@ use crate::reader;
 pub struct Options {
     /// Reverse complements match too.
     pub both_strands: bool,
+    /// What is compared with the targets.
+    pub subject: Subject,
+    /// The letters in which a match may differ from its target.
+    pub mismatches: usize,
+    /// Only this part of each strand of a read is searched.
+    pub region: Option<Region>,
+    /// A match may go on from a sequence's end to its start.
+    pub circular: bool,
+    /// Mates are paired by their order, whatever their names.
+    pub any_names: bool,
+    /// The reads that have each target are counted.
+    pub counts_targets: bool,
     /// The matching positions that a read needs, summed over mates.
     pub min_hits: u64,
     /// Selects the reads that have fewer.
@@ -31,6 +44,12 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             both_strands: true,
+            subject: Subject::default(),
+            mismatches: 0,
+            region: None,
+            circular: false,
+            any_names: false,
+            counts_targets: false,
             min_hits: 1,
             invert: false,
             threads: 1,
@@ -43,6 +62,24 @@ impl Default for Options {
 }
 
 impl Options {
+    /// In a region it is the read that is turned round, since each strand has a region of its own.
+    pub(crate) fn mirrors_region(&self) -> bool {
+        self.both_strands && self.subject == Subject::Bases && self.region.is_some()
+    }
+
+    /// Whether the targets hold their reverse complements.
+    pub(crate) fn finds_both_strands(&self) -> bool {
+        self.both_strands && self.subject == Subject::Bases && self.region.is_none()
+    }
+
+    pub(crate) fn names_targets(&self) -> bool {
+        self.output == Output::Locations || self.counts_targets
+    }
+
+    pub(crate) fn wants_every_match(&self) -> bool {
+        self.min_hits > 1 || self.names_targets()
+    }
+
     /// Threads may take an eighth of a cap.
     pub(crate) fn workers(&self) -> usize {
         Overhead::within(self.memory, self.threads).threads
@@ -72,7 +109,7 @@ impl Options {
             simd: self.simd,
             threads: self.workers(),
             memory: self.targets_memory(),
-            every_match: self.min_hits > 1 || self.output == Output::Locations,
+            every_match: self.wants_every_match(),
             ..Settings::default()
         }
     }
@@ -86,14 +123,24 @@ impl Options {
     }
 }
 
+/// What of a record is searched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Subject {
+    /// Its sequence, as DNA or RNA.
+    #[default]
+    Bases,
+    /// Its sequence, in which each letter stands for itself.
+    Protein,
+    /// The first word of its header, less the mark of a mate.
+    Names,
+}
+
 /// What is reported of the selected reads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Output {
     /// Their records, unchanged.
     #[default]
     Records,
-    /// Only the totals.
-    Count,
     /// A BED6 line for each position, pattern and strand. A palindrome is on `+` only.
     Locations,
 }

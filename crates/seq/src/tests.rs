@@ -12,12 +12,18 @@ struct Kept {
     first: String,
     second: String,
     notes: Vec<String>,
+    split: bool,
 }
 
 impl Destination for Kept {
-    fn write(&mut self, first: &[u8], second: &[u8]) -> io::Result<()> {
-        self.first += str::from_utf8(first).unwrap();
-        self.second += str::from_utf8(second).unwrap();
+    fn outputs(&self, share: Share) -> Vec<Option<Packer>> {
+        vec![None; usize::from(share == Share::Selected) << u32::from(self.split)]
+    }
+
+    fn write(&mut self, _: Share, pieces: &[Piece]) -> io::Result<()> {
+        for (kept, piece) in [&mut self.first, &mut self.second].into_iter().zip(pieces) {
+            *kept += str::from_utf8(&piece.bytes).unwrap();
+        }
         Ok(())
     }
 
@@ -26,9 +32,12 @@ impl Destination for Kept {
     }
 }
 
-fn run(targets: &Targets, reads: Reads, split: bool, options: &Options) -> Result<Kept> {
-    let mut kept = Kept::default();
-    screen(targets, reads, split, options, &mut kept).map(|_| kept)
+fn run(targets: Targets, reads: Reads, split: bool, options: &Options) -> Result<Kept> {
+    let mut kept = Kept {
+        split,
+        ..Kept::default()
+    };
+    screen(targets, Source { reads, again: None }, options, &mut kept).map(|_| kept)
 }
 
 fn listed(list: &str, options: &Options) -> Result<Targets> {
@@ -91,14 +100,15 @@ fn pairs_are_selected_as_by_a_set_of_kmers() {
             threads,
             ..Options::default()
         };
-        let reference = vec![Input::bytes(format!(">g\n{genome}"))];
-        let by_reference = Targets::from_reference(reference, K, &options).unwrap();
+        let reference = || vec![Input::bytes(format!(">g\n{genome}"))];
+        let by_reference = || Targets::from_reference(reference(), K, &options).unwrap();
+        let by_list = || listed(&list, &options).unwrap();
         let expected = |sides: &[usize]| join(sides, &|hits| (hits >= min_hits) != invert);
-        for targets in [by_reference, listed(&list, &options).unwrap()] {
+        for targets in [&by_reference as &dyn Fn() -> Targets, &by_list] {
             for split in [false, true] {
                 let paired = Reads::Paired(input(&[0]), input(&[1]));
                 for reads in [paired, Reads::Interleaved(input(&[0, 1]))] {
-                    let kept = run(&targets, reads, split, &options).unwrap();
+                    let kept = run(targets(), reads, split, &options).unwrap();
                     let (first, second): (&[_], &[_]) =
                         if split { (&[0], &[1]) } else { (&[0, 1], &[]) };
                     assert!(!kept.first.is_empty() && kept.notes.is_empty());
@@ -114,7 +124,7 @@ fn every_pattern_and_strand_is_located_once() {
     let list = ">a x\nAAC\n>b\nguu\n>a\nAAC\n>site\nGAATTC\n>code\nCRA\n";
     let targets = listed(list, &locating()).unwrap();
     let reads = Reads::Single(Input::bytes(">none\nGGG\n>r 1\nNAA\nCGAATTC\n"));
-    let bed = run(&targets, reads, false, &locating()).unwrap().first;
+    let bed = run(targets, reads, false, &locating()).unwrap().first;
     let expected = "r 1 4 a 0 +\nr 1 4 b 0 -\nr 3 6 code 0 +\nr 4 10 site 0 +\n";
     assert_eq!(bed.replace('\t', " "), expected);
 }
@@ -125,7 +135,7 @@ fn a_long_record_is_located_in_full() {
     let targets = Targets::from_reference(reference, 3, &locating()).unwrap();
     let reads = format!(">r\n{}\n>s\nCAA\n", "T".repeat(600_002));
     let kept = run(
-        &targets,
+        targets,
         Reads::Single(Input::bytes(reads)),
         false,
         &locating(),
@@ -139,16 +149,15 @@ fn a_long_record_is_located_in_full() {
 fn bad_patterns_are_refused_by_name() {
     let error = |list| listed(list, &Options::default()).err().unwrap().to_string();
     assert!(error("ACGT\nAC-T\n").starts_with("list: pattern 2 (AC-T) has '-'"));
-    assert!(error(">p\nNNNNNNR\n").starts_with("list: pattern 1 (p) stands for more"));
-    assert_eq!(listed("NNNNNN", &Options::default()).unwrap().len(), 1);
+    assert!(error("PEPTIDE\n").ends_with("(try --protein, or --names)"));
 }
 
 #[test]
 fn mates_that_do_not_pair_up_are_reported() {
     let options = Options::default();
-    let targets = listed("ACGT", &options).unwrap();
+    let targets = || listed("ACGT", &options).unwrap();
     let input = |name: &str, text: &str| Input::bytes(text).named(name);
-    let run = |reads| run(&targets, reads, false, &options).map_err(|error| error.to_string());
+    let run = |reads| run(targets(), reads, false, &options).map_err(|error| error.to_string());
 
     let uneven = Reads::Paired(input("one", ">a\n>b\n"), input("two", ">a\n"));
     assert!(

@@ -67,6 +67,8 @@ pub enum NoteKind {
     MatchInHeader,
     /// Patterns use a notation that their syntax reads as plain text.
     Notation,
+    /// A list read as lines looks like FASTA.
+    LooksLikeFasta,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.

@@ -4,6 +4,8 @@
 //! a pump reads from start to end. One that is compressed or encoded is always a stream.
 //! A [`Feed`] turns a series of inputs into jobs for workers.
 
+#[cfg(feature = "internal")]
+mod ahead;
 #[cfg(feature = "compression")]
 mod archive;
 mod base64;
@@ -36,3 +38,5 @@ pub use source::Input;
 pub(crate) use source::{Texts, decoder_memory};
 pub(crate) use spool::{Loaded, Spool};
 pub(crate) use survey::{PLACE_SIZE, Survey};
+#[cfg(feature = "internal")]
+pub use {ahead::read_ahead, decode::compression::BGZF_END};

@@ -148,7 +148,13 @@ pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notif
         return notes.send(kind, remark);
     }
 
-    let (kind, remark) = if most(&is_hosts_entry) {
+    let is_bases =
+        |line: &[u8]| line.len() >= 12 && line.iter().all(|byte| b"ACGTUNacgtun".contains(byte));
+    let first_lines = Vec::from_iter(head.split(|&byte| byte == b'\n').take(2));
+    let (kind, remark) = if matches!(first_lines[..], [[b'>', ..], next] if is_bases(next.trim_ascii()))
+    {
+        (NoteKind::LooksLikeFasta, "looks like FASTA")
+    } else if most(&is_hosts_entry) {
         (NoteKind::LooksLikeHosts, "looks like a hosts file")
     } else if is_table(b'\t') {
         (NoteKind::LooksLikeTsv, "looks like TSV")

@@ -7,16 +7,17 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use bloomgrep::{Boundary, Index, Matcher, PatternList, Syntax, internal};
-use clap::{Args, Subcommand};
+use bloomgrep_seq::SavedReference;
+use clap::{Args, Subcommand, value_parser};
 
 use super::context::Context;
 use super::options::{LimitArgs, ListArgs, MatchingArgs, ResourceArgs, SyntaxArgs};
-use crate::lists::{ListOptions, Patterns};
+use crate::lists::{ListOptions, Patterns, operand};
 use crate::process::{Failure, Status, describe};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Make an index from lists
+    /// Make an index from lists, or save a reference for `seq`
     Build(Build),
     /// Add the patterns of lists. Their ids continue after the highest so far
     Add(Update),
@@ -60,6 +61,7 @@ struct Lists {
 }
 
 #[derive(Args)]
+#[command(mut_arg("operands", |lists| lists.required_unless_present("references")))]
 pub struct Build {
     /// The index to write. One that is there already is replaced in one step
     #[arg(short, long, value_name = "FILE")]
@@ -67,6 +69,13 @@ pub struct Build {
     /// Text like that to be searched. It changes speed, never results
     #[arg(long, value_name = "FILE")]
     sample: Option<PathBuf>,
+    /// Save the k-mers of these sequences, for `bloomkit seq --index`
+    #[arg(long = "reference", value_name = "FASTA")]
+    #[arg(conflicts_with_all = ["operands", "files", "texts", "index", "sample"])]
+    references: Vec<PathBuf>,
+    /// The length of those k-mers, from 1 to 1024; 31 by default
+    #[arg(short, requires = "references", value_parser = value_parser!(u16).range(1..=1024))]
+    k: Option<u16>,
     #[command(flatten)]
     lists: Lists,
     #[command(flatten)]
@@ -88,12 +97,19 @@ pub struct Update {
 impl Command {
     pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
         match self {
+            Self::Build(build) if !build.references.is_empty() => build.save_reference(context)?,
             Self::Build(build) => build.run(context)?,
             Self::Add(update) => update.run(context, Index::add_list, "added")?,
             Self::Remove(update) => update.run(context, Index::remove_list, "removed")?,
-            Self::Info { file } => print(&context.program.open_index(&file)?.describe())?,
+            Self::Info { file } => print(&match context.program.open_reference(&file)? {
+                Some(saved) => saved.describe()?,
+                None => context.program.open_index(&file)?.describe(),
+            })?,
             Self::Verify { file } => {
-                context.program.open_index(&file)?.verify()?;
+                match context.program.open_reference(&file)? {
+                    Some(saved) => saved.verify()?,
+                    None => context.program.open_index(&file)?.verify()?,
+                }
                 print(&format!("{}: ok\n", file.display()))?;
             }
         }
@@ -123,6 +139,24 @@ impl Lists {
 }
 
 impl Build {
+    fn save_reference(self, context: &Context) -> Result<(), Failure> {
+        let names = self.references.iter().map(PathBuf::as_path);
+        refuse_as_source(&self.output, names.clone(), "reference")?;
+        let resources = self.resources.resources();
+        let options = bloomgrep_seq::Options {
+            threads: resources.thread_count(),
+            memory: resources.memory,
+            simd: resources.simd,
+            ..Default::default()
+        };
+        let inputs = names.map(|name| operand(name.as_os_str())).collect();
+        let k = self.k.unwrap_or(31).into();
+        if let Some(note) = SavedReference::build(inputs, k, &self.output, &options)? {
+            context.program.say(None, &note);
+        }
+        Ok(())
+    }
+
     fn run(self, context: &Context) -> Result<(), Failure> {
         let (matching, resources) = (self.matching.matching(), self.resources.resources());
         let lists = ListOptions {

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use bzip2::write::BzEncoder;
-use flate2::write::GzEncoder;
 use liblzma::write::XzEncoder;
 use lz4_flex::frame::{BlockSize, FrameEncoder, FrameInfo};
 
+use super::bgzf::Bgzf;
+
 /// Each writes to memory, because some would put an end mark on a file when dropped after an error.
 pub enum Encoder {
-    Gzip(GzEncoder<Vec<u8>>),
+    Gzip(Bgzf),
     Zstd(zstd::Encoder<'static, Vec<u8>>),
     Xz(XzEncoder<Vec<u8>>),
     Bzip2(BzEncoder<Vec<u8>>),
@@ -22,7 +23,7 @@ impl Encoder {
         let extension = name.extension().unwrap_or_default().to_ascii_lowercase();
         let out = Vec::new();
         Ok(Some(match extension.to_str() {
-            Some("gz") => Self::Gzip(GzEncoder::new(out, flate2::Compression::new(2))),
+            Some("gz" | "bgz") => Self::Gzip(Bgzf::default()),
             Some("zst") => {
                 let mut encoder = zstd::Encoder::new(out, 3)?;
                 encoder.include_checksum(true)?;
@@ -50,7 +51,7 @@ impl Encoder {
     /// Returns what is ready to be written, for the caller to empty.
     pub fn compress(&mut self, bytes: &[u8]) -> io::Result<&mut Vec<u8>> {
         match self {
-            Self::Gzip(encoder) => encoder.write_all(bytes).map(|()| encoder.get_mut()),
+            Self::Gzip(encoder) => Ok(encoder.compress(bytes)),
             Self::Zstd(encoder) => encoder.write_all(bytes).map(|()| encoder.get_mut()),
             Self::Xz(encoder) => encoder.write_all(bytes).map(|()| encoder.get_mut()),
             Self::Bzip2(encoder) => encoder.write_all(bytes).map(|()| encoder.get_mut()),
@@ -61,7 +62,7 @@ impl Encoder {
     /// Returns the last bytes.
     pub fn finish(self) -> io::Result<Vec<u8>> {
         match self {
-            Self::Gzip(encoder) => encoder.finish(),
+            Self::Gzip(encoder) => Ok(encoder.finish()),
             Self::Zstd(encoder) => encoder.finish(),
             Self::Xz(encoder) => encoder.finish(),
             Self::Bzip2(encoder) => encoder.finish(),

@@ -1,5 +1,6 @@
 //! An output file that is compressed as its name says, and appears only once it is complete.
 
+mod bgzf;
 mod cleanup;
 mod dash;
 mod encoder;
@@ -82,6 +83,27 @@ impl Output {
     /// The most memory that compression takes.
     pub fn memory(&self) -> u64 {
         self.encoder.as_ref().map_or(0, Encoder::memory)
+    }
+
+    pub fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// What compresses bytes for [`write_packed`](Self::write_packed) on any thread.
+    pub fn packer(&self) -> Option<fn(&[u8]) -> Vec<u8>> {
+        matches!(self.encoder, Some(Encoder::Gzip(_))).then_some(bgzf::pack)
+    }
+
+    pub fn write_packed(&mut self, packed: &[u8]) -> io::Result<()> {
+        let earlier = match &mut self.encoder {
+            Some(Encoder::Gzip(encoder)) => encoder.flush(),
+            _ => Vec::new(),
+        };
+        (self
+            .target
+            .write(&earlier)
+            .and_then(|()| self.target.write(packed)))
+        .map_err(|error| named(&self.name, &error))
     }
 
     pub fn is_compressed(&self) -> bool {

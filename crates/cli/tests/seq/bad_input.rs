@@ -47,7 +47,7 @@ fn a_quality_line_of_the_wrong_length() {
 fn mates_of_different_lengths() {
     refused_in_either_mate("head -n 120", &["bad", "record 3"]);
     refused_in_either_mate("true", &["bad"]);
-    let args = "--reference ref.fa --interleaved odd -o new.fq";
+    let args = "--reference ref.fa --interleaved --any-names odd -o new.fq";
     refused("head -n 12 1.fq > odd", args, &["odd", "record 3"]);
 }
 
@@ -60,7 +60,7 @@ fn a_fault_after_much_output() {
 
 #[test]
 fn files_that_are_not_sequences() {
-    let prepare = "echo 'some notes' > text; printf '>wide\\nACGTNNNNNNNACGT\\n' > wide";
+    let prepare = "echo 'some notes' > text";
     refused(
         prepare,
         "--reference ref.fa text -o new.fq",
@@ -72,7 +72,6 @@ fn files_that_are_not_sequences() {
         &["text", "FASTA"],
     );
     refused(prepare, "-f text 1.fq -o new.fq", &["text"]);
-    refused(prepare, "-f wide 1.fq -o new.fq", &["wide", "4"]);
     refused(
         "",
         "--reference ref.fa 3.fq -o new.fq",

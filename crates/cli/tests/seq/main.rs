@@ -1,11 +1,14 @@
 //! `bloomkit seq`, against a naive search and seqkit.
 
 mod bad_input;
+mod cases;
 #[allow(dead_code)]
 #[path = "../common/mod.rs"]
 mod common;
 mod dna;
+mod large;
 mod manual;
+mod mismatches;
 mod naive;
 mod outputs;
 mod seqkit;

@@ -49,3 +49,22 @@ fn finds_the_places_of_seqkit_locate() {
         assert_eq!(sorted_lines(&got), expected, "{ours}");
     }
 }
+
+#[test]
+fn mismatches_regions_circles_and_names_agree() {
+    let folder = workload();
+    folder.shell("grep '.\\{16\\}' list > long; seq -f r%g 7 9 999 > names");
+    for (ours, theirs) in [
+        ("-f long --mismatches 1", "-sf long -m 1"),
+        ("-f long --mismatches 3", "-sf long -m 3"),
+        ("-f list --region 5:40", "-sf list -R 5:40"),
+        ("-f list --region -30:-1", "-sf list -R -30:-1"),
+        ("-f list --circular", "-sf list --circular"),
+        ("-f names --names", "-f names"),
+    ] {
+        let expected = folder.shell(&format!("seqkit grep {theirs} reads.fq"));
+        assert!((100..5600).contains(&expected.lines().count()));
+        let got = folder.shell(&format!("bloomkit seq {ours} reads.fq"));
+        assert!(got == expected, "{ours}");
+    }
+}

@@ -90,12 +90,27 @@ fn general(text: &[u8], lines: &[Span], at_end: bool) -> Result<Option<(Record, 
     let len = |line: &Span| trimmed(text, *line).len();
     let bases: usize = lines[1..plus].iter().map(len).sum();
 
-    // Qualities get no more lines than the sequence has, or short ones could swallow a record.
     let (mut qualities, mut count) = (0, plus + 1);
-    while count == plus + 1 || (qualities < bases && count < 2 * plus) {
+    while count == plus + 1 || qualities < bases {
         let Some(line) = lines.get(count) else {
+            if at_end && count >= 2 * plus {
+                break;
+            }
             return Ok(None);
         };
+        // Short qualities must not swallow the next record. So if they have more lines than the
+        // sequence, those must be wrapped at one width, and come to the right length.
+        let (width, left) = (len(&lines[plus + 1]), bases.saturating_sub(qualities));
+        let is_wrapped = width > 0 && len(line) == width.min(left);
+        if count >= 2 * plus {
+            // A header is told from qualities by the record that follows it.
+            let record = lines[count..].first_chunk().filter(|_| first(line) == b'@');
+            if is_wrapped && first(line) == b'@' && record.is_none() && !at_end {
+                return Ok(None);
+            } else if !is_wrapped || record.is_some_and(|four| plain(text, four).is_some()) {
+                break;
+            }
+        }
         qualities += len(line);
         count += 1;
     }

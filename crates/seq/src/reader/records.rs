@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use bloomgrep::internal::{CHUNK_SIZE, Recycler, Span, read_some};
+use bloomgrep::internal::{CHUNK_SIZE, Recycler, Span, read_ahead, read_some};
 use bloomgrep::{Error, ErrorKind, Input, Result};
 use memchr::memchr2;
 
@@ -41,12 +41,13 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    /// Records longer than `longest` bytes will be refused.
-    pub fn open(input: Input, longest: usize) -> Result<Self> {
+    /// Records longer than `longest` bytes will be refused. With several `threads`, decompression
+    /// runs ahead.
+    pub fn open(input: Input, longest: usize, threads: usize) -> Result<Self> {
         let name = input.name().to_owned();
         Ok(Self {
             name,
-            source: input.into_reader()?,
+            source: read_ahead(input, threads)?,
             chunk_size: CHUNK_SIZE,
             longest,
             format: None,

@@ -26,7 +26,7 @@ fn read(mut reader: Reader, chunk_size: usize) -> (Records, Option<String>) {
 }
 
 fn open(text: &str) -> Reader {
-    Reader::open(Input::bytes(text).named("in"), MAX_RECORD).unwrap()
+    Reader::open(Input::bytes(text).named("in"), MAX_RECORD, 1).unwrap()
 }
 
 /// The outcome, which must be the same wherever chunks end.
@@ -129,7 +129,7 @@ fn faults_are_named() {
 #[test]
 fn a_long_record_is_refused_unless_it_may_come_in_pieces() {
     let text = format!(">a\nAC\n>b\n{}", "ACGT".repeat(100));
-    let open = || Reader::open(Input::bytes(&*text), 100).unwrap();
+    let open = || Reader::open(Input::bytes(&*text), 100, 1).unwrap();
     let error = read(open(), 16).1.unwrap();
     assert!(error.contains("record 2 is longer than the 100 bytes"));
     let (records, error) = read(open().in_pieces(), 16);

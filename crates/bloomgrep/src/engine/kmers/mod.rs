@@ -21,6 +21,7 @@
 
 mod packed;
 mod places;
+mod saved;
 mod scan;
 #[cfg(test)]
 mod tests;

@@ -34,6 +34,12 @@ impl Packed<'_> {
         (u128::from_le_bytes(*bytes) >> (at % 4 * 2)) as u64 & u64::MAX >> (64 - 2 * len)
     }
 
+    /// Whether a k-mer at `at` can be read. A saved table may name any place.
+    #[inline(always)]
+    pub fn reaches(self, at: usize, k: usize) -> bool {
+        (at + k) / 4 + 16 <= self.0.len()
+    }
+
     /// The words of the k-mer at `at`.
     #[inline(always)]
     pub fn forward(self, at: usize, k: usize) -> impl Iterator<Item = u64> {
@@ -63,7 +69,7 @@ pub struct Reference {
 
 impl Reference {
     /// Positions are kept in 32 bits.
-    const MAX_LEN: usize = u32::MAX as usize - 1;
+    pub const MAX_LEN: usize = u32::MAX as usize - 1;
 
     pub fn new() -> Self {
         Self::default()
@@ -76,6 +82,11 @@ impl Reference {
 
     pub fn memory(&self) -> u64 {
         (self.bytes.len() + size_of_val(&self.runs[..])) as u64
+    }
+
+    /// The letter at `at`, if it was a base.
+    pub fn base(&self, at: usize) -> u8 {
+        b"ACTG"[usize::from(self.bytes[at / 4] >> (at % 4 * 2) & 3)]
     }
 
     pub fn begin_sequence(&mut self) {
@@ -116,6 +127,7 @@ impl Reference {
     /// The packed bases, and the runs that hold a k-mer.
     pub(super) fn finish(mut self, k: usize) -> (Vec<u8>, Vec<Range<u32>>) {
         self.begin_sequence();
+        self.bytes.resize(self.len / 4 + SLACK, 0);
         self.runs.retain(|run| run.len() >= k);
         self.bytes.shrink_to_fit();
         (self.bytes, self.runs)

@@ -71,10 +71,10 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
             let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
             ((zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
         };
-        loop {
+        for _ in 0..buckets.len() {
             let bucket = &buckets[index];
             let tagged = equal_tags(bucket[0], bucket[1]) | equal_tags(bucket[2], 0) << 8;
-            let mut slots = tagged & ((1 << bucket[USED]) - 1);
+            let mut slots = tagged & ((1 << bucket[USED].min(SLOTS as u32)) - 1);
             while slots != 0 {
                 let place = bucket[FIRST_SLOT + slots.trailing_zeros() as usize];
                 if let Some(is_reverse) = self.compare(text, at, place as usize) {
@@ -91,11 +91,15 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
                 index + 1
             };
         }
+        // Only a damaged file has no free slot.
+        Err(index)
     }
 
     #[inline(always)]
     fn compare(&self, text: Packed<'_>, at: usize, place: usize) -> Option<bool> {
-        if self.k > 32 {
+        if !self.reference.reaches(place, self.k) {
+            return None;
+        } else if self.k > 32 {
             return self.compare_long(text, at, place);
         }
         let (own, word) = (self.reference.word(place, self.k), text.word(at, self.k));

@@ -5,9 +5,9 @@ use std::ops::Range;
 use bloomgrep_filters::Kernel;
 
 use super::packed::{Packed, SLACK, is_base};
-use super::places::Places;
+use super::places::{Bucket, Places};
 use super::tier::{GramScreen, KmerTier, MAX_K};
-use crate::engine::pattern::{Match, MatchVisitor, REVERSE};
+use crate::engine::pattern::{Match, MatchVisitor, REVERSE, line_around};
 use crate::engine::simd;
 use crate::engine::simd::for_each_bit;
 
@@ -21,6 +21,9 @@ const GROUP: usize = 8;
 /// choice: each round costs two probes a run, and may spare many look-ups.
 const HALVINGS: u32 = 2;
 
+/// In a streak of hits, a k-mer is looked up again after this many. It is about a short read's worth.
+const RETRIED_AFTER: usize = 8;
+
 /// One thread's working memory.
 #[derive(Default)]
 pub(crate) struct KmerBuffers {
@@ -29,6 +32,9 @@ pub(crate) struct KmerBuffers {
     /// The k-mer starts that passed each round of the screen.
     halves: Vec<Range<u32>>,
     passed: Vec<Range<u32>>,
+    /// The starts that were looked up before the rest, with their hashes, and those that were found.
+    tried: Vec<(usize, u64)>,
+    sure: Vec<Range<u32>>,
 }
 
 #[derive(Default)]
@@ -40,12 +46,12 @@ struct GramProbes {
 
 impl KmerTier {
     /// Gives `visitor`, in order, the k-mers of the reference that start in `starts`.
-    pub fn scan(
+    pub fn scan<V: MatchVisitor>(
         &self,
         text: &[u8],
         starts: Range<usize>,
         buffers: &mut KmerBuffers,
-        visitor: &mut impl MatchVisitor,
+        visitor: &mut V,
     ) {
         // A gram past the end of the text may be probed, for k-mers that are then left out.
         buffers.packed.resize((STARTS + 3 * MAX_K) / 4 + SLACK, 0);
@@ -57,12 +63,77 @@ impl KmerTier {
             simd::pack_bases(self.kernel, block, &mut buffers.packed);
             buffers.passed.clear();
             match &self.screen {
-                Some(screen) => screen.pass(self.kernel, len, buffers),
+                Some(screen) => {
+                    screen.pass(self.kernel, len, buffers);
+                    if V::SKIPS {
+                        self.settle_lines(block, buffers);
+                    }
+                    screen.narrow(self.kernel, buffers);
+                }
                 None => buffers.passed.push(0..len as u32),
             }
             self.verify(block, base, buffers, visitor);
             base = (base + len).max(visitor.horizon());
         }
+    }
+
+    fn places(&self) -> Places<'_, &[Bucket]> {
+        Places {
+            k: self.k,
+            both_strands: self.both_strands,
+            reference: Packed(&self.reference),
+            buckets: &self.buckets,
+        }
+    }
+
+    /// A read from the reference has hits all along. So one k-mer of each streak of hits is looked
+    /// up at once. Where that finds it, it goes to `sure`, and the rest of its line is dropped.
+    fn settle_lines(&self, block: &[u8], buffers: &mut KmerBuffers) {
+        let KmerBuffers {
+            packed,
+            passed,
+            sure,
+            tried,
+            ..
+        } = buffers;
+        let (packed, places, len) = (Packed(packed), self.places(), block.len() + 1 - self.k);
+        tried.clear();
+        let mut streak = 0;
+        for pair in passed.windows(2) {
+            streak = if pair[0].end == pair[1].start {
+                streak + 1
+            } else {
+                0
+            };
+            // It begins with the first one's gram, and ends within the second's.
+            let at = pair[0].end as usize - 1;
+            if streak % RETRIED_AFTER == 1 && at < len {
+                tried.push((at, places.prepare(packed, at)));
+            }
+        }
+        let (mut kept, mut next, mut line_end) = (0, 0, 0);
+        for &(at, hash) in &*tried {
+            if at < line_end
+                || places.find(packed, at, hash).is_err()
+                || !(block[at..at + self.k].iter()).fold(true, |all, &byte| all & is_base(byte))
+            {
+                continue;
+            }
+            let line = line_around(block, at, b'\n');
+            // The last starts of a line hold no k-mer, so a run may begin among them.
+            let first = line.start.saturating_sub(self.k) as u32;
+            while let Some(run) = passed
+                .get(next)
+                .filter(|run| run.end as usize <= line.end)
+                .cloned()
+            {
+                passed[kept] = run.clone();
+                (kept, next) = (kept + usize::from(run.start < first), next + 1);
+            }
+            sure.push(at as u32..at as u32 + 1);
+            line_end = line.end;
+        }
+        passed.drain(kept..next);
     }
 
     fn verify(
@@ -73,12 +144,7 @@ impl KmerTier {
         visitor: &mut impl MatchVisitor,
     ) {
         let (packed, mut hashes) = (Packed(&buffers.packed), [0; GROUP]);
-        let places = Places {
-            k: self.k,
-            both_strands: self.both_strands,
-            reference: Packed(&self.reference),
-            buckets: &*self.buckets,
-        };
+        let places = self.places();
         let len = block.len() + 1 - self.k;
         // No k-mer that starts before `next` is wanted, and from there to `clean_to` are bases.
         let (mut next, mut clean_to) = (0, 0);
@@ -123,8 +189,8 @@ impl GramScreen {
         let KmerBuffers {
             packed,
             probes,
-            halves,
             passed,
+            ..
         } = buffers;
         let (packed, stride) = (Packed(packed), self.stride);
         probes.words.resize(len.div_ceil(stride), 0);
@@ -134,7 +200,19 @@ impl GramScreen {
         for_each_bit(hits, |index| {
             passed.push(index as u32 * stride..(index as u32 + 1) * stride)
         });
-        // The filter holds every gram, so each half of a run must have another one in it.
+    }
+
+    /// The filter holds every gram, so each half of a run must have another one in it.
+    fn narrow(&self, kernel: Kernel, buffers: &mut KmerBuffers) {
+        let KmerBuffers {
+            packed,
+            probes,
+            halves,
+            passed,
+            sure,
+            ..
+        } = buffers;
+        let (packed, stride) = (Packed(packed), self.stride as u32);
         for _ in 0..stride.ilog2().min(HALVINGS) {
             halves.clear();
             probes.words.clear();
@@ -149,6 +227,10 @@ impl GramScreen {
             for_each_bit(self.probe(kernel, probes), |index| {
                 passed.push(halves[index].clone())
             });
+        }
+        if !sure.is_empty() {
+            passed.append(sure);
+            passed.sort_by_key(|run| run.start);
         }
     }
 

@@ -8,7 +8,7 @@ use bloomgrep_filters::Kernel;
 use super::packed::{Reference, SHORT_WORD};
 use super::places;
 use super::tier::KmerTier;
-use crate::engine::matcher::{Matcher, Scratch};
+use crate::engine::matcher::{Kmers, Scratch};
 use crate::engine::pattern::Settings;
 use crate::engine::plan::KmerPlan;
 
@@ -82,7 +82,7 @@ fn any_plan_finds_the_kmers_of_a_naive_set() {
             let kernel = kernels[rng.usize(..kernels.len())];
             KmerTier::from_plan(bytes, &runs, (k, both_strands), plan, kernel)
         };
-        let matcher = Matcher::of_tier(tier.unwrap(), k);
+        let matcher = Kmers::of_tier(tier.unwrap()).into_matcher();
         let actual: Vec<_> = (matcher.find_overlapping_iter(&text))
             .map(|found| (found.start(), (found.pattern(), found.is_reverse())))
             .collect();

@@ -25,9 +25,9 @@ pub(crate) struct KmerTier {
     pub(super) kernel: Kernel,
     pub(super) screen: Option<GramScreen>,
     pub(super) both_strands: bool,
-    pub(super) reference: Vec<u8>,
+    pub(super) reference: Table<u8>,
     pub(super) buckets: Table<places::Bucket>,
-    distinct: usize,
+    pub(super) distinct: usize,
 }
 
 pub(super) struct GramScreen {
@@ -54,6 +54,7 @@ impl KmerTier {
             k,
             strands: 1 + u32::from(both_strands),
             positions: runs.iter().map(|run| (run.len() + 1 - k) as u64).sum(),
+            runs: runs.len() as u64,
             longest_gram: SHORT_WORD,
             slots_per_bucket: places::SLOTS,
             reference_bytes,
@@ -107,10 +108,14 @@ impl KmerTier {
             kernel,
             screen,
             both_strands,
-            reference: bytes,
+            reference: bytes.into(),
             buckets,
             distinct,
         })
+    }
+
+    pub fn k(&self) -> usize {
+        self.k
     }
 
     pub fn distinct(&self) -> usize {

@@ -9,7 +9,6 @@ use super::favourites::Favourites;
 use super::gating::Gating;
 use crate::base::memory::{Overhead, cap_too_small};
 use crate::base::{Error, Result, parallel};
-use crate::engine::kmers::{KmerTier, Reference};
 use crate::engine::pattern::{
     Batch, Boundary, Case, Edges, FoldedList, Normalize, PatternSource, Settings, Simd, Strategy,
     Syntax,
@@ -160,30 +159,6 @@ impl Matcher {
         Self::from_plan(list, &Plan::new(list, corpus, &settings)?)
     }
 
-    /// A matcher for every k-mer of `reference`, in text of either case where U is T. A match's
-    /// pattern is the offset of the k-mer's first occurrence in the reference.
-    #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
-    pub(crate) fn of_kmers(
-        reference: Reference,
-        k: usize,
-        both_strands: bool,
-        settings: &Settings,
-    ) -> Result<Self> {
-        KmerTier::new(reference, k, both_strands, settings).map(|tier| Self::of_tier(tier, k))
-    }
-
-    pub(crate) fn of_tier(tier: KmerTier, k: usize) -> Self {
-        let core = Core {
-            len: tier.distinct(),
-            kmers: Some(tier),
-            longest: k,
-            ..Core::empty(&Settings::default())
-        };
-        Self {
-            core: Arc::new(core),
-        }
-    }
-
     pub(crate) fn of_expressions(
         expressions: impl Expressions + 'static,
         len: usize,
@@ -259,7 +234,7 @@ impl Matcher {
 }
 
 impl Core {
-    fn empty(settings: &Settings) -> Self {
+    pub(super) fn empty(settings: &Settings) -> Self {
         Self {
             dialect: settings.dialect(),
             expressions: None,

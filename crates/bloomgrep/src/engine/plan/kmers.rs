@@ -26,6 +26,8 @@ pub(crate) struct KmerJob {
     pub strands: u32,
     /// K-mers, repeated ones included.
     pub positions: u64,
+    /// Stretches of bases. Each has a few more grams than k-mers.
+    pub runs: u64,
     pub longest_gram: usize,
     pub slots_per_bucket: usize,
     pub reference_bytes: u64,
@@ -44,7 +46,8 @@ impl KmerPlan {
             .ok_or_else(|| Error::too_little_memory("the reference", least))?;
         let kmer_cost = KMER_COST + caches.probe_cost(least as usize);
         let cost = |&(gram, words): &(usize, usize)| {
-            let grams = possible(gram).min(job.positions as f64);
+            let grams =
+                possible(gram).min((job.positions + job.runs * (job.k - gram) as u64) as f64);
             let fill = 1.0 - (-4.0 * grams / (32.0 * words as f64)).exp();
             let shared = REPETITION * f64::from(job.strands) * grams / possible(gram);
             // A probe tests four bits, but words fill unevenly, so the power is a little less.

@@ -144,3 +144,37 @@ fn inflates(head: &[u8]) -> bool {
 fn inflates(_: &[u8]) -> bool {
     false
 }
+
+/// The empty block that ends a file of BGZF, which is gzip in members of at most 64 KiB.
+#[cfg(any(feature = "compression", feature = "internal"))]
+pub const BGZF_END: [u8; 28] =
+    *b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
+
+/// The size of the block of BGZF that `head` begins.
+#[cfg(any(feature = "compression", feature = "internal"))]
+pub(in crate::input) fn bgzf_block_size(head: &[u8]) -> Option<usize> {
+    match *head {
+        [
+            0x1f,
+            0x8b,
+            _,
+            4,
+            _,
+            _,
+            _,
+            _,
+            _,
+            _,
+            6,
+            0,
+            b'B',
+            b'C',
+            2,
+            0,
+            low,
+            high,
+            ..,
+        ] => Some(usize::from(u16::from_le_bytes([low, high])) + 1),
+        _ => None,
+    }
+}

@@ -5,7 +5,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use super::compression::Compression;
+use super::compression::{BGZF_END, Compression, bgzf_block_size};
 use super::lz4;
 use super::peek::Peek;
 use crate::base::Error;
@@ -66,7 +66,7 @@ impl Decompressor {
             ))
         })?;
         self.is_in_bgzf = self.format == Compression::Gzip
-            && matches!(bytes.at_least(18)?, [_, _, _, 4, _, _, _, _, _, _, 6, 0, b'B', b'C', 2, 0, low, high, ..] if [*low, *high] != [27, 0]);
+            && bgzf_block_size(bytes.at_least(18)?).is_some_and(|size| size != BGZF_END.len());
         Ok(Some(match self.format {
             Compression::Gzip => Member::Gzip(Box::new(flate2::bufread::GzDecoder::new(bytes))),
             Compression::Zstd => {

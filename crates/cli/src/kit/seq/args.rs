@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use bloomgrep_seq::Region;
 use clap::{ArgGroup, Args, value_parser};
 
 use crate::kit::options::{ListArgs, ProgressArgs, ResourceArgs};
@@ -24,7 +25,7 @@ pub struct Command {
     /// Look for these sequences: one on each line, or FASTA
     #[arg(short, long = "file", value_name = "LIST", group = "targets")]
     pub(super) files: Vec<PathBuf>,
-    /// Look for the sequences of a saved index
+    /// Look for the sequences of a saved index, or the k-mers of a saved reference
     #[arg(long, value_name = "FILE", group = "targets")]
     pub(super) index: Option<PathBuf>,
     /// Look for every k-mer of these sequences
@@ -37,6 +38,31 @@ pub struct Command {
     /// Each read in READS is followed by its mate
     #[arg(long, group = "pairs")]
     pub(super) interleaved: bool,
+    /// Pair mates by their order, whatever their names
+    #[arg(long)]
+    pub(super) any_names: bool,
+    /// Allow N substitutions: up to 3 in a listed sequence, or 1 in a k-mer
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = value_parser!(u8).range(0..=3))]
+    pub(super) mismatches: u8,
+    /// The list has names of reads. /1 and /2 are ignored
+    #[arg(long)]
+    #[arg(conflicts_with_all = ["references", "mismatches", "region", "circular", "protein", "locate"])]
+    pub(super) names: bool,
+    /// Search only these letters of each strand, such as 1:12 or -12:-1
+    #[arg(
+        long,
+        value_name = "A:B",
+        allow_hyphen_values = true,
+        conflicts_with = "circular"
+    )]
+    pub(super) region: Option<Region>,
+    /// A match may go on from a sequence's end to its start
+    #[arg(long)]
+    pub(super) circular: bool,
+    /// The sequences are protein: one strand, and each letter stands for itself
+    #[arg(long)]
+    pub(super) protein: bool,
     /// Do not look for reverse complements
     #[arg(long)]
     pub(super) forward_only: bool,
@@ -53,6 +79,15 @@ pub struct Command {
     /// Write mates here, instead of each after its read
     #[arg(short = 'O', long, value_name = "MATES_OUT", requires_all = ["output", "pairs"])]
     pub(super) mates_output: Option<PathBuf>,
+    /// Write the reads that are not selected here
+    #[arg(long, value_name = "OUT")]
+    pub(super) rest: Option<PathBuf>,
+    /// Write their mates here, instead of each after its read
+    #[arg(long, value_name = "OUT", requires_all = ["rest", "pairs"])]
+    pub(super) rest_mates: Option<PathBuf>,
+    /// Write JSON: the totals, and the reads that have each pattern or sequence of the reference
+    #[arg(long, value_name = "FILE")]
+    pub(super) summary: Option<PathBuf>,
     /// Print the number of selected reads or pairs. They are written only with -o
     #[arg(short, long)]
     pub(super) count: bool,

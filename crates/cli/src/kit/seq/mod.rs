@@ -1,6 +1,8 @@
 //! `bloomkit seq`: select the sequencing reads that hold a pattern, or a k-mer of a reference.
 
 mod args;
+mod outputs;
+mod summary;
 mod writer;
 
 use std::io::{self, Write};
@@ -8,55 +10,65 @@ use std::path::Path;
 use std::time::Instant;
 
 use bloomgrep::Input;
-use bloomgrep_seq::{self as seq, Options, Reads, Targets};
+use bloomgrep_seq::{self as seq, Options, Reads, Source, Subject, Targets};
 
 use super::context::Context;
 use super::counts::counted;
 use super::inputs::check_inputs;
 use crate::lists::{ListOptions, Patterns, operand};
-use crate::output::{self, Output, is_dash};
+use crate::output::{Output, is_dash};
 use crate::process::{self, Failure, Status, describe};
 use crate::progress::Progress;
 pub use args::Command;
+use outputs::Outputs;
 use writer::{Writer, selection};
 
 impl Command {
     pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
         let (started, program) = (Instant::now(), &context.program);
         let reads_stdin = check_inputs(&self.inputs())?;
-        let mut outputs = self.outputs()?;
+        let mut outputs = Outputs::create(&self)?;
         let options = self.options(&outputs);
         let stdout = process::stdout().map_err(Failure::Write)?;
-        let out = outputs.first().and_then(Output::file).unwrap_or(&stdout);
+        let out = outputs
+            .selected
+            .first()
+            .and_then(Output::file)
+            .unwrap_or(&stdout);
         let progress = Progress::start(&self.progress.when, out, reads_stdin);
 
         let targets = self.targets(&options, &progress, context)?;
-        for note in targets.notes() {
-            program.say(None, note);
-        }
-        let reads = match &self.mates {
+        let reads = || match &self.mates {
             Some(mates) => Reads::Paired(open(&self.reads), open(mates)),
             None if self.interleaved => Reads::Interleaved(open(&self.reads)),
             None => Reads::Single(open(&self.reads)),
         };
-
-        progress.show(|| "screening".into());
-        let split = outputs.len() == 2;
+        let are_files = ([&self.reads].into_iter().chain(&self.mates))
+            .all(|name| !is_dash(name) && name.is_file() && !name.starts_with("/dev"));
+        let source = Source {
+            reads: reads(),
+            again: are_files.then_some(&reads),
+        };
         let mut writer = Writer {
             outputs: &mut outputs,
             has_threads: options.threads > 1,
             unit: self.unit(),
+            writes_records: !self.locate,
             program,
             progress: &progress,
             failed: false,
         };
-        let totals = match seq::screen(&targets, reads, split, &options, &mut writer) {
+        let screened = match seq::screen(targets, source, &options, &mut writer) {
             Err(error) if writer.failed => {
                 return Err(Failure::Write(io::Error::other(describe(error.cause()))));
             }
-            totals => totals?,
+            screened => screened?,
         };
-        output::finish(outputs)?;
+        let totals = screened.totals;
+        if let Some(out) = &mut outputs.summary {
+            summary::write(out, &screened, self.unit()).map_err(Failure::Write)?;
+        }
+        outputs.finish()?;
         drop(progress);
 
         if self.count {
@@ -74,39 +86,29 @@ impl Command {
         })
     }
 
-    fn outputs(&self) -> Result<Vec<Output>, Failure> {
-        let first = (self.output.as_deref()).or((!self.count).then_some(Path::new("-")));
-        let names: Vec<_> = first
-            .into_iter()
-            .chain(self.mates_output.as_deref())
-            .collect();
-        if self.count && names.iter().any(|name| is_dash(name)) {
-            let message = "-c and the records cannot both go to standard output";
-            return Err(Failure::Invalid(message.into()));
-        }
-        let inputs = self.inputs();
-        let outputs = (names.iter().map(|name| Output::create(name, &inputs)))
-            .collect::<Result<Vec<_>, _>>()?;
-        if let [reads, mates] = &outputs[..] {
-            reads.check_apart(mates)?;
-        }
-        Ok(outputs)
-    }
-
-    fn options(&self, outputs: &[Output]) -> Options {
+    fn options(&self, outputs: &Outputs) -> Options {
         let resources = self.resources.resources();
         Options {
             both_strands: !self.forward_only,
+            subject: match (self.names, self.protein) {
+                (true, _) => Subject::Names,
+                (_, true) => Subject::Protein,
+                _ => Subject::Bases,
+            },
+            mismatches: self.mismatches.into(),
+            region: self.region,
+            circular: self.circular,
+            any_names: self.any_names,
+            counts_targets: self.summary.is_some(),
             min_hits: self.min_hits,
             invert: self.invert_match,
             threads: resources.thread_count(),
             memory: resources.memory,
-            destination_memory: outputs.iter().map(Output::memory).sum(),
+            destination_memory: outputs.all().map(Output::memory).sum(),
             simd: resources.simd,
-            output: match outputs {
-                [] => seq::Output::Count,
-                _ if self.locate => seq::Output::Locations,
-                _ => seq::Output::Records,
+            output: match self.locate {
+                true => seq::Output::Locations,
+                false => seq::Output::Records,
             },
         }
     }
@@ -121,6 +123,11 @@ impl Command {
             progress.show(|| "reading the reference".into());
             let inputs = self.references.iter().map(|name| open(name)).collect();
             return Ok(Targets::from_reference(inputs, self.k.into(), options)?);
+        }
+        if let Some(path) = &self.index
+            && let Some(saved) = context.program.open_reference(path)?
+        {
+            return Ok(Targets::from_saved(saved, options)?);
         }
         progress.show(|| "reading the list".into());
         let index = self.index.iter().map(|path| Patterns::Index(path.into()));
