@@ -21,7 +21,9 @@ impl FromStr for Region {
             {
                 Ok(Self(first, last))
             }
-            Some((Ok(_), Ok(_))) => Err("it must not start after its end"),
+            Some((Ok(_), Ok(_))) => {
+                Err("it must not start after its end, and a negative start needs a negative end")
+            }
             _ => Err("write it as FIRST:LAST, such as 1:12 or -12:-1"),
         }
     }

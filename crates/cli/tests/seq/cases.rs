@@ -178,3 +178,42 @@ fn a_pattern_may_have_any_number_of_codes() {
     folder.write("list", "ACGTACGTNNNNNNNNTTGCA\n");
     check(&folder, "-f list -c reads", (0, "1\n"), "");
 }
+
+#[test]
+fn the_strands_of_a_region_share_their_positions() {
+    let folder = Folder::new();
+    for (list, read, expected) in [
+        ("GAATTC\n", "CCCCGAATTCCCCC", (1, "0\n")),
+        ("ACCTGTAATC\nACCTGTAA\n", "CCCCGATTACAGGTCCCC", (0, "1\n")),
+    ] {
+        folder.write("list", list);
+        folder.write("reads", reads(&[("a", read)]));
+        check(
+            &folder,
+            "-f list --min-hits 2 -c --region 1:-1 reads",
+            expected,
+            "",
+        );
+    }
+}
+
+#[test]
+fn a_name_is_counted_once_however_it_is_listed() {
+    let (folder, ..) = folder();
+    folder.write("list", "a/1\nz\n@a/2\n");
+    check(
+        &folder,
+        "--names -f list -c --summary summary reads.fq",
+        (0, "1\n"),
+        "",
+    );
+    let summary: serde_json::Value = serde_json::from_str(&folder.read("summary")).unwrap();
+    let targets = serde_json::json!([{"name": "a", "count": 1}, {"name": "z", "count": 0}]);
+    assert_eq!(summary["targets"], targets);
+    check(
+        &folder,
+        "--names -f list -c reads.fq reads.fq",
+        (0, "1\n"),
+        "its own mates",
+    );
+}

@@ -5,6 +5,7 @@ mod rounds;
 mod scan;
 
 use bloomgrep::{Error, Result};
+use hashbrown::HashSet;
 
 use crate::bases::looks_like_protein;
 use crate::finder::Finder;
@@ -31,10 +32,13 @@ pub struct Screened {
 }
 
 impl Screened {
-    /// Each target's name, and the reads or pairs that have it, if they were counted.
+    /// Each target's name, and the reads or pairs that have it, if they were counted. A pattern
+    /// that is listed twice comes once.
     pub fn targets(&self) -> impl Iterator<Item = (&[u8], u64)> {
+        let mut seen = HashSet::new();
         (self.reads_by_target.iter().enumerate())
             .map(|(index, &reads)| (self.names.label(index), reads))
+            .filter(move |&(name, reads)| seen.insert(name) || reads > 0)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The search of one job's sequences.
 
 use bloomgrep::Result;
+use hashbrown::HashSet;
 
 use crate::bases::{normalise, reverse_complement};
 use crate::finder::{Buffers, Finder};
@@ -172,6 +173,17 @@ impl Scanner {
         found.start as usize - line.checked_sub(1).map_or(0, |before| self.ends[before])
     }
 
+    /// Where a match starts in its sequence as that was read, and whether its line is the mirror.
+    fn start_in_read(&self, search: Search<'_>, line: usize, found: &Found) -> (usize, bool) {
+        let (options, len) = (search.options, self.lengths[line]);
+        let before = options.region.map_or(0, |region| region.within(len).start);
+        let start = before + self.offset(line, found);
+        match options.mirrors_region() && line % 2 == 1 {
+            true => (len - start - found.len as usize, true),
+            false => (start, false),
+        }
+    }
+
     /// Adds what one part of a reference finds.
     pub fn carry(
         &mut self,
@@ -202,10 +214,16 @@ impl Scanner {
         let (options, mut is_decided, mut targets) =
             (search.options, carried.is_decided.clone(), Vec::new());
         if options.min_hits > 1 || options.counts_targets || !carried.found.is_empty() {
-            let (mut hits, mut last) = (vec![0; job.reads], None);
+            let (mut hits, mut last, mut starts) = (vec![0; job.reads], None, HashSet::new());
             self.for_each_match(search, &carried.found, |line, found| {
                 let read = line / self.lines_per_read;
-                hits[read] += u64::from(last.replace(found.start) != Some(found.start));
+                hits[read] += u64::from(if options.mirrors_region() {
+                    // A sequence's two lines share its positions.
+                    is_decided[read] == 0
+                        && starts.insert((line / 2, self.start_in_read(search, line, found).0))
+                } else {
+                    last.replace(found.start) != Some(found.start)
+                });
                 is_decided[read] = u8::from(hits[read] >= options.min_hits);
                 let target = options
                     .counts_targets
@@ -250,18 +268,9 @@ impl Scanner {
         self.lay_out(search, job, &skipped);
         let (mut bed, strands) = (Vec::new(), self.lines_per_read / job.sides.len());
         let is_whole = self.for_each_match(search, &carried.found, |line, found| {
-            let (read, len) = (line / self.lines_per_read, self.lengths[line]);
+            let read = line / self.lines_per_read;
             if is_selected[read] {
-                let before = search
-                    .options
-                    .region
-                    .map_or(0, |region| region.within(len).start);
-                let (start, is_mirrored) = (before + self.offset(line, found), line % strands == 1);
-                let start = if is_mirrored {
-                    len - start - found.len as usize
-                } else {
-                    start
-                };
+                let (start, is_mirrored) = self.start_in_read(search, line, found);
                 let name = job.sides[line / strands % job.sides.len()].name(read);
                 (search.names).write_bed(
                     name,

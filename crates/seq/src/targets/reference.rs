@@ -117,7 +117,9 @@ impl Parts {
         } else if options.mismatches > 1 {
             return Err(Error::limit("a k-mer may have at most 1 mismatch"));
         } else if options.subject != Subject::Bases {
-            return Err(Error::unsupported("a reference must be DNA or RNA"));
+            return Err(Error::unsupported(
+                "a reference must be DNA or RNA; peptides are listed with -f",
+            ));
         }
         Ok(Self {
             inputs: inputs.into_iter(),

@@ -37,6 +37,9 @@ impl Command {
             .unwrap_or(&stdout);
         let progress = Progress::start(&self.progress.when, out, reads_stdin);
 
+        if self.mates.as_ref() == Some(&self.reads) {
+            program.say(Some(&self.reads), "is given as its own mates");
+        }
         let targets = self.targets(&options, &progress, context)?;
         let reads = || match &self.mates {
             Some(mates) => Reads::Paired(open(&self.reads), open(mates)),
