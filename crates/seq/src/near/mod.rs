@@ -19,7 +19,7 @@ use bloomgrep_filters::Kernel;
 
 use crate::bases::{accepts, reverse_complement};
 use crate::names::Found;
-use seeds::{Shape, code};
+use seeds::{Flank, Shape, code};
 use table::{BLOCK, BYTES_PER_SEED, Seed, Table};
 
 /// Ends a line of the text, and stands for what is no base in a reference.
@@ -97,8 +97,17 @@ impl NearList {
                 tolerance.has_codes,
                 self.patterns.len(),
                 |shape, at, word| {
+                    let flank = Flank::of(letters, at..at + shape.span, tolerance.has_codes);
                     let (hash, at) = (shape.hash(word), pattern.start + at as u32);
-                    visit(shape, Seed { hash, at, owner });
+                    visit(
+                        shape,
+                        Seed {
+                            hash,
+                            at,
+                            owner,
+                            flank,
+                        },
+                    );
                 },
             );
         }
@@ -159,7 +168,12 @@ impl Near {
             );
             if bases >= shape.span {
                 let (hash, at) = (shape.hash(word), end - shape.span as u32);
-                seeds.push(Seed { hash, at, owner: 0 });
+                seeds.push(Seed {
+                    hash,
+                    at,
+                    owner: 0,
+                    flank: Flank::default(),
+                });
             }
         }
         // Of seeds whose k-mers are the same, the first serves for all. Repeats have many such.
@@ -199,8 +213,9 @@ impl Near {
                 word = word << 2 | code(letter);
                 *own = word;
             }
+            let words = &words[..block.len()];
             for (table, horizon) in self.tables.iter().zip(&mut horizons) {
-                table.look_up(self.kernel, &words[..block.len()], |last, seeds| {
+                table.look_up(self.kernel, words, |last, seeds| {
                     let Some(at) = (base + last + 1).checked_sub(table.shape.span) else {
                         return;
                     };
@@ -208,7 +223,11 @@ impl Near {
                         if at < *horizon {
                             break;
                         }
-                        self.try_seed(text, at, seed, table.shape, |found| *horizon = visit(found));
+                        if seed.flank.may_match(words, last, self.tolerance.mismatches) {
+                            self.try_seed(text, at, seed, table.shape, |found| {
+                                *horizon = visit(found)
+                            });
+                        }
                     }
                 });
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::bases::meanings;
+use crate::bases::{is_base, meanings};
 
 /// A seed of this many bases is already rare in any list. Longer ones would only add shapes.
 const ENOUGH: usize = 16;
@@ -35,9 +35,48 @@ impl Shape {
 
     #[inline(always)]
     pub fn hash(self, word: u64) -> u32 {
-        let product = u128::from(word & self.mask ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
-        let folded = (product >> 64) as u64 ^ product as u64;
-        (folded >> 32) as u32 ^ folded as u32
+        ((word & self.mask).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+    }
+}
+
+/// Up to 16 letters of a pattern beside a seed. They rule out most hits before the pattern is fetched.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flank {
+    word: u32,
+    len: u8,
+    /// From the seed's end to its own.
+    shift: i8,
+}
+
+impl Flank {
+    const LONGEST: usize = 16;
+
+    pub fn of(pattern: &[u8], seed: Range<usize>, has_codes: bool) -> Self {
+        let end = match pattern.len() - seed.end > seed.start {
+            true => seed.end + Self::LONGEST,
+            false => seed.start.max(Self::LONGEST),
+        };
+        let end = end.min(pattern.len());
+        let letters = &pattern[end.saturating_sub(Self::LONGEST)..end];
+        if has_codes && !letters.iter().all(|&letter| is_base(letter)) {
+            return Self::default();
+        }
+        Self {
+            word: word_of(letters) as u32,
+            len: letters.len() as u8,
+            shift: (end as isize - seed.end as isize) as i8,
+        }
+    }
+
+    /// `words` end at each place of the text, and the seed ends at `last`.
+    #[inline]
+    pub fn may_match(self, words: &[u64], last: usize, mismatches: usize) -> bool {
+        words
+            .get(last.wrapping_add_signed(self.shift.into()))
+            .is_none_or(|&word| {
+                let differences = (word ^ u64::from(self.word)) & ((1 << (2 * self.len)) - 1);
+                ((differences | differences >> 1) & 0x5555_5555).count_ones() as usize <= mismatches
+            })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use bloomgrep_filters::{Kernel, WordFilter, prefetch};
 
-use super::seeds::Shape;
+use super::seeds::{Flank, Shape};
 
 /// Positions that are hashed before any is looked up.
 pub(super) const BLOCK: usize = 2048;
@@ -16,6 +16,7 @@ pub(super) struct Seed {
     pub at: u32,
     /// Its pattern, in a list.
     pub owner: u32,
+    pub flank: Flank,
 }
 
 pub(super) struct Table {
