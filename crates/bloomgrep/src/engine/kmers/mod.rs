@@ -19,6 +19,7 @@
 //!
 //! For both strands, a gram or k-mer hashes like its reverse complement, so one entry serves both.
 
+mod fill;
 mod packed;
 mod places;
 mod saved;

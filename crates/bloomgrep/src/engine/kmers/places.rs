@@ -14,6 +14,12 @@ pub(super) const SLOTS: usize = 12;
 const USED: usize = 3;
 const FIRST_SLOT: usize = 4;
 
+/// The first bucket to try, of `buckets`.
+#[inline(always)]
+pub(super) fn home(hash: u64, buckets: usize) -> usize {
+    (((hash >> 32) * buckets as u64) >> 32) as usize
+}
+
 /// There must be more slots than k-mers.
 pub(super) struct Places<'a, B> {
     pub k: usize,
@@ -26,11 +32,18 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
     /// Hashes the k-mer at `at`, and starts loading its bucket.
     #[inline(always)]
     pub fn prepare(&self, text: Packed<'_>, at: usize) -> u64 {
+        let hash = self.hash(text, at);
+        prefetch(&self.buckets, home(hash, self.buckets.len()));
+        hash
+    }
+
+    #[inline(always)]
+    pub fn hash(&self, text: Packed<'_>, at: usize) -> u64 {
         let mix = |hash: u64, word: u64| {
             let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
             (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
         };
-        let hash = if self.k <= 32 {
+        if self.k <= 32 {
             let word = text.word(at, self.k);
             let reverse = reverse_complement(word, self.k);
             let canonical = if self.both_strands {
@@ -43,14 +56,7 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
             let forward = text.forward(at, self.k).fold(1 << 63, mix);
             let reverse = || text.reverse(at, self.k).fold(1 << 63, mix);
             forward.wrapping_add(if self.both_strands { reverse() } else { 0 })
-        };
-        prefetch(&self.buckets, self.home(hash));
-        hash
-    }
-
-    #[inline(always)]
-    fn home(&self, hash: u64) -> usize {
-        (((hash >> 32) * self.buckets.len() as u64) >> 32) as usize
+        }
     }
 
     #[inline(always)]
@@ -62,8 +68,19 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
     /// If it is not there, the bucket that has room for it.
     #[inline(always)]
     pub fn find(&self, text: Packed<'_>, at: usize, hash: u64) -> Result<(u32, bool), usize> {
+        self.find_from(home(hash, self.buckets.len()), text, at, hash)
+    }
+
+    #[inline(always)]
+    fn find_from(
+        &self,
+        mut index: usize,
+        text: Packed<'_>,
+        at: usize,
+        hash: u64,
+    ) -> Result<(u32, bool), usize> {
         const ONES: u64 = u64::MAX / 255;
-        let (buckets, mut index) = (&*self.buckets, self.home(hash));
+        let buckets = &*self.buckets;
         // A bit for each equal tag. One after such a tag may be set wrongly.
         let equal_tags = |low: u32, high: u32| {
             let differences =
@@ -117,17 +134,26 @@ impl<B: Deref<Target = [Bucket]>> Places<'_, B> {
 }
 
 impl Places<'_, &mut [Bucket]> {
-    /// Adds the reference's k-mer at `at`, unless it is there already.
+    /// Adds the reference's k-mer at `at`, and says whether it was new. `None` if the buckets from
+    /// `first` on are full, unless it `may_wrap`.
     #[inline(always)]
-    pub fn insert(&mut self, at: usize, hash: u64) -> bool {
-        let Err(index) = self.find(self.reference, at, hash) else {
-            return false;
+    pub fn insert(
+        &mut self,
+        first: usize,
+        (at, hash): (usize, u64),
+        may_wrap: bool,
+    ) -> Option<bool> {
+        let Err(index) = self.find_from(first, self.reference, at, hash) else {
+            return Some(false);
         };
         let bucket = &mut self.buckets[index];
         let slot = bucket[USED] as usize;
+        if index < first && !may_wrap || slot == SLOTS {
+            return None;
+        }
         bucket[slot / 4] |= u32::from(Self::tag(hash)) << (slot % 4 * 8);
         bucket[FIRST_SLOT + slot] = at as u32;
         bucket[USED] += 1;
-        true
+        Some(true)
     }
 }

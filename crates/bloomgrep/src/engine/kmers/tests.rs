@@ -80,7 +80,13 @@ fn any_plan_finds_the_kmers_of_a_naive_set() {
             };
             let kernels: Vec<_> = Kernel::available().collect();
             let kernel = kernels[rng.usize(..kernels.len())];
-            KmerTier::from_plan(bytes, &runs, (k, both_strands), plan, kernel)
+            KmerTier::from_plan(
+                bytes,
+                &runs,
+                (k, both_strands),
+                plan,
+                (kernel, rng.usize(1..4)),
+            )
         };
         let matcher = Kmers::of_tier(tier.unwrap()).into_matcher();
         let actual: Vec<_> = (matcher.find_overlapping_iter(&text))

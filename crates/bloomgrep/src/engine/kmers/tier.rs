@@ -4,21 +4,20 @@ use std::ops::Range;
 
 use bloomgrep_filters::{Kernel, WordFilter};
 
+use super::fill::fill;
 use super::packed::{Packed, Reference, SHORT_WORD};
 use super::places;
 use super::places::Places;
 use crate::base::{Error, Result};
 use crate::engine::pattern::Settings;
 use crate::engine::plan::{KmerJob, KmerPlan};
-use crate::engine::simd;
 use crate::engine::store::Table;
 
 /// The longest k-mer. The limit is a choice, not a tuned value: it bounds how far a block of text
 /// overlaps the next.
 pub const MAX_K: usize = 1024;
-/// K-mers hashed before any is inserted, so that their cache misses overlap. The number is an
-/// unmeasured choice: their buckets, 8 KiB in all, must stay in cache until they are used.
-const BATCH: usize = 128;
+/// Fewer buckets than this are not worth a thread. The number is an unmeasured choice.
+const LEAST_SHARE: usize = 1 << 16;
 
 pub(crate) struct KmerTier {
     pub(super) k: usize,
@@ -65,7 +64,10 @@ impl KmerTier {
             &runs,
             (k, both_strands),
             plan,
-            settings.simd.kernel()?,
+            (
+                settings.simd.kernel()?,
+                settings.threads.min(1 + plan.buckets / LEAST_SHARE),
+            ),
         )
     }
 
@@ -74,7 +76,7 @@ impl KmerTier {
         runs: &[Range<u32>],
         (k, both_strands): (usize, bool),
         plan: KmerPlan,
-        kernel: Kernel,
+        (kernel, threads): (Kernel, usize),
     ) -> Result<Self> {
         let mut screen = None;
         if let Some((len, words)) = plan.screen {
@@ -84,25 +86,14 @@ impl KmerTier {
                 filter,
             });
         }
-        if let Some(screen) = &mut screen {
-            screen.insert(kernel, Packed(&bytes), runs);
-        }
         let mut buckets = Table::zeroed(plan.buckets)?;
-        let mut places = Places {
+        let places = Places {
             k,
             both_strands,
             reference: Packed(&bytes),
             buckets: &mut *buckets,
         };
-        let (mut hashes, mut distinct) = ([0; BATCH], 0);
-        for starts in batches(runs, k, BATCH) {
-            for (hash, at) in hashes.iter_mut().zip(starts.clone()) {
-                *hash = places.prepare(places.reference, at);
-            }
-            for (&hash, at) in hashes.iter().zip(starts) {
-                distinct += usize::from(places.insert(at, hash));
-            }
-        }
+        let distinct = fill(places, runs, screen.as_mut(), kernel, threads);
         Ok(Self {
             k,
             kernel,
@@ -121,25 +112,4 @@ impl KmerTier {
     pub fn distinct(&self) -> usize {
         self.distinct
     }
-}
-
-impl GramScreen {
-    fn insert(&mut self, kernel: Kernel, reference: Packed<'_>, runs: &[Range<u32>]) {
-        let (mut words, mut hashes) = ([0; simd::BLOCK], [0; simd::BLOCK]);
-        for starts in batches(runs, self.gram.0, hashes.len()) {
-            let words = &mut words[..starts.len()];
-            simd::short_words(kernel, reference.0, (starts.start, 1), words);
-            simd::hash_bases(kernel, words, self.gram, &mut hashes);
-            self.filter.insert_all(&hashes[..words.len()]);
-        }
-    }
-}
-
-/// Where the windows of `len` bases start, at most `size` at a time.
-fn batches(runs: &[Range<u32>], len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
-    runs.iter().flat_map(move |run| {
-        let end = run.end as usize + 1 - len;
-        let firsts = (run.start as usize..end).step_by(size);
-        firsts.map(move |first| first..end.min(first + size))
-    })
 }
