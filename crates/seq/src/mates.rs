@@ -60,7 +60,7 @@ impl Doubt {
                 // The first two single reads from SRA end in .1 and .2 as well.
                 let is_interleaved = match job.reads {
                     ..2 => false,
-                    ..4 => {
+                    2..4 => {
                         pairs.all(|(first, second)| first != second && stem(first) == stem(second))
                     }
                     _ => {

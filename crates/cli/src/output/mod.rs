@@ -12,6 +12,8 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use bloomgrep_seq::Packer;
+
 use crate::process::{Failure, describe};
 use crate::progress::Results;
 pub use cleanup::keep_on_signal;
@@ -90,7 +92,7 @@ impl Output {
     }
 
     /// What compresses bytes for [`write_packed`](Self::write_packed) on any thread.
-    pub fn packer(&self) -> Option<fn(&[u8]) -> Vec<u8>> {
+    pub fn packer(&self) -> Option<Packer> {
         matches!(self.encoder, Some(Encoder::Gzip(_))).then_some(bgzf::pack)
     }
 

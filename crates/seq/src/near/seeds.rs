@@ -35,7 +35,9 @@ impl Shape {
 
     #[inline(always)]
     pub fn hash(self, word: u64) -> u32 {
-        ((word & self.mask).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+        // Products of 32 bits are what every processor's vectors have.
+        let (low, high) = (word & self.mask & 0xffff_ffff, (word & self.mask) >> 32);
+        ((low * 0x9e37_79b1).wrapping_add(high * 0x85eb_ca6b) >> 16) as u32
     }
 }
 

@@ -65,24 +65,30 @@ impl Table {
         self.filter
             .contains_all(kernel, &hashes[..words.len()], hits);
         // Each step is taken for all hits before the next, so that their cache misses overlap.
-        let each_hit = |step: &mut dyn FnMut(usize, usize)| {
-            for (group, mut bits) in hits.iter().copied().enumerate() {
-                while bits != 0 {
-                    let index = group * 64 + bits.trailing_zeros() as usize;
-                    step(index, self.share(hashes[index]));
-                    bits &= bits - 1;
-                }
+        let (mut passed, mut count) = ([0_u16; BLOCK], 0);
+        for (group, mut bits) in hits.iter().copied().enumerate() {
+            while bits != 0 {
+                passed[count] = (group * 64) as u16 + bits.trailing_zeros() as u16;
+                (count, bits) = (count + 1, bits & (bits - 1));
             }
+        }
+        let passed = passed[..count].iter().map(|&index| usize::from(index));
+        let near = |index: usize| {
+            let share = self.share(hashes[index]);
+            self.guide[share] as usize..self.guide[share + 1] as usize
         };
-        each_hit(&mut |_, share| prefetch(&self.guide, share));
-        each_hit(&mut |_, share| prefetch(&self.seeds, self.guide[share] as usize));
-        each_hit(&mut |index, share| {
-            let near = &self.seeds[self.guide[share] as usize..self.guide[share + 1] as usize];
+        (passed.clone()).for_each(|index| prefetch(&self.guide, self.share(hashes[index])));
+        for seeds in passed.clone().map(near) {
+            prefetch(&self.seeds, seeds.start);
+            prefetch(&self.seeds, seeds.end);
+        }
+        for index in passed {
+            let near = &self.seeds[near(index)];
             let own = &near[near.partition_point(|seed| seed.hash < hashes[index])..];
             visit(
                 index,
                 &own[..own.partition_point(|seed| seed.hash == hashes[index])],
             );
-        });
+        }
     }
 }

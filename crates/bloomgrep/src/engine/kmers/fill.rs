@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
-use bloomgrep_filters::{Kernel, prefetch};
+use bloomgrep_filters::prefetch;
 
-use super::packed::Packed;
 use super::places::{Bucket, Places, home};
-use super::tier::GramScreen;
 use crate::base::parallel;
-use crate::engine::simd;
 
 /// K-mers hashed before any is inserted, so that their cache misses overlap. The number is an
 /// unmeasured choice: their buckets, 8 KiB in all, must stay in cache until they are used.
@@ -18,18 +15,17 @@ type Table<'a> = Places<'a, &'a mut [Bucket]>;
 /// A k-mer's place and its hash.
 type Hashed = (usize, u64);
 
-enum Job<'a> {
-    Screen(&'a mut GramScreen),
+enum Job<'a, F> {
+    Screen(F),
     /// With the index of its first bucket.
     Share(usize, &'a mut [Bucket]),
 }
 
 /// Returns the number of distinct k-mers.
-pub(super) fn fill(
+pub(super) fn fill<F: FnOnce() + Send>(
     mut places: Table<'_>,
     runs: &[Range<u32>],
-    screen: Option<&mut GramScreen>,
-    kernel: Kernel,
+    fill_screen: Option<F>,
     threads: usize,
 ) -> usize {
     let (k, both_strands, reference) = (places.k, places.both_strands, places.reference);
@@ -37,9 +33,9 @@ pub(super) fn fill(
     let size = all.div_ceil(threads);
     let shares = (places.buckets.chunks_mut(size).zip((0..).step_by(size)))
         .map(|(own, first)| Job::Share(first, own));
-    let work = |job| match job {
-        Job::Screen(screen) => {
-            screen.insert(kernel, reference, runs);
+    let work = |job: Job<'_, F>| match job {
+        Job::Screen(fill_screen) => {
+            fill_screen();
             (0, Vec::new())
         }
         Job::Share(first, buckets) => fill_share(
@@ -54,7 +50,7 @@ pub(super) fn fill(
             runs,
         ),
     };
-    let jobs = Vec::from_iter(screen.map(Job::Screen).into_iter().chain(shares));
+    let jobs = Vec::from_iter(fill_screen.map(Job::Screen).into_iter().chain(shares));
     let mut distinct = 0;
     // The filter has a thread beside those of the shares, so that none of them is left to the end.
     for (new, spilt) in parallel::map(threads + usize::from(threads > 1), jobs.into_iter(), work) {
@@ -94,20 +90,12 @@ fn fill_share(
     (distinct, spilt)
 }
 
-impl GramScreen {
-    fn insert(&mut self, kernel: Kernel, reference: Packed<'_>, runs: &[Range<u32>]) {
-        let (mut words, mut hashes) = ([0; simd::BLOCK], [0; simd::BLOCK]);
-        for starts in batches(runs, self.gram.0, hashes.len()) {
-            let words = &mut words[..starts.len()];
-            simd::short_words(kernel, reference.0, (starts.start, 1), words);
-            simd::hash_bases(kernel, words, self.gram, &mut hashes);
-            self.filter.insert_all(&hashes[..words.len()]);
-        }
-    }
-}
-
 /// Where the windows of `len` bases start, at most `size` at a time.
-fn batches(runs: &[Range<u32>], len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn batches(
+    runs: &[Range<u32>],
+    len: usize,
+    size: usize,
+) -> impl Iterator<Item = Range<usize>> {
     runs.iter().flat_map(move |run| {
         let end = run.end as usize + 1 - len;
         let firsts = (run.start as usize..end).step_by(size);

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use bloomgrep_filters::{Kernel, WordFilter};
 
-use super::fill::fill;
+use super::fill::{batches, fill};
 use super::packed::{Packed, Reference, SHORT_WORD};
 use super::places;
 use super::places::Places;
 use crate::base::{Error, Result};
 use crate::engine::pattern::Settings;
 use crate::engine::plan::{KmerJob, KmerPlan};
+use crate::engine::simd;
 use crate::engine::store::Table;
 
 /// The longest k-mer. The limit is a choice, not a tuned value: it bounds how far a block of text
@@ -93,7 +94,8 @@ impl KmerTier {
             reference: Packed(&bytes),
             buckets: &mut *buckets,
         };
-        let distinct = fill(places, runs, screen.as_mut(), kernel, threads);
+        let fill_screen = (screen.as_mut()).map(|own| || own.insert(kernel, Packed(&bytes), runs));
+        let distinct = fill(places, runs, fill_screen, threads);
         Ok(Self {
             k,
             kernel,
@@ -111,5 +113,17 @@ impl KmerTier {
 
     pub fn distinct(&self) -> usize {
         self.distinct
+    }
+}
+
+impl GramScreen {
+    fn insert(&mut self, kernel: Kernel, reference: Packed<'_>, runs: &[Range<u32>]) {
+        let (mut words, mut hashes) = ([0; simd::BLOCK], [0; simd::BLOCK]);
+        for starts in batches(runs, self.gram.0, hashes.len()) {
+            let words = &mut words[..starts.len()];
+            simd::short_words(kernel, reference.0, (starts.start, 1), words);
+            simd::hash_bases(kernel, words, self.gram, &mut hashes);
+            self.filter.insert_all(&hashes[..words.len()]);
+        }
     }
 }
