@@ -24,7 +24,7 @@ GZIP_READS, BARCODES, LIST_MB = 500_000, 100_000, 80
 def run(context: Context, rows: Sequence[str], report: Report) -> None:
     with tempfile.TemporaryDirectory(dir=context.data) as folder:
         jobs = Jobs(context, Path(folder), report)
-        steps = [jobs.bacteria, jobs.gzip, jobs.barcodes, jobs.kmer_list, jobs.hdist, jobs.host]
+        steps = [jobs.bacteria, jobs.gzip, jobs.barcodes, jobs.list_size, jobs.hdist, jobs.host]
         for row, step in zip(ROWS, steps, strict=True):
             if row in rows:
                 step()
@@ -98,7 +98,7 @@ class Jobs(Bench):
         near, none = self.race([*exact, "--mismatches=1"], exact)
         self.row(f"{BARCODES:,} barcodes, one mismatch", near, ("no mismatch", none), 1 / 4)
 
-    def kmer_list(self) -> None:
+    def list_size(self) -> None:
         done = self.ours(2, "-f", self.kmers, self.reads).run
         met = self.report.target("31-mers", done.finished and done.peak_bytes < LIST_MB * 1e6)
         cells = [seconds(done), megabytes(done), *[NOTHING] * 3, f"under {LIST_MB} MB: {met}"]
