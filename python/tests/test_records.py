@@ -33,7 +33,7 @@ def run(folder, data, options, seed):
     name = "-" if seed % 4 == 3 else "data"
     command = [PROGRAM, "-Ff", "list", *WAYS[seed % 3], *options, name]
     done = subprocess.run(command, cwd=folder, input=data, capture_output=True, check=False)
-    assert done.returncode == 0 and (not done.stderr or b"a space around" in done.stderr)
+    assert done.returncode == 0 and (not done.stderr or b"white space around" in done.stderr)
     return done.stdout.decode()
 
 

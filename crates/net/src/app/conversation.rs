@@ -206,8 +206,11 @@ impl Reader {
             Self::Tls(own) => own.read(bytes, context, out),
             Self::Seeking(_) => None,
         };
-        if rest.is_some() {
+        if let Some(rest) = rest {
             *self = Self::Seeking(Vec::new());
+            if app == App::Http && !shared.requests.is_tunnel {
+                out.losses.add(Loss::StrayHttp, rest.len());
+            }
         }
     }
 }
