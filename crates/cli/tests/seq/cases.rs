@@ -217,3 +217,25 @@ fn a_name_is_counted_once_however_it_is_listed() {
         "its own mates",
     );
 }
+
+#[test]
+fn names_that_all_miss_get_a_note() {
+    let (folder, ..) = folder();
+    for list in ["\"a\"\n", "a,x\n"] {
+        folder.write("list", list);
+        check(
+            &folder,
+            "--names -f list -c reads.fq",
+            (1, "0\n"),
+            "no read has a listed name",
+        );
+        check(
+            &folder,
+            "--names -f list -vc reads.fq",
+            (0, "2\n"),
+            "no read has a listed name",
+        );
+        let args = "--names -f list --pattern-format csv -c reads.fq";
+        assert_eq!(folder.seq(args).stdout, "1\n");
+    }
+}

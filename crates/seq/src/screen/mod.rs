@@ -118,6 +118,7 @@ pub fn screen(
         delivery.take(outcome)
     })?;
     delivery.note_short_reads(&targets);
+    delivery.note_absent_names();
     Ok(Screened {
         totals: delivery.totals,
         reads_by_target: delivery.reads_by_target,
@@ -240,6 +241,21 @@ impl Delivery<'_> {
             None => {}
         }
         Ok(())
+    }
+
+    fn note_absent_names(&mut self) {
+        let (options, totals) = (self.search.options, self.totals);
+        let if_none_matched = if options.invert { totals.reads } else { 0 };
+        if options.subject == Subject::Names
+            && options.min_hits == 1
+            && totals.reads > 0
+            && totals.selected == if_none_matched
+        {
+            self.destination.note(
+                "no read has a listed name; names are compared exactly, so a list with quotes or \
+                 columns needs --pattern-format csv",
+            );
+        }
     }
 
     fn note_short_reads(&mut self, targets: &Targets) {
