@@ -3,7 +3,7 @@
 #[allow(dead_code)]
 mod common;
 
-use common::{Folder, run};
+use common::{Folder, readable, run, shell};
 
 #[test]
 fn a_core_is_generated_simulated_and_updated() {
@@ -56,4 +56,54 @@ fn a_core_is_generated_simulated_and_updated() {
     let damaged = run(&mut command("simulate core text"));
     assert_eq!((damaged.status, damaged.stdout.as_str()), (Some(2), ""));
     assert!(damaged.stderr.contains("tier00_hash00.hex"), "{damaged:?}");
+}
+
+#[test]
+fn labels_follow_their_signatures() {
+    let folder = Folder::new();
+    folder.write("list", "ioc,name\nworm,\"Morris\tII\"\nhorse,\n");
+    folder.write("new", "ioc,name\nrootkit,Sony\n");
+    folder.write("text", "a worm, a horse and a rootkit");
+    let outcome = shell(
+        &folder,
+        "set -e; export XDG_CACHE_HOME=$PWD/cache
+         table='--pattern-format csv --pattern-column ioc --label-column name'
+         bloomkit rtl generate -f list $table -o core --bytes-per-clock 1
+         bloomkit rtl update core --add new $table >/dev/null
+         bloomkit rtl simulate core text | tr '\\t' ,",
+    );
+    let expected = readable("2,2,Morris\\tII\n10,3,\n22,4,Sony\n");
+    assert_eq!(outcome.stdout, expected, "{outcome:?}");
+}
+
+#[test]
+fn edited_verilog_is_never_overwritten() {
+    let folder = Folder::new();
+    folder.write("list", "worm\nhorse\n");
+    folder.write("new", "rootkit\n");
+    let generate = "bloomkit rtl generate -f list -o core";
+    let edits = || shell(&folder, "grep -rl '// ours' core | sort").stdout;
+    let edit = format!("{generate} && echo '// ours' | tee -a core/*_ram.v core/parameters.vh");
+    assert_eq!(shell(&folder, &edit).status, Some(0));
+    let both = "core/bloomgrep_ram.v\ncore/parameters.vh\n";
+
+    let updated = shell(&folder, "bloomkit rtl update core --add new");
+    assert_eq!((updated.status, edits().as_str()), (Some(0), both));
+
+    let again = shell(&folder, generate);
+    assert_eq!((again.status, edits().as_str()), (Some(0), both));
+    assert_eq!(again.stderr.matches("has been edited").count(), 2);
+
+    let design = shell(&folder, "cat core/design.txt").stdout;
+    let narrower = format!("{generate} --bytes-per-clock 2");
+    let refused = shell(&folder, &narrower);
+    assert_eq!((refused.status, edits().as_str()), (Some(2), both));
+    assert!(refused.stderr.contains("parameters.vh"), "{refused:?}");
+    assert_eq!(shell(&folder, "cat core/design.txt").stdout, design);
+
+    let moved = shell(&folder, &format!("rm core/parameters.vh && {narrower}"));
+    assert_eq!(
+        (moved.status, edits().as_str()),
+        (Some(0), "core/bloomgrep_ram.v\n")
+    );
 }

@@ -43,7 +43,7 @@ impl Analyzer {
     pub fn new(design: &Design, signatures: &[Signature]) -> Result<Self, Error> {
         let mut reaches = vec![Reach::default(); design.tiers.len()];
         let mut anchors = Vec::with_capacity(signatures.len());
-        for Signature { id, bytes } in signatures {
+        for Signature { id, bytes, .. } in signatures {
             let tier = tier_for(design, bytes)?;
             let (reach, mut first_gram_end) = (&mut reaches[tier], u64::MAX);
             for gram in design.grams(tier, bytes) {

@@ -18,6 +18,19 @@ pub struct Signature {
     pub id: u32,
     /// The string.
     pub bytes: Vec<u8>,
+    /// What the host reports beside the id. It may be empty.
+    pub label: Vec<u8>,
+}
+
+impl Signature {
+    /// One with no label.
+    pub fn new(id: u32, bytes: impl Into<Vec<u8>>) -> Self {
+        Self {
+            id,
+            bytes: bytes.into(),
+            label: Vec::new(),
+        }
+    }
 }
 
 /// The filter for the signatures from one length up to the next tier's.

@@ -25,7 +25,8 @@ pub(crate) type Bit = (usize, usize, u32);
 pub struct CountingFilters<'a> {
     design: &'a Design,
     counts: HashMap<Bit, u64>,
-    ids: HashMap<Vec<u8>, u32>,
+    /// The id and label of each signature.
+    names: HashMap<Vec<u8>, (u32, Vec<u8>)>,
     highest_id: u32,
 }
 
@@ -35,11 +36,11 @@ impl<'a> CountingFilters<'a> {
         let mut filters = Self {
             design,
             counts: HashMap::new(),
-            ids: HashMap::new(),
+            names: HashMap::new(),
             highest_id: 0,
         };
         for signature in signatures {
-            filters.insert(signature.id, &signature.bytes)?;
+            filters.insert(signature.id, &signature.bytes, &signature.label)?;
         }
         Ok(filters)
     }
@@ -51,21 +52,25 @@ impl<'a> CountingFilters<'a> {
         Ok(filters)
     }
 
-    /// Writes the core anew.
+    /// Writes the signatures and memory images anew. The Verilog is not touched.
     pub fn save(&self, dir: &Path) -> Result<()> {
-        generate::write(self.design, &self.signatures(), self.highest_id, dir)
+        generate::update(self.design, &self.signatures(), self.highest_id, dir)
     }
 
     /// Adds a signature under the next id. One that is there already changes nothing.
-    pub fn add(&mut self, signature: &[u8]) -> Result<Vec<BitWrite>> {
+    pub fn add(&mut self, signature: &[u8], label: &[u8]) -> Result<Vec<BitWrite>> {
         let id = self.highest_id.checked_add(1);
-        self.insert(id.ok_or_else(|| limit("the ids are used up"))?, signature)
+        self.insert(
+            id.ok_or_else(|| limit("the ids are used up"))?,
+            signature,
+            label,
+        )
     }
 
     /// Clears the bits that no other signature needs. One that is not there changes nothing.
     pub fn remove(&mut self, signature: &[u8]) -> Result<Vec<BitWrite>> {
         let mut writes = Vec::new();
-        if self.ids.remove(signature).is_none() {
+        if self.names.remove(signature).is_none() {
             return Ok(writes);
         }
         for bit in bits_of(self.design, signature)? {
@@ -82,19 +87,20 @@ impl<'a> CountingFilters<'a> {
 
     /// In order of id.
     pub fn signatures(&self) -> Vec<Signature> {
-        let mut signatures: Vec<_> = (self.ids.iter())
-            .map(|(bytes, &id)| Signature {
-                id,
+        let mut signatures: Vec<_> = (self.names.iter())
+            .map(|(bytes, (id, label))| Signature {
+                id: *id,
                 bytes: bytes.clone(),
+                label: label.clone(),
             })
             .collect();
         signatures.sort_by_key(|signature| signature.id);
         signatures
     }
 
-    fn insert(&mut self, id: u32, signature: &[u8]) -> Result<Vec<BitWrite>> {
+    fn insert(&mut self, id: u32, signature: &[u8], label: &[u8]) -> Result<Vec<BitWrite>> {
         let mut writes = Vec::new();
-        if self.ids.contains_key(signature) {
+        if self.names.contains_key(signature) {
             return Ok(writes);
         }
         for bit in bits_of(self.design, signature)? {
@@ -104,7 +110,7 @@ impl<'a> CountingFilters<'a> {
                 writes.push(BitWrite::new(bit, true));
             }
         }
-        self.ids.insert(signature.to_vec(), id);
+        self.names.insert(signature.to_vec(), (id, label.to_vec()));
         self.highest_id = self.highest_id.max(id);
         Ok(writes)
     }

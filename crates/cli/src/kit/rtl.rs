@@ -1,6 +1,6 @@
 //! `bloomkit rtl`: generate a Verilog core for a list, then simulate, synthesize or update it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
@@ -13,6 +13,7 @@ use bloomgrep_rtl::{
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Subcommand};
 
+use super::cells::cell;
 use super::context::Context;
 use super::inputs::check_inputs;
 use super::options::ListArgs;
@@ -23,7 +24,7 @@ use crate::process::{Failure, Status};
 pub enum Command {
     /// Write a core for a list: Verilog, parameters and memory images
     Generate(Generate),
-    /// Run a core under Verilator, and print the offset and id of each verified match
+    /// Run a core under Verilator, and print the offset, id and any label of each verified match
     Simulate(Simulate),
     /// Place and route a core for an ECP5-85k, with Yosys and nextpnr
     Synthesize(Synthesize),
@@ -36,7 +37,7 @@ pub struct Generate {
     /// A file of signatures; - is standard input
     #[arg(short, long = "file", value_name = "LIST", required = true)]
     files: Vec<OsString>,
-    /// The folder to write
+    /// The folder to write. Verilog files that you have edited there are kept
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     /// The width of the input: 1, 2, 4, 8, 16 or 32
@@ -117,7 +118,10 @@ impl Generate {
             seed: self.seed,
         };
         let design = rtl::plan(&signatures, &options)?;
-        rtl::generate(&design, &signatures, &self.output)?;
+        for kept in rtl::generate(&design, &signatures, &self.output)? {
+            let remark = "has been edited, so it is kept; delete it to have it generated again";
+            context.program.say(Some(&kept), remark);
+        }
         describe(&design, &signatures);
         Ok(Status::Success)
     }
@@ -126,13 +130,21 @@ impl Generate {
 impl Simulate {
     fn run(self) -> Result<Status, Failure> {
         let mut out = BufWriter::new(io::stdout().lock());
-        let print = |Occurrence { packet, offset, id }| {
-            match packet {
-                Some(packet) => writeln!(out, "{packet}\t{offset}\t{id}"),
-                None => writeln!(out, "{offset}\t{id}"),
+        let labels: HashMap<_, _> = (rtl::load(&self.dir)?.1.into_iter())
+            .filter(|signature| !signature.label.is_empty())
+            .map(|signature| (signature.id, signature.label))
+            .collect();
+        let mut write = |Occurrence { packet, offset, id }| {
+            if let Some(packet) = packet {
+                write!(out, "{packet}\t")?;
             }
-            .map_err(Failure::Write)
+            if labels.is_empty() {
+                return writeln!(out, "{offset}\t{id}");
+            }
+            write!(out, "{offset}\t{id}\t")?;
+            cell(&mut out, labels.get(&id).map_or(&[], Vec::as_slice), b"\n")
         };
+        let print = |occurrence| write(occurrence).map_err(Failure::Write);
         let cache = cache_folder().unwrap_or_else(|| self.dir.join("cache"));
         let report = rtl::simulate(&self.dir, operand(&self.input), &cache, print)?;
         out.flush().map_err(Failure::Write)?;
@@ -172,7 +184,7 @@ impl Update {
         let mut filters = CountingFilters::load(&design, &signatures, &self.dir)?;
         let mut writes = Vec::new();
         for signature in read_signatures(self.add, self.lists.clone(), context)? {
-            writes.extend(filters.add(&signature.bytes)?);
+            writes.extend(filters.add(&signature.bytes, &signature.label)?);
         }
         for signature in read_signatures(self.remove, self.lists, context)? {
             writes.extend(filters.remove(&signature.bytes)?);
@@ -198,11 +210,17 @@ fn read_signatures(
 ) -> Result<Vec<Signature>, Failure> {
     let options = lists.options(files.into_iter().map(Patterns::File).collect(), context);
     let (mut signatures, mut seen) = (Vec::new(), HashSet::new());
-    for_each_pattern(&options.list(&context.program)?, |id, bytes| {
+    // Some formats have labels of their own, but only a user who asks gets a further column.
+    let keeps_labels = options.label_column.is_some();
+    for_each_pattern(&options.list(&context.program)?, |id, bytes, label| {
         if seen.insert(bytes.to_vec()) {
             signatures.push(Signature {
-                id,
-                bytes: bytes.to_vec(),
+                label: if keeps_labels {
+                    label.to_vec()
+                } else {
+                    Vec::new()
+                },
+                ..Signature::new(id, bytes)
             });
         }
     })?;

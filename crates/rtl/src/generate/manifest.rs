@@ -86,27 +86,27 @@ fn read_fields<const N: usize>(
     Ok(values)
 }
 
-/// A line for each: its id, a tab, and its bytes in hexadecimal.
+/// A line for each: its id, its bytes and any label, with tabs between them. Text is hexadecimal.
 pub(super) fn write_signatures(signatures: &[Signature]) -> String {
-    let line = |signature: &Signature| {
-        let hex: String = signature
-            .bytes
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        format!("{}\t{hex}\n", signature.id)
+    let hex = |bytes: &[u8]| -> String { bytes.iter().map(|byte| format!("{byte:02x}")).collect() };
+    let line = |Signature { id, bytes, label }: &Signature| match label.is_empty() {
+        true => format!("{id}\t{}\n", hex(bytes)),
+        false => format!("{id}\t{}\t{}\n", hex(bytes), hex(label)),
     };
     signatures.iter().map(line).collect()
 }
 
 pub(super) fn read_signatures(text: &str) -> Result<Vec<Signature>, String> {
-    let signature = |line: &str| {
-        let (id, hex) = line.split_once('\t')?;
+    let unhex = |hex: &str| {
         let mut bytes = Vec::new();
-        decode_hex(hex.as_bytes(), &mut bytes).then_some(())?;
+        decode_hex(hex.as_bytes(), &mut bytes).then_some(bytes)
+    };
+    let signature = |line: &str| {
+        let mut cells = line.splitn(3, '\t');
         Some(Signature {
-            id: id.parse().ok()?,
-            bytes,
+            id: cells.next()?.parse().ok()?,
+            bytes: unhex(cells.next()?)?,
+            label: cells.next().map_or(Some(Vec::new()), unhex)?,
         })
     };
     let fault = |number| format!("line {number}: expected an id, a tab and hexadecimal bytes");

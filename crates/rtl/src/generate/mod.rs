@@ -5,7 +5,8 @@ mod parameters;
 
 use std::fs;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::iter;
+use std::path::{Path, PathBuf};
 
 use bloomgrep::Result;
 use bloomgrep::internal::{io_error, limit, malformed};
@@ -26,50 +27,109 @@ pub(crate) const VERILOG: [(&str, &str); 7] = sources![
     "bloomgrep_queue.v",
     "bloomgrep_delay.v"
 ];
+const PARAMETER_FILE: &str = "parameters.vh";
 const DESIGN_FILE: &str = "design.txt";
 const SIGNATURE_FILE: &str = "signatures.txt";
 const HIGHEST_ID_FILE: &str = "highest_id.txt";
 
-/// Writes the core for `signatures` to `dir`, which is new, empty, or an earlier core's.
-pub fn generate(design: &Design, signatures: &[Signature], dir: &Path) -> Result<()> {
+/// Writes the core for `signatures` to `dir`, which is new, empty, or an earlier core's. Verilog
+/// that was edited there is kept, and its files are returned.
+pub fn generate(design: &Design, signatures: &[Signature], dir: &Path) -> Result<Vec<PathBuf>> {
     let highest_id = signatures.iter().map(|signature| signature.id).max();
-    write(design, signatures, highest_id.unwrap_or(0), dir)
+    let mut files = contents(design, signatures, highest_id.unwrap_or(0))?;
+    let earlier = earlier_design(dir)?;
+    let mut kept = Vec::new();
+    let header = parameters::header(design);
+    let earlier_header = earlier.as_ref().map(parameters::header);
+    let sources = VERILOG.map(|(name, text)| (name, text, text));
+    let parameters = (
+        PARAMETER_FILE,
+        &*header,
+        earlier_header.as_deref().unwrap_or(&header),
+    );
+    for (name, text, earlier_text) in sources.into_iter().chain([parameters]) {
+        let path = dir.join(name);
+        if !is_edited(&path, earlier_text)? {
+            files.push((name.into(), text.into()));
+        } else if text == earlier_text {
+            kept.push(path);
+        } else {
+            // Old constants with new memory images would miss matches.
+            let cause = "has been edited, and the new core needs other constants; \
+                         move it away, or generate into another folder";
+            return Err(malformed(&path, cause));
+        }
+    }
+    let tiers = earlier
+        .iter()
+        .flat_map(|design| design.tiers.iter().enumerate());
+    let earlier_images =
+        tiers.flat_map(|(index, tier)| (0..tier.hashes).map(move |hash| image_name(index, hash)));
+    replace(dir, earlier_images, &files)?;
+    Ok(kept)
 }
 
-/// [`generate`], for a core that has given out ids up to `highest_id`.
-pub(crate) fn write(
+/// Gives the core in `dir` other signatures. It has given out ids up to `highest_id`.
+pub(crate) fn update(
     design: &Design,
     signatures: &[Signature],
     highest_id: u32,
     dir: &Path,
 ) -> Result<()> {
-    design.check(signatures).map_err(limit)?;
-    let failed = |cause| io_error(Some(dir), cause);
-    let earlier = earlier_images(dir)?;
+    replace(
+        dir,
+        iter::empty(),
+        &contents(design, signatures, highest_id)?,
+    )
+}
 
-    let mut files: Vec<(String, String)> = vec![
+/// The name and text of each file that is not Verilog.
+fn contents(
+    design: &Design,
+    signatures: &[Signature],
+    highest_id: u32,
+) -> Result<Vec<(String, String)>> {
+    design.check(signatures).map_err(limit)?;
+    let mut files = vec![
         (DESIGN_FILE.into(), manifest::write_design(design)),
         (
             SIGNATURE_FILE.into(),
             manifest::write_signatures(signatures),
         ),
         (HIGHEST_ID_FILE.into(), format!("{highest_id}\n")),
-        ("parameters.vh".into(), parameters::header(design)),
     ];
-    files.extend(VERILOG.map(|(name, text)| (name.into(), text.into())));
     files.extend(images(design, signatures));
+    Ok(files)
+}
 
+/// A file whose line ends alone were changed, as Git may do, is not edited.
+fn is_edited(path: &Path, generated: &str) -> Result<bool> {
+    match fs::read(path) {
+        Ok(found) => Ok(!String::from_utf8_lossy(&found)
+            .lines()
+            .eq(generated.lines())),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(false),
+        Err(cause) => Err(io_error(Some(path), cause)),
+    }
+}
+
+fn replace(
+    dir: &Path,
+    outdated: impl Iterator<Item = String>,
+    files: &[(String, String)],
+) -> Result<()> {
+    let failed = |cause| io_error(Some(dir), cause);
     // Nothing is replaced until everything is written. Other files in the folder are kept.
     fs::create_dir_all(dir).map_err(failed)?;
     let staging = tempfile::tempdir_in(dir).map_err(failed)?;
-    for (name, text) in &files {
+    for (name, text) in files {
         fs::write(staging.path().join(name), text).map_err(failed)?;
     }
-    for name in earlier {
+    for name in outdated {
         // An image that is gone already needs no removing.
         let _ = fs::remove_file(dir.join(name));
     }
-    for (name, _) in &files {
+    for (name, _) in files {
         fs::rename(staging.path().join(name), dir.join(name)).map_err(failed)?;
     }
     Ok(())
@@ -119,20 +179,15 @@ fn parse<T>(path: &Path, read: fn(&str) -> std::result::Result<T, String>) -> Re
     read(&text).map_err(|cause| malformed(path, cause))
 }
 
-/// The memory images of the core now in `dir`. Refuses a folder that holds something else.
-fn earlier_images(dir: &Path) -> Result<Vec<String>> {
+/// The design of the core now in `dir`, if it is not empty. Refuses a folder that holds no core.
+fn earlier_design(dir: &Path) -> Result<Option<Design>> {
     match fs::read_dir(dir).map(|mut entries| entries.next()) {
-        Ok(Some(_)) => {}
-        Err(cause) if cause.kind() != ErrorKind::NotFound => {
-            return Err(io_error(Some(dir), cause));
-        }
-        _ => return Ok(Vec::new()),
+        Ok(Some(_)) => load_design(dir)
+            .map(Some)
+            .map_err(|_| malformed(dir, "the folder is not empty, and holds no generated core")),
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(io_error(Some(dir), cause)),
+        _ => Ok(None),
     }
-    let design = load_design(dir)
-        .map_err(|_| malformed(dir, "the folder is not empty, and holds no generated core"))?;
-    Ok((design.tiers.iter().enumerate())
-        .flat_map(|(index, tier)| (0..tier.hashes).map(move |hash| image_name(index, hash)))
-        .collect())
 }
 
 /// The name that bloomgrep_hash.v reads.

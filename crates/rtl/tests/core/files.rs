@@ -42,13 +42,7 @@ fn a_file_is_one_packet_however_long() {
 #[test]
 fn a_capture_is_searched_payload_by_payload_up_to_a_cut() {
     let [_, design, _] = designs();
-    let dir = folder(
-        &design,
-        &[Signature {
-            id: 9,
-            bytes: b"needle".into(),
-        }],
-    );
+    let dir = folder(&design, &[Signature::new(9, b"needle")]);
     // Raw IPv4 frames of an experimental protocol.
     let mut capture = [0xa1b2_c3d4_u32, 0x0004_0002, 0, 0, 65535, 101]
         .map(u32::to_le_bytes)
@@ -81,9 +75,11 @@ fn a_capture_is_searched_payload_by_payload_up_to_a_cut() {
 fn two_stages_save_what_the_equation_says() {
     let (mut rng, [one_stage, two_stages, _]) = (Rng::with_seed(2), designs());
     let all: Vec<_> = (1..=240)
-        .map(|id| Signature {
-            id,
-            bytes: noise(&mut rng, [4, 4, 4, 4, 6, 6, 12, 4][id as usize % 8]),
+        .map(|id| {
+            Signature::new(
+                id,
+                noise(&mut rng, [4, 4, 4, 4, 6, 6, 12, 4][id as usize % 8]),
+            )
         })
         .collect();
     let text = noise(&mut rng, 50_000);

@@ -52,7 +52,7 @@ pub fn signatures(rng: &mut Rng) -> Vec<Signature> {
     let mut all: Vec<_> = (3..=26).chain([100]).map(|len| letters(rng, len)).collect();
     all.extend([3, 4, 9, 30].map(|len| vec![b'z'; len]));
     ((1..).step_by(2).zip(all))
-        .map(|(id, bytes)| Signature { id, bytes })
+        .map(|(id, bytes)| Signature::new(id, bytes))
         .collect()
 }
 
@@ -74,7 +74,7 @@ pub fn text(rng: &mut Rng, signatures: &[Signature], len: usize) -> Vec<u8> {
 
 pub fn naive(signatures: &[Signature], text: &[u8]) -> Found {
     let mut found = Vec::new();
-    for Signature { id, bytes } in signatures {
+    for Signature { id, bytes, .. } in signatures {
         let starts = (0..text.len()).filter(|&start| text[start..].starts_with(bytes));
         found.extend(starts.map(|start| (start as u64, bytes.len(), *id)));
     }

@@ -90,7 +90,7 @@ fn signatures_come_and_go_while_traffic_flows() {
                 rig.send(&packet, &filters.signatures());
                 let mut writes = filters.remove(changed).unwrap();
                 if rng.bool() {
-                    writes.extend(filters.add(changed).unwrap());
+                    writes.extend(filters.add(changed, b"").unwrap());
                 }
                 rig.write(writes);
                 rig.send(&packet, &filters.signatures());
@@ -102,7 +102,7 @@ fn signatures_come_and_go_while_traffic_flows() {
             }
             rig.core.send(&text(&mut rng, &all, 2000), true);
             assert_eq!(rig.core.drain().unwrap(), [], "a bit was left set");
-            assert!(filters.add(b"ab").is_err());
+            assert!(filters.add(b"ab", b"").is_err());
         }
     }
 }
