@@ -15,8 +15,16 @@ from .tools import Peer
 @cache
 def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
-    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return f"{next(models, platform.machine())}, {os.cpu_count()} cores"
+    fields = {
+        name.strip(): value.strip() for name, _, value in (own.partition(":") for own in lines)
+    }
+    model = fields.get("model name", platform.machine())
+    if "cpu family" in fields:
+        model += f" (family {fields['cpu family']}, model {fields['model']})"
+    flags = fields.get("flags", "").split()
+    traits = {"avx512_vbmi2": "with AVX-512", "hypervisor": "virtual"}
+    said = (trait for flag, trait in traits.items() if flag in flags)
+    return ", ".join([model, f"{os.cpu_count()} cores", *said])
 
 
 @cache

@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from .cache import machine
@@ -49,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _select(names: list[str]) -> dict[str, list[str]]:
+def select(names: list[str]) -> dict[str, list[str]]:
     """The chosen rows of each suite that has any."""
     known = {"all", *SUITES, *(row for suite in SUITES.values() for row in suite.ROWS)}
     if unknown := [name for name in names if name not in known]:
@@ -69,7 +70,7 @@ def _program(args: argparse.Namespace) -> Path:
 
 
 def _run(args: argparse.Namespace, extra: list[str]) -> Report:
-    chosen = _select(args.names or ["main"])
+    chosen = select(args.names or ["main"])
     if not (args.cap > 0 and args.runs > 0):
         raise BenchError("--cap and --runs must be positive")
     if args.peers_only and list(chosen) != ["main"]:
@@ -102,15 +103,23 @@ def _run(args: argparse.Namespace, extra: list[str]) -> Report:
     return report
 
 
+def exit_status(program: str, work: Callable[[], int]) -> int:
+    try:
+        return work()
+    except (BenchError, OSError, subprocess.CalledProcessError) as error:
+        progress(f"{program}: {error}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
 def main() -> int:
     argv = sys.argv[1:]
     split = argv.index("--") if "--" in argv else len(argv)
     args = _parser().parse_intermixed_args(argv[:split])
-    try:
+
+    def score() -> int:
         report = _run(args, argv[split + 1 :])
-    except (BenchError, OSError, subprocess.CalledProcessError) as error:
-        progress(f"scoreboard: {error}")
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    return 1 if report.wrong or (args.strict and report.missed) else 0
+        return 1 if report.wrong or (args.strict and report.missed) else 0
+
+    return exit_status("scoreboard", score)

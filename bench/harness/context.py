@@ -11,7 +11,7 @@ from .tools import BENCH, Peer, Peers, run_step
 from .workloads import Workload
 
 # A peer is stopped once it has taken this many times as long as one that finished,
-PATIENCE = 1.5
+PATIENCE = 1.1
 # but never so soon that the stopped run would be too quick to cache.
 SHORTEST_LIMIT = SLOW_SECONDS + 1
 NAIVE_LIMIT = 1800

@@ -41,10 +41,19 @@ class Run:
     def finished(self) -> bool:
         return self.outcome == "finished"
 
+    def timed_by(self, stat: str) -> "Run":
+        """With the time that the program itself gave for a part of its work."""
+        return replace(self, seconds=self.stats.get(stat, self.seconds))
+
     @property
     def disturbed(self) -> bool:
         """Whether the run spent a good part of its time waiting for a core or the disk."""
         return self.seconds > 1.2 * self.cpu_seconds + 0.03
+
+
+def timing(seconds: float) -> Run:
+    """A time that was worked out, and has no memory to go with it."""
+    return Run("finished", seconds, seconds, 0, "")
 
 
 def run_once(command: Command, limit: float) -> Run:

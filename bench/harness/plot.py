@@ -1,42 +1,44 @@
-"""Draws the README's plot from the first table of docs/performance.md: python -m harness.plot."""
-
-import re
-from itertools import dropwhile, takewhile
+"""Draws the README's plot."""
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from .page import chosen
+from .results import Results
 from .tools import ROOT
 
+ROWS = {
+    "random-2m": "random strings, millions",
+    "dna-31": "a genome's 31-mers",
+    "indicators": "domains, addresses and hashes",
+    "phrases-long": "English phrases",
+    "code-lines-counts": "lines of glibc in Linux",
+    "adblock": "ad-block regexes",
+    "typos": "spelling regexes",
+    "secrets": "secret-finding regexes",
+    "identifiers-c": "identifiers of glibc in Linux",
+    "chinese-c": "a Chinese dictionary",
+    "random-10": "ten strings",
+    "words-all-counts": "counting every English word",
+}
+OURS, THEIRS = "#0072b2", "#d55e00"
 
-def _times(cells: list[str]) -> list[tuple[float, bool]]:
-    """Each time, and whether the run was stopped there."""
-    numbers = (re.match(r"(>?)([\d.]+)", cell) for cell in cells)
-    return [(float(number[2]), bool(number[1])) for number in numbers if number]
 
-
-def main() -> None:
-    lines = (ROOT / "docs/performance.md").read_text().splitlines()
-    table = takewhile(bool, dropwhile(lambda line: not line.startswith("|"), lines))
-    rows = [line.strip("| ").split(" | ") for line in table][2:]
-    matplotlib.rcParams["svg.hashsalt"] = "scoreboard"
-    figure = Figure(figsize=(8, 3.8), layout="constrained")
+def draw(results: Results) -> None:
+    matplotlib.rcParams.update({"svg.hashsalt": "scoreboard", "svg.fonttype": "none"})
+    figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.add_subplot(xscale="log", xlabel="seconds for the whole process, on one thread")
-    for place, row in enumerate(rows):
-        ours, peers = float(row[1]), _times(row[2:6])
-        best, stopped = min([peer for peer in peers if not peer[1]] or peers)
-        axes.plot([ours, best], [place, place], color="#cccccc")
-        axes.plot(ours, place, "o", color="#0072b2", label="bloomgrep")
-        label = "no peer finished" if stopped else "fastest of four peers"
-        axes.plot(best, place, ">" if stopped else "o", color="#d55e00", label=label)
-    axes.set_yticks(range(len(rows)), [row[0] for row in rows])
+    for place, each in enumerate(chosen(results, list(ROWS))):
+        axes.plot([each.seconds, each.peer_seconds], [place, place], color="#cccccc")
+        label = "no peer had finished" if each.is_bound else "fastest peer"
+        axes.plot(
+            each.peer_seconds, place, ">" if each.is_bound else "s", color=THEIRS, label=label
+        )
+        axes.plot(each.seconds, place, "o", color=OURS, label="bloomgrep")
+    axes.set_yticks(range(len(ROWS)), list(ROWS.values()))
     axes.invert_yaxis()
     axes.xaxis.set_major_formatter("{x:g}")
     marks, labels = axes.get_legend_handles_labels()
-    distinct = dict(zip(labels, marks, strict=True))
+    distinct = dict(sorted(dict(zip(labels, marks, strict=True)).items()))
     figure.legend(list(distinct.values()), list(distinct), loc="outside upper center", ncols=3)
     figure.savefig(ROOT / "docs/scoreboard.svg", metadata={"Date": None})
-
-
-if __name__ == "__main__":
-    main()

@@ -1,11 +1,13 @@
 """Markdown tables, and the tally of missed targets and wrong results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from . import markdown
+from .markdown import number
 from .measure import Run
+from .results import Comparison, Results
 
-NOTHING = "–"
 MEGABYTE = 1e6
 LEGEND = (
     "`>` stopped there, so a lower bound; † reused from an earlier run; "
@@ -17,11 +19,34 @@ LEGEND = (
 class Report:
     missed: list[str] = field(default_factory=list)
     wrong: list[str] = field(default_factory=list)
+    results: Results = field(default_factory=Results)
+
+    def compare(
+        self, table: str, row: str, workload: str, ours: Run, peers: Mapping[str, Run]
+    ) -> None:
+        """Keep our run and the fastest peer's, for a table of the performance page."""
+        rivals = {name: run for name, run in peers.items() if run.outcome != "failed"}
+        if not ours.finished or not rivals:
+            self.wrong.append(f"{row}: nothing to compare. {ours.error}")
+            return
+        name, best = min(rivals.items(), key=lambda rival: rival[1].seconds)
+        if len(rivals) > 1 and not any(run.finished for run in rivals.values()):
+            name = "none finished"
+        comparison = Comparison(
+            table,
+            row,
+            workload,
+            seconds=round(ours.seconds, 6),
+            peak_bytes=ours.peak_bytes or None,
+            peer=name,
+            peer_seconds=round(best.seconds, 6),
+            peer_peak_bytes=best.peak_bytes or None,
+            is_bound=not best.finished,
+        )
+        self.results.comparisons.append(comparison)
 
     def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-        print(f"\n## {title}\n")
-        for cells in (header, ["---"] * len(header), *rows):
-            print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"\n## {title}\n\n{markdown.table(header, rows)}", end="", flush=True)
 
     def target(self, name: str, met: bool) -> str:
         if not met:
@@ -54,14 +79,6 @@ class Report:
             if items:
                 print(f"\n## {title}\n")
                 print("\n".join(f"- {item}" for item in items))
-
-
-def number(value: float | None) -> str:
-    """About three significant digits, never with an exponent."""
-    if value is None:
-        return NOTHING
-    decimals = sum(value < bound for bound in (100, 10, 1))
-    return f"{value:,.{decimals}f}"
 
 
 def seconds(run: Run) -> str:

@@ -46,6 +46,26 @@ class Peers:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
+    def versions(self) -> set[str]:
+        """The names and versions of the peers that have been used."""
+        used = {name: peer for name, peer in vars(self).items() if isinstance(peer, Peer)}
+        drivers = ("Hyperscan-", "aho-corasick-")
+        found = {
+            f"{peer.name.rpartition('-')[0] if peer.name.startswith(drivers) else peer.name}"
+            f" {peer.version}"
+            for peer in used.values()
+            if peer.version
+        }
+        if "python_peers" in used:
+            installed = _output([self._folder / "venv/bin/pip", "freeze"]).splitlines()
+            pins = (line.replace("_", "-").partition("==") for line in installed)
+            found |= {f"{name} {version}" for name, _, version in pins if name in PYTHON_PEERS}
+        return found
+
+    @cached_property
+    def suricata(self) -> Peer:
+        return Peer("Suricata", _output(["suricata", "-V"]).split()[4], ["suricata"])
+
     @cached_property
     def grep(self) -> Peer:
         banner = _output(["grep", "--version"]).splitlines()[0]

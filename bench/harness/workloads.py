@@ -34,7 +34,7 @@ WORKLOADS = {
         Workload("random-10", "random.txt", _HYPERSCAN, 0.8, 1.1, scan_goal=None),
         Workload("random-1k", "random.txt", _HYPERSCAN, 1.2, 2.5),
         Workload("random-100k", "random.txt", _HYPERSCAN, 15, 45),
-        Workload("random-2m", "random.txt", _HYPERSCAN, 150, 500),
+        Workload("random-2m", "random.txt", _RIPGREP, 150, 500),
         Workload("phrases-long", "english.txt", _DAACHORSE, 15, 40),
         Workload("phrases-mixed", "english.txt", _DAACHORSE, 10, 35),
         Workload("words-10k", "english.txt", _HYPERSCAN, 1, 3),

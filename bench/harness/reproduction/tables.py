@@ -1,9 +1,9 @@
 """Results are kept as tab-separated files, and copied into the page between markers."""
 
 import csv
-import re
 from pathlib import Path
 
+from .. import markdown
 from ..tools import ROOT
 
 PAGE = ROOT / "docs/papers.md"
@@ -30,11 +30,9 @@ def _cell(text: str) -> str:
 
 def _markdown(name: str) -> str:
     rows = read(name)
-    lines = [[column.replace("_", " ") for column in rows[0]], ["---"] * len(rows[0])]
-    lines += [[_cell(cell) for cell in row.values()] for row in rows]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    header = [column.replace("_", " ") for column in rows[0]]
+    return markdown.table(header, [[_cell(cell) for cell in row.values()] for row in rows])
 
 
 def refresh_page() -> None:
-    marked = re.compile(r"(<!-- table (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-    PAGE.write_text(marked.sub(lambda m: m[1] + _markdown(m[2]) + m[3], PAGE.read_text()))
+    PAGE.write_text(markdown.filled(PAGE.read_text(), _markdown))

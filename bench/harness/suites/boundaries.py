@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
+from .. import titles
 from ..context import Context
+from ..markdown import NOTHING, number
 from ..measure import BenchError, Run, warm
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from ..tools import Peer
 from ..workloads import WORKLOADS
 
@@ -32,6 +34,8 @@ def _indicator(context: Context, report: Report) -> None:
     patterns, corpus = context.files(WORKLOADS["indicators"])
     plain = context.bloomgrep(patterns, corpus)
     ours = context.bloomgrep(patterns, corpus, ["-c", "--boundary=indicator"])
+    title = f"`--boundary indicator` with {titles.of_list(patterns)}"
+    report.compare("options", "indicator", title, ours, {"no boundary": plain})
     ratio = ours.seconds / plain.seconds
     met = ours.finished and plain.finished and ratio <= 1
     oracle = Run("finished", 0, 0, 0, str(_count_indicator_lines(patterns, corpus)))
@@ -78,6 +82,8 @@ def _field(context: Context, report: Report) -> None:
         banner = subprocess.run([awk, "-Wversion"], capture_output=True, text=True, check=False)
         peer = Peer(awk, banner.stdout.partition("\n")[0], [awk, "-F\t", HASH_JOIN])
         awks[awk] = context.peer(peer, ids, table, context.cap, context.cap)
+    title = f"{IDS:,} ids in {TABLE_ROWS:,} rows of TSV, `--field 1`"
+    report.compare("records", "field", title, ours, awks)
     check = report.check("field", ours, awks)
     rows = [["bloomgrep", seconds(ours), _cpu(ours), megabytes(ours), NOTHING, NOTHING, check]]
     for awk, theirs in awks.items():

@@ -6,9 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from .. import markdown, titles
 from ..context import Context, progress
+from ..markdown import number
 from ..measure import Command
-from ..report import Report, number
+from ..report import Report
 from ..tools import BENCH, run_step
 from ..workloads import REAL_WORKLOADS, WORKLOADS
 
@@ -43,28 +45,42 @@ def _rust(context: Context, report: Report) -> None:
     table, ratios = [], []
     for name in LISTS:
         jobs = _race(context, [target / "release/call-race"], name, report)
-        table.append([name])
+        table.append([titles.of_list(_files(context, name)[0])])
         for job, times in jobs.items():
             ours = times.pop("bloomgrep")
             ratios.append(min(times.values()) / ours)
             report.target(f"{name}, {job}: {number(ratios[-1])}", ratios[-1] >= LEAST_RATIO)
-            table[-1].append(f"{number(ratios[-1])} ({number(ours)} ns)")
+            table[-1].append(f"{_marked(ratios[-1])} ({_duration(ours)})")
     report.table("Our speed over the better crate's, and our time a call", ["list", *jobs], table)
     mean = statistics.geometric_mean(ratios)
     verdict = report.target(f"calls: geometric mean {number(mean)}", mean >= LEAST_MEAN)
+    grid = markdown.table(["list", *jobs], table)
+    report.results.blocks["calls-rust"] = f"{grid}\nThe geometric mean is {number(mean)}.\n"
     print(f"\nThe geometric mean is {number(mean)}; at least {LEAST_MEAN}: {verdict}.")
 
 
 def _python(context: Context, report: Report) -> None:
     driver = [*context.peers.python.command, BENCH / "peers/find_all.py"]
-    table = []
+    table, shown = [], []
     for name in LISTS:
         times = _race(context, driver, name, report)["find_all"]
         ratio = times["ahocorasick-rs"] / times["bloomgrep"]
         verdict = report.target(f"{name}, find_all: {number(ratio)}", ratio >= LEAST_IN_PYTHON)
         table.append([name, *map(number, [*times.values(), ratio]), verdict])
+        best = min(own for library, own in times.items() if library != "bloomgrep")
+        title = titles.of_list(_files(context, name)[0])
+        shown.append([title, *map(_duration, times.values()), _marked(best / times["bloomgrep"])])
+    report.results.blocks["calls-python"] = markdown.table(["list", *times, "ratio"], shown)
     header = ["list", *times, "ahocorasick-rs / ours", f"at least {LEAST_IN_PYTHON}"]
     report.table("Python: nanoseconds to find the matches of a line", header, table)
+
+
+def _marked(ratio: float) -> str:
+    return f"**{number(ratio)}**" if ratio < 1 else number(ratio)
+
+
+def _duration(nanoseconds: float) -> str:
+    return f"{number(nanoseconds)} ns" if nanoseconds < 1e5 else f"{number(nanoseconds / 1e6)} ms"
 
 
 def _race(context: Context, driver: Command, name: str, report: Report) -> Times:

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
+from .. import titles
 from ..context import Context
-from ..measure import Command, Run, best_in_turns, run_once, warm
-from ..report import MEGABYTE, Report, megabytes, number, seconds
+from ..markdown import number
+from ..measure import Command, Run, best_in_turns, run_once, timing, warm
+from ..report import MEGABYTE, Report, megabytes, seconds
 from ..tools import run_step
 from ..workloads import WORKLOADS
 
@@ -48,6 +50,8 @@ def _feed(context: Context, report: Report) -> None:
     ]
     ours, boundary, theirs = best_in_turns(commands, context.cap, context.runs)
     oracle = Run("finished", 0, 0, 0, str(_count_lines(patterns, networks, corpus)))
+    title = f"{titles.of_list(patterns)} and {RANGES:,} ranges in {titles.of_corpus(corpus)}"
+    report.compare("files", "feed", f"{title}, `--indicators`", ours, {"matchy": theirs})
     cost, lead = ours.seconds / boundary.seconds, theirs.seconds / ours.seconds
     is_small = ours.peak_bytes < MOST_MEGABYTES * MEGABYTE
     is_ahead = theirs.outcome != "failed" and lead >= LEAST_TIMES_MATCHY
@@ -112,6 +116,10 @@ def _zip_tree(context: Context, report: Report) -> None:
         ours, theirs = best_in_turns(ordered[:2], context.cap, context.runs)
         oracle = run_once(ordered[2], context.cap)
         ratio, name = theirs.seconds / ours.seconds, f"zip-tree, {count} patterns, -j{threads}"
+        title = f"{count:,} strings in {ZIP_FILES} zip files, `--archives -j{threads}`"
+        report.compare(
+            "files", name, title, timing(ours.seconds), {"ugrep": timing(theirs.seconds)}
+        )
         cells = [f"{count:,}", str(threads), seconds(ours), seconds(theirs), number(ratio)]
         verdicts = [report.target(name, ratio >= 1), report.check(name, ours, {"grep": oracle})]
         rows.append([*cells, *verdicts])

@@ -6,8 +6,10 @@ import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from .. import markdown
 from ..context import Context
-from ..report import NOTHING, Report, number
+from ..markdown import NOTHING, number
+from ..report import Report
 from ..tools import BENCH, run_step
 
 # Each row's bytes, and the bits per member tried there.
@@ -39,6 +41,7 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
     target = context.data / "filters"
     build = ["cargo", "build", "--quiet", "--release", "--locked"]
     run_step([*build, "--manifest-path", BENCH / "filters/Cargo.toml", "--target-dir", target])
+    shown = []
     for row in rows:
         size, densities = SIZES[row]
         table: list[list[str]] = []
@@ -50,6 +53,8 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
         header = ["bits per member", "filter", "false positives", *MIXES]
         title = f"Filters of {size >> 10:,} KiB: ns a query (times as fast as {PEER})"
         report.table(title, [*header, f"at least {LEAST_SPEEDUP} on strangers"], table)
+        shown += [[f"{size >> 10:,} KiB", *cells[:-1]] for cells in table]
+    report.results.blocks["filters"] = markdown.table(["size", *header], shown)
 
 
 def _rows(case: str, scores: list[Score], report: Report) -> list[list[str]]:

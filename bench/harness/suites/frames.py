@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..context import Context, progress
+from ..markdown import NOTHING, number
 from ..measure import Run, best_of
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from ..tools import BENCH
 from ..workloads import WORKLOADS
 
@@ -45,6 +46,9 @@ def _measure(context: Context, row: str, report: Report) -> None:
     ]
     ours = runs.pop("bloomgrep")
     report.check(row, ours, runs)
+    title = f"{PATTERNS[row]:,} domains, addresses and hashes in a column of a million log lines"
+    rivals = {name: run.timed_by("work seconds") for name, run in runs.items()}
+    report.compare("frames", row, title, ours.timed_by("work seconds"), rivals)
     finished = [run for run in runs.values() if run.finished and ours.finished]
     if finished and row == "python-1m":
         speed = min(run.stats["work seconds"] for run in finished) / ours.stats["work seconds"]

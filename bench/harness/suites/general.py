@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from .. import titles
 from ..context import Context, progress
-from ..measure import Command, Run, best_in_turns
-from ..report import NOTHING, Report, number, seconds
+from ..markdown import NOTHING, number
+from ..measure import Command, Run, best_in_turns, timing
+from ..report import Report, seconds
 from ..workloads import WORKLOADS, Workload
 
 ROWS = ["avx2", "two-threads", "small-job"]
@@ -49,6 +51,7 @@ def _avx2(context: Context, workload: Workload, report: Report) -> list[str]:
     peers = context.race(workload, *files).values()
     search: Command = [*context.program, "-acf", *files]
     default, avx2 = _in_turns(context, name, [search, [*search, "--simd=avx2"]], report)
+    report.compare("avx2", f"{name}-avx2", titles.of_list(files[0]), avx2, {"the default": default})
     slowdown = avx2.seconds / default.seconds
     fastest = min((run for run in peers if run.outcome != "failed"), key=lambda run: run.seconds)
     lead = fastest.seconds / avx2.seconds
@@ -65,6 +68,7 @@ def _threads(context: Context, workload: Workload, report: Report) -> list[str]:
     name, files = workload.name, context.files(workload)
     alone, paired = ([*context.program, f"-j{threads}", "-acf", *files] for threads in (1, 2))
     one, two, both = _in_turns(context, name, [alone, paired, [*SIDE_BY_SIDE, *alone]], report)
+    report.compare("threads", f"{name}-j2", titles.of_list(files[0]), two, {"one thread": one})
     speedup, verdict = one.seconds / two.seconds, NOTHING
     if one.seconds > THREADED_SECONDS:
         verdict = report.target(f"{name}: two threads {number(speedup)}", speedup >= LEAST_SPEEDUP)
@@ -85,6 +89,8 @@ def _small_job(context: Context, report: Report) -> None:
         programs: list[Command] = [["grep", "-F"], context.program[:1]]
         commands = [["sh", "-c", loop, "sh", *each, "-f", patterns, corpus] for each in programs]
         grep, ours = _in_turns(context, "small-job", commands, report)
+    each, theirs = (timing(run.seconds / SMALL_REPEATS) for run in (ours, grep))
+    report.compare("files", "small-job", "10 words in 10 KB", each, {"grep": theirs})
     ratio = ours.seconds / grep.seconds
     times = (number(run.seconds / SMALL_REPEATS * 1000) for run in (ours, grep))
     verdict = report.target(f"small job: {number(ratio)} times", ratio <= MOST_SMALL_SLOWDOWN)

@@ -9,9 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 
+from .. import titles
 from ..context import NAIVE_LIMIT, Context, progress
+from ..markdown import NOTHING, number
 from ..measure import BenchError, Command, Run, best_of, warm
-from ..report import NOTHING, Report, number, seconds
+from ..report import Report, seconds
 from ..workloads import WORKLOADS
 
 ROWS = ["utf-8", "gzip", "tree"]
@@ -94,6 +96,8 @@ def _gzip(context: Context, report: Report) -> None:
     ours = context.bloomgrep(patterns, packed)
     alone = _time(context, ["sh", "-c", 'exec gzip -dc "$0" >/dev/null', packed])
     grep = context.peer(context.peers.grep, patterns, corpus, context.cap, context.cap)
+    title = f"{titles.of_search(patterns, corpus)}, gzipped"
+    report.compare("files", "gzip", title, ours, {"`gzip -dc` alone": alone})
     share = ours.seconds / alone.seconds
     met = ours.finished and alone.finished and share <= 1
     report.table(
@@ -132,6 +136,8 @@ def _tree(context: Context, report: Report) -> None:
         ours = _time(context, program)
         # Only the number of its lines is the same from run to run.
         ripgrep = _time(context, ["sh", "-c", '"$@" | wc -l', "counted", *peer])
+        title = f"{titles.of_list(patterns)} in {len(files):,} files, `-r -j{threads}`"
+        report.compare("files", name, title, ours, {"ripgrep": ripgrep})
         speedup = ripgrep.seconds / ours.seconds
         comparable = ours.finished and ripgrep.outcome != "failed"
         if ripgrep.finished and ripgrep.output != str(len(files)):

@@ -7,8 +7,9 @@ from pathlib import Path
 from random import Random
 
 from ..context import Context, progress
+from ..markdown import NOTHING, number
 from ..measure import best_of
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from .hostile_cases import CASES
 
 ROWS = list(CASES)
@@ -51,6 +52,9 @@ def _measure(context: Context, name: str, report: Report) -> list[str]:
         ours = best_of([*context.program, *options, patterns, corpus], limit, runs)
     progress(f"{name}: bloomgrep {ours.outcome} at {ours.seconds:.3f} s")
 
+    report.compare(
+        "hostile", name, str(CASES[name].__doc__).removesuffix("."), ours, {"grep": grep}
+    )
     slowdown = ours.seconds / grep.seconds
     comparable = grep.finished and ours.outcome != "failed"
     shown = ">" * (not ours.finished) + number(slowdown) if comparable else NOTHING

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
+from .. import titles
 from ..context import Context
+from ..markdown import NOTHING
 from ..measure import BenchError, Command, Run, best_of, run_once
-from ..report import NOTHING, Report, megabytes, seconds
+from ..report import Report, megabytes, seconds
 from ..workloads import WORKLOADS
 
 ROWS = ["index-10m"]
@@ -61,6 +63,14 @@ def _measure(
     added, whole_after = expect("index add", search(changes), CHANGED_PATTERNS), search(corpus)
     remove = step("remove", index, changes)
     removed = expect("index remove", search(changes), 0)
+
+    title = f"`--index` of {titles.of_list(patterns)}"
+    from_list = context.bloomgrep(patterns, line)
+    report.compare("index", "index-line", f"{title}, on one line", one_line, {"`-f`": from_list})
+    title = f"{title}, on {titles.of_corpus(corpus)}"
+    report.compare("index", "index-corpus", title, whole, {"`-f`": listed})
+    title = f"adding {CHANGED_PATTERNS:,} to it, on all threads"
+    report.compare("index", "index-add", title, add, {"building it": build})
 
     is_quick = one_line.finished and one_line.seconds < MOST_SEARCH_SECONDS
     quick = report.target("index: a one-line search in 50 ms", is_quick)

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .. import titles
 from ..context import Context, progress
-from ..measure import Run, best_of
-from ..report import MEGABYTE, NOTHING, Report, megabytes, number, seconds
+from ..markdown import NOTHING, number
+from ..measure import Run, best_of, timing
+from ..report import MEGABYTE, Report, megabytes, seconds
 from ..workloads import WORKLOADS, Workload
 
 ROWS = list(WORKLOADS)
@@ -32,6 +34,8 @@ class Row:
 
 def run(context: Context, rows: Sequence[str], report: Report) -> None:
     measured = [_measure(context, WORKLOADS[name]) for name in rows]
+    for row in measured:
+        _publish(context, row, report)
     versions = (getattr(context.peers, name.lower()) for name in PEERS)
     print("\nPeers: " + ", ".join(f"{peer.name} {peer.version}" for peer in versions) + ".")
     report.table(
@@ -85,6 +89,19 @@ def _measure(context: Context, workload: Workload) -> Row:
     references = _references(context, workload, peers)
     bound = _bound(context, patterns, corpus, phases)
     return Row(workload, corpus.stat().st_size, ours, phases, peers, references, bound)
+
+
+def _publish(context: Context, row: Row, report: Report) -> None:
+    name, title = row.workload.name, titles.of_search(*context.files(row.workload))
+    report.compare("generated", name, title, row.ours, row.peers)
+    scans = {
+        who: timing(run.stats["scan seconds"])
+        for who, run in row.peers.items()
+        if who in MATCH_COUNTERS and run.finished
+    }
+    if scans and row.phases.finished:
+        ours = timing(row.phases.stats["scan seconds"])
+        report.compare("scan-only", f"{name}-scan", title, ours, scans)
 
 
 def _bound(context: Context, patterns: Path, corpus: Path, phases: Run) -> tuple[float, float]:

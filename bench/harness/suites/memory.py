@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .. import titles
 from ..context import Context, progress
+from ..markdown import NOTHING, number
 from ..measure import Run, best_of, warm
-from ..report import NOTHING, Report, number, seconds
+from ..report import Report, seconds
 from ..workloads import WORKLOADS
 from .scaling import lengthen
 
@@ -59,7 +61,7 @@ def _measure(context: Context, name: str, folder: Path, report: Report) -> list[
     uncapped = context.bloomgrep(patterns, corpus)
     if case.tenfold_list:
         # The added patterns are new random strings, so the count stays the same.
-        longer = folder / "tenfold.pat"
+        longer = folder / "random-100m.pat"
         if not longer.exists():
             lengthen(patterns, longer)
         warm(longer)
@@ -67,6 +69,9 @@ def _measure(context: Context, name: str, folder: Path, report: Report) -> list[
     capped = _capped(context, case, patterns, corpus)
     progress(f"{name}: bloomgrep {capped.outcome} at {capped.seconds:.3f} s")
 
+    title = f"{titles.of_list(patterns)}, `--memory {case.cap_mib}M`"
+    other = "a tenth of the list, no cap" if case.tenfold_list else "no cap"
+    report.compare("memory", name, title, capped, {other: uncapped})
     peak, slowdown = capped.peak_bytes / MIB, capped.seconds / uncapped.seconds
     quick = NOTHING
     if case.most_slowdown is not None:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from .. import live, traffic
 from ..context import Context
-from ..measure import BenchError, Run, best_of, run_once, warm
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..markdown import NOTHING, number
+from ..measure import BenchError, Run, best_of, run_once, timing, warm
+from ..report import Report, megabytes, seconds
 from ..workloads import WORKLOADS
 
 # The signatures, and the least Gbps on one thread.
@@ -19,6 +20,7 @@ LISTS = {"net-10k": (10_000, 9.6), "net-1m": (1_000_000, 2.4)}
 FLOODS = {"net-half-open": traffic.half_open_flows, "net-hole": traffic.endless_hole}
 ROWS = [*LISTS, *FLOODS, "net-live"]
 LEAST_TIMES_HYPERSCAN = 2
+HYPERSCAN_SECONDS = 60
 LIVE_GBPS = [1, 2, 4, 8, 16]
 CAP_MIB = 256
 
@@ -62,9 +64,12 @@ def _speed(context: Context, row: str, capture: Path, report: Report) -> list[li
     gigabits, least = capture.stat().st_size * 8 / 1e9, LISTS[row][1]
     runs = {f"bloomkit -j{n}": _inspect(context, row, capture, f"-j{n}") for n in (1, 2)}
     command = [*context.peers.hyperscan_streams.command, _list(context, row), capture]
-    peer = run_once(command, context.cap)
+    peer = run_once(command, min(context.cap, HYPERSCAN_SECONDS))
     report.agree(row, {**runs, "Hyperscan": peer})
     scan = peer.stats.get("scan seconds")
+    title = f"{LISTS[row][0]:,} signatures in {gigabits / 8:.1f} GB of TCP"
+    rival = {"Hyperscan, only scanning": timing(scan)} if scan else {"Hyperscan": peer}
+    report.compare("traffic", row, title, runs["bloomkit -j1"], rival)
     if not peer.finished and (expected := _count_in_parts(context, row, capture)):
         wrong = [name for name, ours in runs.items() if ours.output != expected]
         report.wrong += [f"{row}: {name} differs from Hyperscan's {expected}" for name in wrong]

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .. import titles
 from ..context import NAIVE_LIMIT, PATIENCE, SHORTEST_LIMIT, Context
+from ..markdown import NOTHING, number
 from ..measure import Command, Run, best_in_turns, best_of
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from ..tools import Peer
 from ..workloads import REAL_WORKLOADS, WORKLOADS
 
@@ -18,7 +20,7 @@ class Job:
     # Flags that grep and ripgrep take too, or "counts".
     mode: str
     # The fastest peer's time divided by ours.
-    goal: float
+    goal: float | None
 
 
 JOBS = {
@@ -37,6 +39,8 @@ JOBS = {
         Job("russian", "-o", 7),
         Job("words-10k", "-o", 6),
         Job("words-10k", "counts", 3),
+        # Nearly every word of the text is listed, which suits an automaton.
+        Job("words-all", "counts", None),
     )
 }
 ROWS = [*JOBS, "modes"]
@@ -75,13 +79,17 @@ def _measure(context: Context, row: str, report: Report) -> list[str]:
     rivals = {name: run for name, run in peers.items() if run.outcome != "failed"}
     name = min(rivals, key=lambda name: rivals[name].seconds)
     ratio = rivals[name].seconds / ours.seconds
-    verdict = report.target(f"{row}: ratio {number(ratio)} < {job.goal}", ratio >= job.goal)
+    report.compare("real", row, f"{titles.of_search(patterns, corpus)}, `{flag}`", ours, peers)
+    verdict = NOTHING
+    if job.goal is not None:
+        met = report.target(f"{row}: ratio {number(ratio)} < {job.goal}", ratio >= job.goal)
+        verdict = f"{job.goal} {met}"
     cells = [job.workload, f"`{job.mode}`", seconds(ours), megabytes(ours)]
     return [
         *cells,
         f"{name} {seconds(rivals[name])}",
         number(ratio),
-        f"{job.goal} {verdict}",
+        verdict,
         check,
     ]
 
@@ -114,6 +122,8 @@ def _modes(context: Context, name: str, report: Report) -> list[str]:
     patterns, corpus = context.files(REAL_WORKLOADS[name])
     commands = [[*UTF8, *context.program, "-a", mode, "-f", patterns, corpus] for mode in MODES]
     plain, *others = best_in_turns(commands, context.cap, context.runs)
+    title = f"`-ci` with {titles.of_list(patterns)}"
+    report.compare("options", f"{name}-ci", title, others[0], {"`-c`": plain})
     ratios = [run.seconds / plain.seconds if run.finished else None for run in others]
     met = ratios[0] is not None and ratios[0] <= MOST_CASE_SLOWDOWN
     verdict = report.target(f"{name}: -ci takes {number(ratios[0])} times as long", met)

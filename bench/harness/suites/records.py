@@ -10,9 +10,11 @@ from random import Random
 from types import SimpleNamespace
 from typing import TextIO
 
+from .. import titles
 from ..context import Context
+from ..markdown import number
 from ..measure import Command, Run, best_in_turns, warm
-from ..report import MEGABYTE, Report, megabytes, number, seconds
+from ..report import MEGABYTE, Report, megabytes, seconds
 from ..tools import BENCH
 from ..workloads import WORKLOADS
 
@@ -68,14 +70,16 @@ def _csv_column(context: Context, report: Report) -> None:
     commands: list[Command] = [[*context.program, "-cx", "--column=id", "-f", ids, table]]
     commands += [[*driver, name, ids, table] for name in ("duckdb", "polars")]
     ours, *peers = best_in_turns(commands, context.cap, context.runs)
-    times = [peer.stats.get("work seconds", peer.seconds) for peer in peers]
+    rivals = {name: run.timed_by("work seconds") for name, run in zip(["DuckDB", "Polars"], peers)}
+    report.compare("records", "csv-column", f"{IDS:,} ids in 1 GB of CSV, `--column`", ours, rivals)
+    times = [run.seconds for run in rivals.values()]
     lead, is_small = min(times) / ours.seconds, ours.peak_bytes < MOST_MEGABYTES * MEGABYTE
     row = [
         seconds(ours),
         *map(number, times),
         f"{number(lead)}, {report.target('csv-column: time', lead >= LEAST_TIMES_TABLES)}",
         f"{megabytes(ours)}, {report.target('csv-column: memory', is_small)}",
-        report.check("csv-column", ours, dict(zip(["DuckDB", "Polars"], peers))),
+        report.check("csv-column", ours, rivals),
     ]
     header = ["s", "DuckDB s", "Polars s", f"ratio, at least {LEAST_TIMES_TABLES}"]
     header += [f"MB, under {MOST_MEGABYTES}", "output"]
@@ -123,6 +127,8 @@ def _beside_plain(
         ]
         ours, plain, oracle = best_in_turns(commands, context.cap, context.runs)
         cost, label = ours.seconds / plain.seconds, f"{option}, {name}"
+        title = f"`{option}` with {titles.of_list(patterns)}"
+        report.compare("options", label, title, ours, {"the plain search": plain})
         verdict = f"{number(cost)}, {report.target(label, cost <= MOST_TIMES_PLAIN)}"
         output = report.check(label, ours, {"decoded by Python": oracle})
         rows.append([name, seconds(ours), seconds(plain), verdict, output])
@@ -142,9 +148,11 @@ def _replace(context: Context, report: Report) -> None:
             ["env", "USE_DFA=1", *peer.command, patterns, corpus],
         ]
         ours, default, dfa = best_in_turns(commands, context.cap, context.runs)
-        peers: dict[str, Run] = {"default": default, "DFA": dfa}
+        peers: dict[str, Run] = {"aho-corasick": default, "aho-corasick's DFA": dfa}
         lead, label = min(default.seconds, dfa.seconds) / ours.seconds, f"replace, {name}"
         verdict = f"{number(lead)}, {report.target(label, lead >= LEAST_TIMES_AUTOMATON)}"
+        title = f"10,000 {titles.LISTS[name.partition('-')[0]]} in {titles.of_corpus(corpus)}"
+        report.compare("records", label, f"{title}, `--replace`", ours, peers)
         times = map(seconds, (ours, default, dfa))
         rows.append([name, *times, verdict, report.check(label, ours, peers)])
     header = ["10,000 of", "s", f"aho-corasick {peer.version} s", "as a DFA s"]

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..context import Context
+from ..markdown import number
 from ..measure import BenchError, Command
-from ..report import Report, number
+from ..report import Report
 from ..tools import run_step
 
 OPTIONS = {"rtl-one-stage": [], "rtl-two-stage": ["--two-stage"]}

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from random import Random
 
-from .. import rule_traffic, suricata, wire
+from .. import markdown, rule_traffic, suricata, wire
 from ..context import Context
+from ..markdown import number
 from ..measure import BenchError, Command, best_in_turns, warm
-from ..report import Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from ..workloads import WORKLOADS
 
 ROWS = ["rules-agree", "rules-speed"]
@@ -35,7 +36,7 @@ def run(context: Context, rows: Sequence[str], report: Report) -> None:
 def _agree(context: Context, kit: Path, rules: Path, public: Path, report: Report) -> None:
     generated = context.data / "hits-and-misses.pcap"
     wire.write_frames(generated, rule_traffic.hits_and_misses(rule_traffic.read_rules([rules])))
-    rows, readable = [], context.data / "public-captures"
+    rows, published, readable = [], [], context.data / "public-captures"
     readable.mkdir(exist_ok=True)
     for capture in public.glob("*cap*"):
         # Suricata cannot read pcapng that mixes link types, so Ethernet alone is kept of those.
@@ -58,10 +59,21 @@ def _agree(context: Context, kit: Path, rules: Path, public: Path, report: Repor
         differing = sorted(sid for sid in fired if theirs[sid] != ours[sid])
         share = 1 - len(differing) / max(len(fired), 1)
         verdict = report.target(f"rules-agree: {name}", share >= LEAST_AGREEING)
+        published.append([name, f"{len(fired):,}", f"{len(fired) - len(differing):,}"])
         shown = ", ".join(f"{sid} ({ours[sid]}, {theirs[sid]})" for sid in differing[:12])
         rows.append([name, str(len(fired)), f"{share:.2%}, {verdict}", shown])
+    command: Command = [kit, "net", "--list-skipped", "--rules", rules, generated]
+    said = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    skipped = sum(line.startswith(f"bloomkit: {rules}:") for line in said.splitlines())
+    agreement = markdown.table(["traffic", "rules that fire", "with equal counts"], published)
+    counts = f"The set has {_count(rules):,} rules, and we skip {skipped:,} of them."
+    report.results.blocks["rules-agree"] = f"{counts}\n\n{agreement}"
     header = ["traffic", "rules that fire", "equal counts", "others (ours, Suricata's)"]
     report.table("Alerts beside Suricata's", header, rows)
+
+
+def _count(rules: Path) -> int:
+    return len(re.findall(rb"(?m)^(?:alert|drop|pass|reject) ", rules.read_bytes()))
 
 
 def _speed(context: Context, kit: Path, rules: Path, report: Report) -> None:
@@ -87,6 +99,10 @@ def _speed(context: Context, kit: Path, rules: Path, report: Report) -> None:
         whole, load, fed, their_whole, their_load = best_in_turns(
             commands, context.cap, context.runs
         )
+    name = context.peers.suricata.name
+    title = f"{_count(rules):,} rules on {capture.stat().st_size / 1e9:.1f} GB of HTTP, DNS and TLS"
+    report.compare("traffic", "rules-speed", title, whole, {name: their_whole})
+    report.compare("traffic", "rules-load", "loading those rules", load, {name: their_load})
     ratios = [
         (
             "scan",

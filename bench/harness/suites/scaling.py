@@ -8,8 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from ..context import Context, progress
+from ..markdown import NOTHING, number
 from ..measure import BenchError, Run, warm
-from ..report import MEGABYTE, NOTHING, Report, number
+from ..report import MEGABYTE, Report
 from ..workloads import WORKLOADS
 
 GROWTH = 10

@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
+from .. import titles
 from ..cache import CacheEntry
 from ..context import Context, progress
+from ..markdown import NOTHING, number
 from ..measure import BenchError, Command, Run, best_of, run_once, warm
-from ..report import NOTHING, Report, megabytes, number, seconds
+from ..report import Report, megabytes, seconds
 from ..workloads import WORKLOADS
 
 ROWS = ["seq-genome", "seq-dna-15", "seq-dna-31", "seq-all-genomes", "seq-seqkit"]
@@ -84,7 +86,7 @@ class Bench:
         lean = self.leanest_bbduk(reference)
         self.add([f"one genome, {FEW_READS:,} reads", "1"], lean, bases=self.few_bases)
         for threads in (1, 2):
-            job = ["one genome", str(threads)]
+            job = ["the 31-mers of *H. pylori*", str(threads)]
             ours = self.ours(threads, "--reference", reference, self.reads)
             exact = self.names()
             bbduk = self.bbduk(threads, reference, 31)
@@ -117,7 +119,7 @@ class Bench:
         with patterns.open("rb") as lines, reference.open("wb") as fasta:
             fasta.writelines(b">%d\n%s" % each for each in enumerate(lines))
         ours = self.ours(2, "-f", patterns, self.reads)
-        self.compare([patterns.name, "2"], ours, self.bbduk(2, reference, k))
+        self.compare([titles.of_list(patterns), "2"], ours, self.bbduk(2, reference, k))
 
     def all_genomes(self) -> None:
         cap = f"--memory={MEMORY_CAP_MIB}M"
@@ -125,7 +127,9 @@ class Bench:
         fits = ours.run.finished and ours.run.peak_bytes <= MEMORY_CAP_MIB << 20
         met = self.report.target(f"seq: all genomes under {cap}", fits)
         bbduk = self.bbduk(2, self.genomes, 31)
-        self.compare(["all genomes", "2"], ours, bbduk, f"under `{cap}`: {met}")
+        self.compare(
+            [f"the 31-mers of all the genomes, `{cap}`", "2"], ours, bbduk, f"under `{cap}`: {met}"
+        )
 
     def seqkit(self) -> None:
         patterns, reads = self.folder / "few.pat", self.few_reads
@@ -136,7 +140,7 @@ class Bench:
         ours = self.ours(1, "-f", patterns, reads)
         options: Command = ["grep", "-s", "-j1", "-f", patterns, "-o", self.out]
         theirs = self.screen(peer.name, [*peer.command, *options, reads])
-        job = [f"{SEQKIT_PATTERNS:,} patterns, {FEW_READS:,} reads", "1"]
+        job = [f"{SEQKIT_PATTERNS:,} sequences in {FEW_READS:,} reads", "1"]
         target = self.speedup("seq", ours, theirs, TIMES_SEQKIT)
         self.compare(job, ours, theirs, target, self.few_bases)
 
@@ -198,6 +202,8 @@ class Bench:
         self, job: list[str], ours: Screen, peer: Screen, target: str = NOTHING, bases: int = 0
     ) -> None:
         output = self.report.check(f"seq, {job[0]}", ours.run, {peer.program: peer.run})
+        title = f"{job[0]}, `-j{job[1]}`"
+        self.report.compare("reads", title, title, ours.run, {peer.program: peer.run})
         self.add(job, ours, target, output, bases)
         self.add(job, peer, bases=bases)
 

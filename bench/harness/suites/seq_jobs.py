@@ -10,9 +10,10 @@ from pathlib import Path
 
 from .. import host
 from ..context import Context
+from ..markdown import NOTHING, number
 from ..measure import Command, Run, best_in_turns, run_once
-from ..report import NOTHING, Report, megabytes, number, seconds
-from .seq import BBDUK_OPTIONS, GENOME, Bench
+from ..report import Report, megabytes, seconds
+from .seq import BBDUK_OPTIONS, FEW_READS, GENOME, Bench
 
 ROWS = ["seq-bacteria", "seq-gzip", "seq-barcodes", "seq-kmer-list", "seq-hdist", "seq-host"]
 HEADER = ["job", "s", "MB", "peer", "its s", "its MB", "target", "output"]
@@ -53,6 +54,8 @@ class Jobs(Bench):
     def row(
         self, job: str, ours: Run, peer: tuple[str, Run], least: float, output: str = NOTHING
     ) -> None:
+        table = "options" if peer[0] == "no mismatch" else "reads"
+        self.report.compare(table, job, job, ours, dict([peer]))
         ratio = peer[1].seconds / ours.seconds
         met = self.report.target(job, ours.finished and peer[1].finished and ratio >= least)
         target = f"{number(ratio)}× as fast, at least {number(least)}: {met}"
@@ -66,7 +69,7 @@ class Jobs(Bench):
                 self.seq(1, "--reference", reference, self.reads, "-o", self.out),
                 self.deacon("filter", 1, self.folder / "peer.fq", index, self.reads),
             )
-            self.row(f"{name}, one thread", ours, ("Deacon's filter", theirs), 8)
+            self.row(f"the 31-mers of *{name}*, `-j1`", ours, ("Deacon's filter", theirs), 8)
 
     def gzip(self) -> None:
         reads, (reference, index) = self.folder / "reads.fq.gz", self.bacterium("E. coli")
@@ -86,7 +89,8 @@ class Jobs(Bench):
                 done.output = hashlib.sha256(gzip.decompress(out.read_bytes())).hexdigest()
         best = min(("Deacon's filter", deacon), ("BBDuk", exact), key=lambda own: own[1].seconds)
         output = self.report.check("seq, gzip", ours, {"BBDuk": exact})
-        self.row("E. coli, gzip to gzip, two threads", ours, best, 2, output)
+        job = f"the 31-mers of *E. coli* in {GZIP_READS:,} reads, gzip to gzip, `-j2`"
+        self.row(job, ours, best, 2, output)
 
     def barcodes(self) -> None:
         rng, barcodes = random.Random(20), self.folder / "barcodes"
@@ -96,7 +100,8 @@ class Jobs(Bench):
         barcodes.write_bytes(b"\n".join(planted + others) + b"\n")
         exact = self.seq(1, "-f", barcodes, self.reads, "-o", self.out)
         near, none = self.race([*exact, "--mismatches=1"], exact)
-        self.row(f"{BARCODES:,} barcodes, one mismatch", near, ("no mismatch", none), 1 / 4)
+        job = f"`bloomkit seq --mismatches 1` with {BARCODES:,} barcodes"
+        self.row(job, near, ("no mismatch", none), 1 / 4)
 
     def list_size(self) -> None:
         done = self.ours(2, "-f", self.kmers, self.reads).run
@@ -111,7 +116,8 @@ class Jobs(Bench):
         options = ["-Xmx2g", "threads=2", "k=31", "hdist=1", *BBDUK_OPTIONS]
         theirs = self.run_bbduk(options, reference, self.few_reads, 300)
         output = self.report.check("seq, one mismatch", ours, {"BBDuk": theirs})
-        self.row("31-mers with one mismatch", ours, ("BBDuk", theirs), 1, output)
+        job = f"100 KB of a genome in {FEW_READS:,} reads, `--mismatches 1 -j2`"
+        self.row(job, ours, ("BBDuk", theirs), 1, output)
 
     def host(self) -> None:
         reference, reads, index = (self.folder / name for name in ("host.fa", "host.fq", "host"))
@@ -130,4 +136,5 @@ class Jobs(Bench):
         both.seconds += build.seconds
         both.peak_bytes = max(both.peak_bytes, build.peak_bytes)
         output = "= planted" if is_right else "**wrong**"
-        self.row("a host genome", ours, ("Deacon, index and filter", both), 1 / 3, output)
+        job = f"a host of {HOST_BASES:,} bases in {HOST_READS:,} reads, `--memory {HOST_CAP_GIB}G -j2`"
+        self.row(job, ours, ("Deacon, index and filter", both), 1 / 3, output)

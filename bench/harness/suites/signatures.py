@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from .. import titles
 from ..context import NAIVE_LIMIT, Context
+from ..markdown import NOTHING, number
 from ..measure import Command, Run, best_in_turns, best_of, summary
-from ..report import MEGABYTE, NOTHING, Report, megabytes, number, seconds
+from ..report import MEGABYTE, Report, megabytes, seconds
 from ..tools import Peer
 
 
@@ -91,6 +93,11 @@ def _measure(context: Context, row: str, report: Report) -> list[str]:
     measure = _lines if job.syntax.startswith("-") else _scan
     ours, peers, references, count = measure(context, job)
     check = report.check(row, ours, references)
+    title = titles.of_search(*_files(context, job))
+    if job.syntax == "clamav":
+        peers = {"clamscan, only loading them": peers["clamscan"]}
+    if peers:
+        report.compare("signatures", row, title, ours, peers)
     fits = ours.finished and ours.peak_bytes < job.most_megabytes * MEGABYTE
     limit = f"{job.most_megabytes} {report.target(f'{row}: {megabytes(ours)} MB', fits)}"
     if job.goal is None:
@@ -118,6 +125,8 @@ def _growth(context: Context, row: str, ours: Run, report: Report) -> list[str]:
     ratio = ours.seconds / base.seconds if ours.finished and base.finished else None
     met = ratio is not None and ratio <= MOST_GROWTH
     verdict = report.target(f"{row}: {number(ratio)} times as long as {job.patterns}", met)
+    title = titles.of_search(*_files(context, JOBS[row]))
+    report.compare("options", row, title, ours, {titles.of_list(_files(context, job)[0]): base})
     cell = f"bloomgrep on {job.patterns} {seconds(base)} s"
     return [cell, f"{number(ratio)} times as long", f"at most {MOST_GROWTH} {verdict}"]
 
@@ -205,9 +214,12 @@ def _single(context: Context, row: str, report: Report) -> list[str]:
         ours, theirs = best_in_turns(commands, context.cap, context.runs)
     ratio = ours.seconds / theirs.seconds if ours.finished and theirs.finished else None
     met = ratio is not None and ratio <= MOST_SINGLE_SLOWDOWN
+    shown = "`" + regex.replace("|", r"\|") + "`"
+    title = f"{shown}{' with `-i`' * ('i' in flags)} in {titles.of_corpus(corpus)}"
+    report.compare("one-regex", row, title, ours, {ripgrep.name: theirs})
     return [
         row,
-        "`" + regex.replace("|", r"\|") + "`",
+        shown,
         name,
         seconds(ours),
         seconds(theirs),

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ..context import Context
-from ..measure import Run, run_once
-from ..report import NOTHING, Report, number, seconds
+from ..markdown import NOTHING, number
+from ..measure import Run, run_once, timing
+from ..report import Report, seconds
 from ..tools import BENCH, run_step
 
 PATTERNS = {"spark-1k": 1000, "spark-2m": 2_000_000, "spark-20m": 20_000_000}
@@ -43,6 +44,10 @@ def _measure(context: Context, row: str, report: Report) -> list[list[str]]:
     report.check(row, ours, {"pyahocorasick": peer})
     both = ours.finished and peer.finished
     ratio = peer.stats["join seconds"] / ours.stats["join seconds"] if both else 0
+    if both:
+        title = f"Spark's join of {PATTERNS[row]:,} random strings and {CORPUS_ROWS:,} rows"
+        joined, theirs = (timing(each.stats["join seconds"]) for each in (ours, peer))
+        report.compare("frames", row, title, joined, {"pyahocorasick, broadcast": theirs})
     least = LEAST_RATIO[row]
     target = f"{number(ratio)}x of {number(least)}x {report.target(row, ratio >= least)}"
     return [

@@ -7,8 +7,9 @@ from pathlib import Path
 from random import Random
 
 from ..context import Context, progress
+from ..markdown import number
 from ..measure import best_in_turns, warm
-from ..report import Report, number, seconds
+from ..report import Report, seconds
 from ..workloads import WORKLOADS
 
 STRATEGIES = ("auto", "resident", "feed-forward")
