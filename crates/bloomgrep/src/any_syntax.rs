@@ -18,7 +18,7 @@ impl MatcherBuilder {
         self.build_from(&Patterns::numbered(patterns)?)
     }
 
-    pub(crate) fn build_from(&self, list: &impl PatternSource) -> Result<Matcher> {
+    pub(crate) fn build_from(&self, list: &dyn PatternSource) -> Result<Matcher> {
         self.within_cap(|corpus, settings| Matcher::of_any_syntax(list, corpus, settings))
     }
 }
@@ -30,7 +30,7 @@ impl Matcher {
     }
 
     pub(crate) fn of_any_syntax(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
@@ -47,7 +47,7 @@ impl Matcher {
 }
 
 /// Parses the patterns and keeps nothing, for an index, which holds their text.
-pub(crate) fn check_patterns(list: &impl PatternSource, settings: &Settings) -> Result<()> {
+pub(crate) fn check_patterns(list: &dyn PatternSource, settings: &Settings) -> Result<()> {
     let (list, settings) = (&NormalList::new(list, settings)?, &settings.without_forms());
     match settings.syntax {
         Syntax::Indicators => Table::check(list, settings),

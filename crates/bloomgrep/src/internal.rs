@@ -16,6 +16,7 @@ use crate::search::Searcher;
 pub use crate::base::memory::{MIB, Overhead, cap_too_small};
 pub use crate::base::parallel::thread_count;
 pub use crate::base::replace::follow_links;
+pub use crate::base::size::size_in_bytes;
 pub use crate::base::{Draft, available_memory, check_stored, decode_hex, try_ordered};
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};
@@ -57,11 +58,14 @@ pub fn build_index(builder: &MatcherBuilder, list: &PatternList, path: &Path) ->
     builder.for_list(list)?.build_index(list, path)
 }
 
-/// Visits each pattern's id, from 1, and bytes, in list order. Repeats are visited each time.
-pub fn for_each_pattern(list: &PatternList, mut visit: impl FnMut(u32, &[u8])) -> Result<()> {
+/// Visits each pattern's id, from 1, bytes and label, in list order. Repeats are visited each time.
+pub fn for_each_pattern(
+    list: &PatternList,
+    mut visit: impl FnMut(u32, &[u8], &[u8]),
+) -> Result<()> {
     list.require_fixed()?;
-    list.for_each_entry(|id, pattern, _| {
-        visit(id, pattern);
+    list.for_each_entry(|id, pattern, label| {
+        visit(id, pattern, label);
         ControlFlow::Continue(())
     })
 }

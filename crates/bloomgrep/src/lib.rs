@@ -7,6 +7,8 @@
 //!
 //! - `compression`, on by default, reads gzip, zlib, zstd, xz, lzma, bzip2, lz4, zip and tar.
 //!   Without it, a compressed input is an error that names its format.
+//! - `indicators`, on by default, matches threat feeds by type. Without it, [`Syntax::Indicators`]
+//!   is an error.
 //! - `pcre2`, on by default, runs back-references and look-around. Without it, a regex that has
 //!   one is an error.
 //! - `internal` is for the project's own crates, which ask for one exact version of this one.

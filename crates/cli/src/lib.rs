@@ -3,6 +3,7 @@
 //! `grep` is the `bloomgrep` program, and `kit` is `bloomkit`. They share the other modules.
 #![doc(hidden)]
 
+mod examples;
 pub mod grep;
 mod json;
 pub mod kit;

@@ -4,9 +4,26 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 /// The result of anything in this library that can fail.
+///
+/// ```
+/// use bloomgrep::Matcher;
+///
+/// fn mentions_a_pet(text: &str) -> bloomgrep::Result<bool> {
+///     Ok(Matcher::new(["cat", "dog"])?.is_match(text))
+/// }
+/// assert!(mentions_a_pet("hot dog")?);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What sort of failure an [`Error`] is.
+///
+/// ```
+/// use bloomgrep::{ErrorKind, Matcher, Syntax};
+///
+/// let unclosed = Matcher::builder().syntax(Syntax::Perl).build(["(cat"]);
+/// assert_eq!(unclosed.unwrap_err().kind(), ErrorKind::Malformed);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -23,6 +40,14 @@ pub enum ErrorKind {
 }
 
 /// A failure, displayed as `path: cause`.
+///
+/// ```
+/// use bloomgrep::Index;
+///
+/// let error = Index::open("absent.idx").err().unwrap();
+/// assert_eq!(error.path(), Some("absent.idx".as_ref()));
+/// assert_eq!(error.cause().kind(), std::io::ErrorKind::NotFound);
+/// ```
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 

@@ -10,6 +10,8 @@ mod note;
 pub(crate) mod parallel;
 mod quote;
 pub(crate) mod replace;
+#[cfg(feature = "internal")]
+pub mod size;
 mod spare;
 
 pub(crate) use append::append;

@@ -6,6 +6,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 /// What a [`Note`] is about.
+///
+/// ```
+/// use bloomgrep::{Input, Matcher, NoteKind, PatternList};
+///
+/// let (sender, kinds) = std::sync::mpsc::channel();
+/// let input = Input::bytes("cat\n\ndog\n").on_note(move |note| sender.send(note.kind()).unwrap());
+/// let mut list = PatternList::new();
+/// list.add_lines(input)?;
+/// Matcher::builder().build_list(&list)?;
+/// assert_eq!(kinds.try_recv(), Ok(NoteKind::Blank));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoteKind {
@@ -74,6 +86,19 @@ pub enum NoteKind {
 /// A likely mistake in a file, displayed on one line as `path: remark`.
 ///
 /// See [`Input::on_note`](crate::Input::on_note).
+///
+/// ```
+/// use bloomgrep::{Input, Matcher, PatternList};
+///
+/// let (sender, notes) = std::sync::mpsc::channel();
+/// let input = Input::bytes("cat\n\ndog\n").named("pets.txt");
+/// let input = input.on_note(move |note| sender.send(note.to_string()).unwrap());
+/// let mut list = PatternList::new();
+/// list.add_lines(input)?;
+/// Matcher::builder().build_list(&list)?;
+/// assert!(notes.try_recv().unwrap().starts_with("pets.txt: "));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Note {
     kind: NoteKind,

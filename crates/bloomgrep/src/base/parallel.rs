@@ -71,20 +71,28 @@ pub(crate) fn ordered<J, S, T: Send>(
             job = line.take();
         }
     };
+    let helper = || {
+        let _guard = OnPanic(|| line.stop());
+        if let Some(job) = line.take() {
+            run(&mut new_scratch(), Some(job));
+        }
+    };
+    let mut first = Some((0, job));
+    with_helpers(threads - 1, &helper, &mut || {
+        run(&mut scratch, first.take())
+    });
+}
+
+/// Runs `own` on this thread and `helper` on `count` others, and waits for all of them.
+fn with_helpers(count: usize, helper: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
     thread::scope(|scope| {
-        for _ in 1..threads {
-            let worker = || {
-                let _guard = OnPanic(|| line.stop());
-                if let Some(job) = line.take() {
-                    run(&mut new_scratch(), Some(job));
-                }
-            };
+        for _ in 0..count {
             // If the system refuses a thread, those we have do the work.
-            if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
+            if thread::Builder::new().spawn_scoped(scope, helper).is_err() {
                 break;
             }
         }
-        run(&mut scratch, Some((0, job)));
+        own();
     });
 }
 
@@ -131,13 +139,7 @@ pub(crate) fn map<J: Send, T: Send>(
             lock(&results).push((index, result));
         }
     };
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system refuses a thread, those we have do the work.
-            let _ = thread::Builder::new().spawn_scoped(scope, run);
-        }
-        run();
-    });
+    with_helpers(threads - 1, &run, &mut || run());
     let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
     results.sort_by_key(|&(index, _)| index);
     results.into_iter().map(|(_, result)| result).collect()

@@ -13,7 +13,7 @@ impl MatcherBuilder {
         not(any(test, feature = "internal")),
         expect(dead_code, reason = "only bloomkit has a use for it")
     )]
-    pub(crate) fn build_index(&self, list: &impl PatternSource, path: &Path) -> Result<()> {
+    pub(crate) fn build_index(&self, list: &dyn PatternSource, path: &Path) -> Result<()> {
         self.within_cap(|corpus, settings| {
             check_patterns(list, settings)?;
             save_list(list, corpus, settings, path)

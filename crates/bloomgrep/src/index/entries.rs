@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use crate::base::{Error, NoteKind, Result, parallel};
-use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource};
+use crate::engine::pattern::{BatchBuffer, Entry, InOrder, MapBatch, PatternSource};
 use crate::engine::store::{Section, Snapshot, bad_directory, has_checksum, wrong_checksum};
 use crate::engine::verify::saved_entries;
 
@@ -140,12 +140,7 @@ impl PatternSource for Entries {
         true
     }
 
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let work = |buffer: &mut Vec<u8>, job| Ok(map(self.read(job, buffer)?.batch()));
         parallel::try_ordered(threads, 0..self.blocks.len(), work, |mapped| {
             in_order(mapped, 0);

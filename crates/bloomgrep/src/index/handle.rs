@@ -204,7 +204,7 @@ impl Index {
     pub(crate) fn add_from(
         &self,
         patterns: &Patterns,
-        origin: &impl PatternSource,
+        origin: &dyn PatternSource,
     ) -> Result<usize> {
         if let Some(dialect) = self.snapshot().directory.dialect {
             check_patterns(origin, &Settings::default().with_dialect(dialect))?;
@@ -344,7 +344,7 @@ fn for_storage(settings: &Settings) -> Settings {
 }
 
 pub(super) fn save_list(
-    list: &impl PatternSource,
+    list: &dyn PatternSource,
     corpus: &Corpus<'_>,
     settings: &Settings,
     path: &Path,

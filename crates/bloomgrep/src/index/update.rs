@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::entries::Entries;
 use crate::base::{Error, Result};
 use crate::engine::matcher::Matcher;
-use crate::engine::pattern::{Batch, Entry, PatternSource, Patterns, Settings};
+use crate::engine::pattern::{Entry, InOrder, MapBatch, PatternSource, Patterns, Settings};
 use crate::engine::plan::{Corpus, Plan};
 use crate::engine::store::{
     Directory, Lock, Segment, Snapshot, Writer, append_to_index, replace_index,
@@ -170,7 +170,7 @@ impl Change {
 
 /// Builds `list` and writes it: in parts, if there is a memory cap.
 pub(super) fn write_list(
-    list: &impl PatternSource,
+    list: &dyn PatternSource,
     corpus: &Corpus<'_>,
     settings: &Settings,
     writer: &mut Writer<'_>,
@@ -190,13 +190,8 @@ pub(super) fn write_list(
 struct Chain<'a>(&'a Entries, &'a Patterns);
 
 impl PatternSource for Chain<'_> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
-        self.0.for_each_batch(threads, &map, &mut in_order)?;
-        self.1.for_each_batch(threads, map, in_order)
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
+        self.0.map_batches(threads, map, in_order)?;
+        self.1.map_batches(threads, map, in_order)
     }
 }

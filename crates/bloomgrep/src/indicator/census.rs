@@ -54,7 +54,7 @@ impl Census {
     }
 
     /// An entry that is not understood is an error for a list whose owner takes no notes.
-    pub fn tell(&self, list: &impl PatternSource) -> Result<()> {
+    pub fn tell(&self, list: &dyn PatternSource) -> Result<()> {
         let read = NOUNS
             .iter()
             .zip(self.counts)

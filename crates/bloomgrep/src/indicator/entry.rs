@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::address;
+use super::punycode;
 use crate::engine::pattern::is_name_byte;
 
 /// As many hex digits as MD5 has. A shorter run is plain text.
@@ -157,8 +158,7 @@ impl<'a> Indicator<'a> {
             return is_name(name, labels).then(|| Self::Domain(name.into()));
         }
         let may_be_name = name.len() <= 4 * LONGEST_NAME && (labels == 1 || name.contains(&b'.'));
-        let name =
-            idna::domain_to_ascii(str::from_utf8(name).ok().filter(|_| may_be_name)?).ok()?;
+        let name = punycode::encode(str::from_utf8(name).ok().filter(|_| may_be_name)?)?;
         is_name(name.as_bytes(), labels).then(|| Self::Domain(name.into_bytes().into()))
     }
 

@@ -16,6 +16,7 @@ mod doubts;
 mod entry;
 mod escapes;
 mod marks;
+mod punycode;
 mod ranges;
 mod records;
 mod search;

@@ -8,6 +8,7 @@ use hashbrown::DefaultHashBuilder;
 use super::address::as_ipv4;
 use super::census::Census;
 use super::entry::Indicator;
+use super::punycode;
 use super::ranges::Ranges;
 use super::records::{Kind, LONGEST, Place, Records};
 use super::slots::{BYTES_PER_KEY, Slot, Slots};
@@ -145,7 +146,7 @@ impl Share {
                 .zip(&key[1..])
                 .fold(false, |any, pair| any | (pair == (&b'-', &b'-')))
                 && key.windows(4).any(|own| own == b"xn--")
-                && let (name, Ok(())) = idna::domain_to_unicode(&String::from_utf8_lossy(key))
+                && let Some(name) = punycode::decode(&String::from_utf8_lossy(key))
             {
                 self.texts.push((name.into_bytes(), place));
             }
@@ -154,8 +155,11 @@ impl Share {
 }
 
 impl Table {
-    fn check_boundary(settings: &Settings) -> Result<()> {
+    fn check_settings(settings: &Settings) -> Result<()> {
         match settings.boundary {
+            _ if !cfg!(feature = "indicators") => Err(Error::unsupported(
+                "threat feeds need the indicators feature, which this build lacks",
+            )),
             Boundary::None | Boundary::Indicator => Ok(()),
             _ => Err(Error::unsupported(
                 "indicators have boundaries of their own, and cannot be matched as words, lines or fields",
@@ -164,8 +168,8 @@ impl Table {
     }
 
     /// Tells the list's owner what it holds, and keeps none of it.
-    pub(crate) fn check(list: &impl PatternSource, settings: &Settings) -> Result<()> {
-        Self::check_boundary(settings)?;
+    pub(crate) fn check(list: &dyn PatternSource, settings: &Settings) -> Result<()> {
+        Self::check_settings(settings)?;
         let (mut census, hasher) = (Census::default(), DefaultHashBuilder::default());
         let count = |batch: Batch<'_>| Share::of(batch, &hasher).census;
         list.for_each_batch(settings.threads, count, |own, id_base| {
@@ -175,11 +179,11 @@ impl Table {
     }
 
     pub(crate) fn new(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
-        Self::check_boundary(settings)?;
+        Self::check_settings(settings)?;
         let (hasher, room) = (
             DefaultHashBuilder::default(),
             settings.memory.unwrap_or(u64::MAX),

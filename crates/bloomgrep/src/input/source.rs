@@ -18,6 +18,15 @@ use crate::base::{Error, Note, NoteHandler, Notifier, Result};
 /// Unless it is [`raw`](Self::raw), gzip, zlib, zstd, xz, lzma, bzip2 and lz4 are recognised by
 /// content and undone, a byte-order mark is dropped, and UTF-16 or UTF-32 with one becomes UTF-8. Offsets are
 /// those of the resulting text.
+///
+/// ```
+/// use bloomgrep::Input;
+///
+/// let file = Input::path("proxy.log.gz");
+/// let text = Input::bytes("GET bad.example\n").named("a request");
+/// assert_eq!(file.name().to_str(), Some("proxy.log.gz"));
+/// assert_eq!(text.name().to_str(), Some("a request"));
+/// ```
 pub struct Input {
     name: PathBuf,
     pub(super) source: Source,

@@ -53,7 +53,8 @@ impl Index {
             )));
         }
         let (mut all, mut count, mut bytes) = (Patterns::default(), 0, 0);
-        list.for_each_batch(
+        <dyn PatternSource>::for_each_batch(
+            list,
             self.threads,
             |batch| {
                 let mut patterns = Patterns::default();

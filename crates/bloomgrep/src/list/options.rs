@@ -3,6 +3,16 @@
 use crate::engine::pattern::Syntax;
 
 /// The layout of a list file.
+///
+/// ```
+/// use bloomgrep::{Input, ListFormat, ListOptions, Matcher, PatternList};
+///
+/// let mut list = PatternList::new();
+/// let options = ListOptions::new().format(ListFormat::Hosts);
+/// list.add_list(Input::bytes("0.0.0.0 ads.example # banners\n"), &options)?;
+/// assert!(Matcher::builder().build_list(&list)?.is_match("GET ads.example"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ListFormat {
@@ -48,6 +58,18 @@ impl ListFormat {
 }
 
 /// A column of a CSV or TSV list.
+///
+/// ```
+/// use bloomgrep::{Column, Input, ListFormat, ListOptions, Matcher, PatternList};
+///
+/// let options = ListOptions::new().format(ListFormat::Csv);
+/// let options = options.pattern_column(Column::Name("host".into()));
+/// let mut list = PatternList::new();
+/// list.add_list(Input::bytes("day,host\nMonday,bad.example\n"), &options)?;
+/// let matcher = Matcher::builder().build_list(&list)?;
+/// assert!(matcher.is_match("bad.example") && !matcher.is_match("Monday"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Column {
@@ -58,6 +80,15 @@ pub enum Column {
 }
 
 /// Options for [`PatternList::add_list`](crate::PatternList::add_list).
+///
+/// ```
+/// use bloomgrep::{Input, ListOptions, Matcher, PatternList};
+///
+/// let mut list = PatternList::new();
+/// list.add_list(Input::bytes("  cat  \n"), &ListOptions::new().trim(true))?;
+/// assert!(Matcher::builder().build_list(&list)?.is_match("cat"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ListOptions {
     pub(super) format: ListFormat,

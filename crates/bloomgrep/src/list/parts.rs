@@ -23,6 +23,17 @@ use crate::input::{CHUNK_SIZE, Framing, Input};
 ///
 /// All its patterns have one [`Syntax`]. An index, or a format such as [`ListFormat::Glob`], settles
 /// that for the other parts too.
+///
+/// ```
+/// use bloomgrep::{Input, Matcher, PatternList};
+///
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes("cat\r\ndog\r\n"))?;
+/// list.add_pattern("newt")?;
+/// let found = Matcher::builder().build_list(&list)?.find("a newt");
+/// assert_eq!(found.map(|found| found.pattern()), Some(2));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Default)]
 pub struct PatternList {
     pub(super) parts: Vec<ListPart>,

@@ -8,7 +8,9 @@ use super::parts::{ListPart, Literals, PatternList};
 use super::records::too_many_lines;
 use super::syntax;
 use crate::base::{NoteKind, Result, encode_hex, parallel};
-use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource, Span};
+use crate::engine::pattern::{
+    Batch, BatchBuffer, Entry, Extra, InOrder, MapBatch, PatternSource, Span,
+};
 use crate::input::Buffers;
 
 /// One batch of a part.
@@ -43,12 +45,7 @@ struct Numbering {
 }
 
 impl PatternSource for PatternList {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         self.check_unchanged()?;
         let mut numbering = Numbering::default();
         parallel::try_ordered(

@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use super::rewrite::Normalizer;
 use crate::base::{Error, NoteKind, Result, quoted};
-use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource, Settings, Syntax};
+use crate::engine::pattern::{
+    Batch, BatchBuffer, Entry, InOrder, MapBatch, PatternSource, Settings, Syntax,
+};
 
-pub(crate) struct NormalList<'a, S>(&'a S, Normalizer);
+pub(crate) struct NormalList<'a>(&'a dyn PatternSource, Normalizer);
 
-impl<'a, S: PatternSource> NormalList<'a, S> {
+impl<'a> NormalList<'a> {
     /// Fails if a normal form would change what a pattern means.
-    pub fn new(list: &'a S, settings: &Settings) -> Result<Self> {
+    pub fn new(list: &'a dyn PatternSource, settings: &Settings) -> Result<Self> {
         let normalizer = Normalizer::new(settings);
         match settings.syntax {
             _ if normalizer.is_idle() => {}
@@ -28,7 +30,7 @@ impl<'a, S: PatternSource> NormalList<'a, S> {
 }
 
 /// NFKC turns `（` into `(`, which in a regex is no longer text.
-fn check_signs(list: &impl PatternSource, normalizer: Normalizer) -> Result<()> {
+fn check_signs(list: &dyn PatternSource, normalizer: Normalizer) -> Result<()> {
     let signs = |text: &[u8]| {
         text.iter()
             .filter(|byte| br"$()*+.?[\]^{|}".contains(byte))
@@ -64,13 +66,8 @@ fn check_signs(list: &impl PatternSource, normalizer: Normalizer) -> Result<()> 
     Err(path.into_iter().fold(error, Error::at))
 }
 
-impl<S: PatternSource> PatternSource for NormalList<'_, S> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+impl PatternSource for NormalList<'_> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let normalize = |batch: Batch<'_>| {
             let is_plain = |pattern: &[u8]| {
                 let after_first = pattern.get(1..).unwrap_or_default();
@@ -104,7 +101,7 @@ impl<S: PatternSource> PatternSource for NormalList<'_, S> {
             }
             map(all.batch())
         };
-        self.0.for_each_batch(threads, normalize, in_order)
+        self.0.map_batches(threads, &normalize, in_order)
     }
 
     fn locate(&self, id: u32) -> (Option<PathBuf>, String) {

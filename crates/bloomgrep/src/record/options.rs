@@ -5,6 +5,20 @@ use std::str::FromStr;
 use crate::base::{Error, Result};
 
 /// How a file's records are written.
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Input, PatternList, RecordFormat, RecordOptions, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("Zoë")?;
+/// let records = RecordOptions::new().format(RecordFormat::JsonLines);
+/// let searcher = Searcher::builder().records(records).build(list);
+/// let escaped = r#"{"name":"Zo\u00eb"}"#;
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes(escaped)), [escaped]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RecordFormat {
@@ -33,6 +47,18 @@ impl FromStr for RecordFormat {
 }
 
 /// Options for [`SearcherBuilder::records`](crate::SearcherBuilder::records).
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Input, PatternList, RecordOptions, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("Ann")?;
+/// let searcher = Searcher::builder().records(RecordOptions::new().column("to")).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("from,to\nAnn,Bob\nBob,Ann\n")), ["Bob,Ann"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct RecordOptions {

@@ -10,6 +10,18 @@ use crate::engine::matcher::Matcher;
 use crate::engine::pattern::Match;
 
 /// What takes the place of a match.
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Input, PatternList, Replacement, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("Ann")?;
+/// let searcher = Searcher::builder().replace(Replacement::Text("***".into())).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("Dear Ann,\n")).concat(), "Dear ***,\n");
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Replacement {

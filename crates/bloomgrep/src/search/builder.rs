@@ -12,6 +12,19 @@ use crate::list::PatternList;
 use crate::record::{RecordOptions, Replacement, TERMINATOR};
 
 /// Sets up a [`Searcher`].
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Case, Input, PatternList, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("cat")?;
+/// let builder = Searcher::builder().case(Case::IgnoreAscii).invert(true);
+/// let searcher = builder.memory(64 << 20).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("A CAT\nA DOG\n")), ["A DOG"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Default)]
 #[must_use]
 pub struct SearcherBuilder {

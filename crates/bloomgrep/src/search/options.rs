@@ -11,6 +11,27 @@ use crate::list::PatternList;
 use crate::record::{RecordOptions, Replacement};
 
 /// How much a search finds out about each input. Less is faster.
+///
+/// ```
+/// use bloomgrep::{Detail, Flow, Input, PatternList, Searcher, Sink, Summary};
+///
+/// struct Count(u64);
+///
+/// impl Sink for Count {
+///     fn end(&mut self, summary: &Summary<'_>) -> Flow {
+///         self.0 += summary.selected();
+///         Flow::Continue
+///     }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> Flow { Flow::Stop }
+/// }
+///
+/// let (mut list, mut count) = (PatternList::new(), Count(0));
+/// list.add_pattern("cat")?;
+/// let searcher = Searcher::builder().detail(Detail::Count).build(list);
+/// searcher.search([Input::bytes("cat\ndog\ncat\n")], &mut count)?;
+/// assert_eq!(count.0, 2);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Detail {
@@ -61,6 +82,18 @@ pub(super) struct Options {
 }
 
 /// How many different patterns must match: see [`min_patterns`](crate::SearcherBuilder::min_patterns).
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Input, MinPatterns, PatternList, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes("cat\ndog\n"))?;
+/// let searcher = Searcher::builder().min_patterns(MinPatterns::All).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("cat cat\ncat dog\n")), ["cat dog"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MinPatterns {
@@ -180,6 +213,18 @@ impl Options {
 }
 
 /// Which patterns [`Detail::Report`](crate::Detail::Report) gives to [`Sink::pattern`](crate::Sink::pattern).
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Detail, Input, PatternList, Report, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes("cat\ndog\n"))?;
+/// let searcher = Searcher::builder().detail(Detail::Report(Report::Missing)).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("a cat\n")), ["dog"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Report {

@@ -4,10 +4,29 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::base::{Error, NoteKind, Result};
-use crate::engine::pattern::{Batch, PatternSource};
+use crate::engine::pattern::{InOrder, MapBatch, PatternSource};
 use crate::list::PatternList;
 
 /// What a search is busy with. Feed-forward goes back and forth between the two.
+///
+/// ```
+/// use bloomgrep::{Input, PatternList, Phase, Searcher};
+///
+/// # struct Quiet;
+/// # impl bloomgrep::Sink for Quiet {
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> bloomgrep::Flow { bloomgrep::Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> bloomgrep::Flow { bloomgrep::Flow::Stop }
+/// # }
+/// # let mut sink = Quiet;
+/// let mut list = PatternList::new();
+/// list.add_pattern("cat")?;
+/// let mut searcher = Searcher::builder().build(list);
+/// let (sender, phases) = std::sync::mpsc::channel();
+/// searcher.on_progress(move |progress| sender.send(progress.phase()).unwrap());
+/// searcher.search([Input::bytes("a cat\n")], &mut sink)?;
+/// assert_eq!(phases.try_iter().last(), Some(Phase::Scan));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Phase {
@@ -18,6 +37,25 @@ pub enum Phase {
 }
 
 /// How far a search has come: see [`Searcher::on_progress`](crate::Searcher::on_progress).
+///
+/// ```
+/// use bloomgrep::{Input, PatternList, Searcher};
+///
+/// # struct Quiet;
+/// # impl bloomgrep::Sink for Quiet {
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> bloomgrep::Flow { bloomgrep::Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> bloomgrep::Flow { bloomgrep::Flow::Stop }
+/// # }
+/// # let mut sink = Quiet;
+/// let mut list = PatternList::new();
+/// list.add_pattern("cat")?;
+/// let mut searcher = Searcher::builder().build(list);
+/// let (sender, reports) = std::sync::mpsc::channel();
+/// searcher.on_progress(move |progress| sender.send(progress.bytes()).unwrap());
+/// searcher.search([Input::bytes("a cat\n")], &mut sink)?;
+/// assert_eq!(reports.try_iter().last(), Some(6));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
     phase: Phase,
@@ -80,15 +118,11 @@ impl Meter<'_> {
 }
 
 impl PatternSource for Meter<'_> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         self.go_on()?;
         let (mut read, total) = (0, self.list.bytes());
-        self.list.for_each_batch(
+        <dyn PatternSource>::for_each_batch(
+            self.list,
             threads,
             |batch| (map(batch), batch.bytes.len() as u64),
             |(mapped, bytes), id_base| {

@@ -403,7 +403,7 @@ impl Searcher {
 
     fn plan(
         &self,
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         survey: &Survey,
         options: &mut Options,
     ) -> Result<Plan> {

@@ -9,6 +9,27 @@ use crate::engine::matcher::Matcher;
 use crate::engine::pattern::{Entry, Match, char_around};
 
 /// What a [`Sink`] wants next.
+///
+/// ```
+/// use bloomgrep::{Flow, Input, Line, PatternList, Searcher, Sink};
+///
+/// struct First(Vec<u8>);
+///
+/// impl Sink for First {
+///     fn line(&mut self, line: &Line<'_>) -> Flow {
+///         self.0 = line.text().to_vec();
+///         Flow::Stop
+///     }
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> Flow { Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> Flow { Flow::Stop }
+/// }
+///
+/// let (mut list, mut first) = (PatternList::new(), First(Vec::new()));
+/// list.add_pattern("cat")?;
+/// Searcher::builder().build(list).search([Input::bytes("cat 1\ncat 2\n")], &mut first)?;
+/// assert_eq!(first.0, b"cat 1");
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flow {
@@ -24,6 +45,29 @@ pub enum Flow {
 ///
 /// Events come in input order and one at a time, though from any of the search's threads. An
 /// input gives `begin`, its lines and `end`, or else `open_failed` alone.
+///
+/// ```
+/// use bloomgrep::{Error, Flow, Input, PatternList, Searcher, Sink, Summary};
+///
+/// struct Failures(usize);
+///
+/// impl Sink for Failures {
+///     fn end(&mut self, summary: &Summary<'_>) -> Flow {
+///         summary.error().map_or(Flow::Continue, |error| self.open_failed(error))
+///     }
+///     fn open_failed(&mut self, _: &Error) -> Flow {
+///         self.0 += 1;
+///         Flow::Continue
+///     }
+/// }
+///
+/// let (mut list, mut failures) = (PatternList::new(), Failures(0));
+/// list.add_pattern("cat")?;
+/// let inputs = [Input::path("absent.log"), Input::bytes("cat\n")];
+/// Searcher::builder().build(list).search(inputs, &mut failures)?;
+/// assert_eq!(failures.0, 1);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 pub trait Sink: Send {
     /// An input was opened.
     fn begin(&mut self, _name: &Path) -> Flow {
@@ -79,6 +123,27 @@ pub trait Sink: Send {
 }
 
 /// A selected line, or a line of context.
+///
+/// ```
+/// use bloomgrep::{Flow, Input, Line, PatternList, Searcher, Sink};
+///
+/// struct Offsets(Vec<u64>);
+///
+/// impl Sink for Offsets {
+///     fn line(&mut self, line: &Line<'_>) -> Flow {
+///         self.0.push(line.offset());
+///         Flow::Continue
+///     }
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> Flow { Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> Flow { Flow::Stop }
+/// }
+///
+/// let (mut list, mut offsets) = (PatternList::new(), Offsets(Vec::new()));
+/// list.add_pattern("cat")?;
+/// Searcher::builder().build(list).search([Input::bytes("dog\ncat\n")], &mut offsets)?;
+/// assert_eq!(offsets.0, [4]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Line<'a> {
     pub(super) text: &'a [u8],
@@ -185,6 +250,29 @@ impl<'a> Line<'a> {
 }
 
 /// How the search of one input ended.
+///
+/// ```
+/// use bloomgrep::{Flow, Input, PatternList, Searcher, Sink, Summary};
+///
+/// struct Names(Vec<String>);
+///
+/// impl Sink for Names {
+///     fn end(&mut self, summary: &Summary<'_>) -> Flow {
+///         if summary.selected() > 0 {
+///             self.0.push(summary.name().display().to_string());
+///         }
+///         Flow::Continue
+///     }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> Flow { Flow::Stop }
+/// }
+///
+/// let (mut list, mut names) = (PatternList::new(), Names(Vec::new()));
+/// list.add_pattern("cat")?;
+/// let inputs = [Input::bytes("dog\n").named("a"), Input::bytes("cat\n").named("b")];
+/// Searcher::builder().build(list).search(inputs, &mut names)?;
+/// assert_eq!(names.0, ["b"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Summary<'a> {
     pub(super) name: &'a Path,
@@ -221,6 +309,28 @@ impl<'a> Summary<'a> {
 }
 
 /// A pattern as it first appears in the list.
+///
+/// ```
+/// use bloomgrep::{Detail, Flow, Input, Line, PatternList, Searcher, Sink};
+///
+/// struct Ids(Vec<u64>);
+///
+/// impl Sink for Ids {
+///     fn line(&mut self, line: &Line<'_>) -> Flow {
+///         self.0.extend(line.patterns().map(|(pattern, _)| pattern.id()));
+///         Flow::Continue
+///     }
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> Flow { Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> Flow { Flow::Stop }
+/// }
+///
+/// let (mut list, mut ids) = (PatternList::new(), Ids(Vec::new()));
+/// list.add_lines(Input::bytes("cat\ndog\n"))?;
+/// let searcher = Searcher::builder().detail(Detail::Matches).build(list);
+/// searcher.search([Input::bytes("dog and cat\n")], &mut ids)?;
+/// assert_eq!(ids.0, [2, 1]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Pattern<'a>(pub(super) Entry<'a>, pub(super) Option<&'a Labels<'a>>);
 

@@ -10,6 +10,22 @@ use crate::engine::screen::Counters;
 use crate::signature::Account;
 
 /// Measurements of one search. It displays as `name: value` lines.
+///
+/// ```
+/// use bloomgrep::{Input, PatternList, Searcher};
+///
+/// # struct Quiet;
+/// # impl bloomgrep::Sink for Quiet {
+/// #     fn end(&mut self, _: &bloomgrep::Summary<'_>) -> bloomgrep::Flow { bloomgrep::Flow::Continue }
+/// #     fn open_failed(&mut self, _: &bloomgrep::Error) -> bloomgrep::Flow { bloomgrep::Flow::Stop }
+/// # }
+/// # let mut sink = Quiet;
+/// let mut list = PatternList::new();
+/// list.add_pattern("cat")?;
+/// let stats = Searcher::builder().build(list).search([Input::bytes("a cat\n")], &mut sink)?;
+/// assert_eq!(stats.bytes(), 6);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Stats {
     strategy: Strategy,

@@ -23,7 +23,7 @@ pub(crate) struct Digest {
 }
 
 /// The number of patterns, and whether each means what it would as a fixed string.
-fn survey(list: &impl PatternSource, settings: &Settings) -> Result<(u64, bool)> {
+fn survey(list: &dyn PatternSource, settings: &Settings) -> Result<(u64, bool)> {
     let (dialect, mut count, mut is_plain) = (settings.any_dialect(), 0, true);
     dialect.check()?;
     list.for_each_batch(
@@ -51,7 +51,7 @@ impl Digest {
 
     /// `None` if the list can be searched as fixed strings.
     pub fn unless_plain(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Option<Self>> {
@@ -67,7 +67,7 @@ impl Digest {
     }
 
     pub fn for_scan(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
@@ -79,7 +79,7 @@ impl Digest {
     }
 
     /// Fails if a pattern does not parse.
-    pub fn check(list: &impl PatternSource, settings: &Settings) -> Result<()> {
+    pub fn check(list: &dyn PatternSource, settings: &Settings) -> Result<()> {
         settings.dialect().map_or(Ok(()), |dialect| {
             dialect.check()?;
             Intake::read(list, 0, b"", settings, Purpose::Check).map(drop)

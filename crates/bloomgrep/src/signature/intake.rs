@@ -203,7 +203,7 @@ impl Reader<'_> {
 impl Intake {
     /// `count` is a guess at the number of patterns.
     pub fn read(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         count: u64,
         sample: &[u8],
         settings: &Settings,

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::literals::Literal;
 use super::sources::Source;
 use crate::base::{Result, parallel};
-use crate::engine::pattern::{Batch, PatternSource, Span};
+use crate::engine::pattern::{Batch, InOrder, MapBatch, PatternSource, Span};
 use crate::input::{CHUNK_SIZE, Region, Spool};
 
 /// A list of this size needs no temporary file.
@@ -75,12 +75,7 @@ fn read(region: &Region, first: usize, count: usize) -> Result<Vec<Row>> {
 }
 
 impl PatternSource for Rows {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let work = |(): &mut (), first: usize| {
             let count = BATCH.min(self.len() - first);
             Ok(match self {

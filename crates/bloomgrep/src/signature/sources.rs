@@ -2,7 +2,7 @@
 
 use super::tree::Lead;
 use crate::base::{Error, Result, parallel};
-use crate::engine::pattern::{Batch, BatchBuffer, Entry, Extra, PatternSource};
+use crate::engine::pattern::{BatchBuffer, Entry, Extra, InOrder, MapBatch, PatternSource};
 use crate::input::{Loaded, Region};
 
 /// An id, three lengths, and the two bounds of a lead.
@@ -92,12 +92,7 @@ impl Listed {
 pub(super) struct Chosen<'a>(pub &'a Region, pub &'a [Source]);
 
 impl PatternSource for Chosen<'_> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let work = |(): &mut (), chosen: &[Source]| {
             let mut batch = BatchBuffer::default();
             for &source in chosen {

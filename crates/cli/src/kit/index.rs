@@ -11,8 +11,8 @@ use bloomgrep_seq::SavedReference;
 use clap::{Args, Subcommand, value_parser};
 
 use super::context::Context;
-use super::options::{LimitArgs, ListArgs, MatchingArgs, ResourceArgs, SyntaxArgs};
-use crate::lists::{ListOptions, Patterns, operand};
+use super::options::{LimitArgs, ListArgs, MatchingArgs, ResourceArgs, SourceArgs, SyntaxArgs};
+use crate::lists::{ListOptions, operand};
 use crate::process::{Failure, Status, describe};
 
 #[derive(Subcommand)]
@@ -43,17 +43,8 @@ struct Lists {
     /// The same as a LIST
     #[arg(short, long = "file", value_name = "LIST", conflicts_with = "operands")]
     files: Vec<OsString>,
-    /// Patterns, one on each line. They come after those of the lists
-    #[arg(
-        short = 'e',
-        long = "regexp",
-        value_name = "PATTERNS",
-        allow_hyphen_values = true
-    )]
-    texts: Vec<OsString>,
-    /// Take patterns and labels from this index, before those of the lists
-    #[arg(long, value_name = "FILE")]
-    index: Option<OsString>,
+    #[command(flatten)]
+    sources: SourceArgs,
     #[command(flatten)]
     options: ListArgs,
     #[command(flatten)]
@@ -124,16 +115,13 @@ impl Lists {
         // Rebuilding an index from itself would forget the ids that it has used up.
         refuse_as_source(
             index,
-            files.iter().chain(&self.index).map(Path::new),
+            files.iter().chain(&self.sources.index).map(Path::new),
             "list",
         )?;
-        let patterns = (self.index.into_iter().map(Patterns::Index))
-            .chain(files.into_iter().map(Patterns::File))
-            .chain(self.texts.into_iter().map(Patterns::Text));
         Ok(ListOptions {
             syntax: self.syntax.syntax(),
             takes_regexes: true,
-            ..self.options.options(patterns.collect(), context)
+            ..self.options.options(self.sources.around(files), context)
         })
     }
 }

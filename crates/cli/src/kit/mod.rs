@@ -1,5 +1,6 @@
 //! The `bloomkit` program. Each command has a module, with its arguments and a `run`.
 
+mod cells;
 mod context;
 mod counts;
 mod index;
@@ -14,15 +15,19 @@ mod seq;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::locale;
 use crate::process::{self, Program, Status};
+use crate::{examples, locale};
 use context::Context;
 
 /// The tools that go with bloomgrep
 #[derive(Parser)]
-#[command(name = "bloomkit", version)]
+#[command(
+    name = "bloomkit",
+    version,
+    after_help = "For examples and options: bloomkit COMMAND --help"
+)]
 struct Kit {
     #[command(subcommand)]
     command: Command,
@@ -50,6 +55,16 @@ enum Command {
     Manual(manual::Command),
 }
 
+fn with_examples(kit: clap::Command) -> clap::Command {
+    const LAYOUT: &str =
+        "{about}\n\n{usage-heading} {usage}\n\n{before-help}{all-args}{after-help}";
+    examples::BLOOMKIT.iter().fold(kit, |kit, (name, own)| {
+        kit.mut_subcommand(name, |command| {
+            (command.before_help(examples::for_help(own))).help_template(LAYOUT)
+        })
+    })
+}
+
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     process::die_on_closed_pipe();
@@ -57,7 +72,8 @@ pub fn main() -> ExitCode {
         program: Program::new(std::env::args_os().next()),
         utf8: locale::adopt(),
     };
-    let outcome = match Kit::parse().command {
+    let parsed = Kit::from_arg_matches(&with_examples(Kit::command()).get_matches());
+    let outcome = match parsed.unwrap_or_else(|error| error.exit()).command {
         Command::Index(command) => command.run(&context),
         Command::Scan(command) => command.run(&context),
         Command::Seq(command) => command.run(&context),

@@ -13,6 +13,32 @@ use crate::matching::{self, Matching};
 use crate::progress;
 use crate::resources::{self, Resources};
 
+// Where patterns come from, beside list files.
+#[derive(Args)]
+pub struct SourceArgs {
+    /// Patterns, one on each line. They come after those of the lists
+    #[arg(
+        short = 'e',
+        long = "regexp",
+        value_name = "PATTERNS",
+        allow_hyphen_values = true
+    )]
+    texts: Vec<OsString>,
+    /// Take patterns and labels from this index, before those of the lists
+    #[arg(long, value_name = "FILE")]
+    pub index: Option<OsString>,
+}
+
+impl SourceArgs {
+    /// All the sources, in the order in which their patterns are numbered.
+    pub(super) fn around(self, files: Vec<OsString>) -> Vec<Patterns> {
+        (self.index.into_iter().map(Patterns::Index))
+            .chain(files.into_iter().map(Patterns::File))
+            .chain(self.texts.into_iter().map(Patterns::Text))
+            .collect()
+    }
+}
+
 #[derive(Args, Clone)]
 #[command(next_help_heading = "List options")]
 pub struct ListArgs {

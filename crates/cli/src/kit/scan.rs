@@ -10,10 +10,11 @@ use bloomgrep::internal::{ScanSink, Scanner};
 use bloomgrep::{Case, Error, Flow, ListFormat, Matcher, Pattern, Report, Syntax};
 use clap::Args;
 
+use super::cells::cell;
 use super::context::Context;
-use super::options::{ListArgs, ResourceArgs, SyntaxArgs};
+use super::options::{ListArgs, ResourceArgs, SourceArgs, SyntaxArgs};
 use crate::json;
-use crate::lists::{ListOptions, Patterns, also_named};
+use crate::lists::{ListOptions, also_named};
 use crate::process::{self, Failure, Program, Status};
 use crate::walk::{self, Directories, WalkOptions};
 
@@ -23,6 +24,7 @@ label, or else the pattern. A match of a pattern with no bound on its length, su
 it, is sure to be found only if it spans at most 1 MiB.";
 
 #[derive(Args)]
+#[command(mut_arg("indicators", |refused| refused.hide(true)))]
 pub struct Command {
     /// Files, devices and directories; - is standard input
     #[arg(value_name = "PATH", required = true)]
@@ -30,17 +32,8 @@ pub struct Command {
     /// Read patterns from LIST
     #[arg(short, long = "file", value_name = "LIST", required_unless_present_any = ["texts", "index"])]
     files: Vec<OsString>,
-    /// Patterns, one on each line. They come after those of the lists
-    #[arg(
-        short = 'e',
-        long = "regexp",
-        value_name = "PATTERNS",
-        allow_hyphen_values = true
-    )]
-    texts: Vec<OsString>,
-    /// Take patterns and labels from this index, before those of the lists
-    #[arg(long, value_name = "FILE")]
-    index: Option<OsString>,
+    #[command(flatten)]
+    sources: SourceArgs,
     /// Let ASCII letters match in either case
     #[arg(short, long)]
     ignore_case: bool,
@@ -70,13 +63,10 @@ pub struct Command {
 impl Command {
     pub(super) fn run(self, context: &Context) -> Result<Status, Failure> {
         let resources = self.resources.resources();
-        let patterns = (self.index.into_iter().map(Patterns::Index))
-            .chain(self.files.into_iter().map(Patterns::File))
-            .chain(self.texts.into_iter().map(Patterns::Text));
         let mut lists = ListOptions {
             takes_regexes: true,
             memory: resources.memory,
-            ..self.lists.options(patterns.collect(), context)
+            ..self.lists.options(self.sources.around(self.files), context)
         };
         // Hex stays as it was written, to be shown so.
         lists.syntax = (self.syntax.syntax())
@@ -139,20 +129,6 @@ struct Printer<'a> {
     selected: bool,
     input_failed: bool,
     written: io::Result<()>,
-}
-
-/// Writes `bytes` so that they stay within one cell of one line.
-fn cell(out: &mut impl Write, bytes: &[u8], end: &[u8]) -> io::Result<()> {
-    for part in bytes.split_inclusive(u8::is_ascii_control) {
-        match part {
-            [text @ .., last] if last.is_ascii_control() => {
-                out.write_all(text)?;
-                write!(out, "{}", last.escape_ascii())?;
-            }
-            text => out.write_all(text)?,
-        }
-    }
-    out.write_all(end)
 }
 
 impl Printer<'_> {

@@ -6,6 +6,14 @@ use super::classic::{best_hashes, false_positive_rate, fill};
 const MOST_HASHES: u32 = 64;
 
 /// What the steps of a look-up cost, in any one unit.
+///
+/// ```
+/// use bloomgrep_filters::equations::{ProbeCosts, best_split};
+///
+/// let costs = ProbeCosts::new(1.0, 20.0, 5.0);
+/// let (in_cache, in_memory) = best_split(1e6, 8e6, 64e6, 1e-4, costs).unwrap();
+/// assert!(in_cache >= 1.0 && in_memory >= 1.0);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ProbeCosts {
     cache: f64,

@@ -30,7 +30,16 @@ pub struct MinHashTable<H = Fast> {
     entries: BTreeMap<u64, Vec<Box<[u8]>>>,
 }
 
-/// The answer of [`MinHashTable::query`]; see [`MinHashTable`] for an example.
+/// The answer of [`MinHashTable::query`].
+///
+/// ```
+/// use bloomgrep_filters::{Filter, MinHashTable, hash::Fast};
+///
+/// let mut table = MinHashTable::new(10_000, 7, Fast::new(1))?;
+/// table.insert_all(["heron", "stork"]);
+/// assert_eq!(table.query("stork").comparisons, 1);
+/// # Ok::<(), bloomgrep_filters::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Lookup {
@@ -41,6 +50,16 @@ pub struct Lookup {
 }
 
 /// How a query of a [`MinHashTable`] ended.
+///
+/// ```
+/// use bloomgrep_filters::{Filter, MinHashTable, Outcome, hash::Fast};
+///
+/// // A filter of one bit passes every key.
+/// let mut table = MinHashTable::new(1, 1, Fast::new(1))?;
+/// table.insert("heron");
+/// assert_eq!(table.query("otter").outcome, Outcome::FalsePositive);
+/// # Ok::<(), bloomgrep_filters::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {

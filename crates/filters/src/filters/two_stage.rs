@@ -29,7 +29,15 @@ pub struct TwoStageBloom<H = Fast> {
     first_stage: u32,
 }
 
-/// The answer of [`TwoStageBloom::query`], which has an example.
+/// The answer of [`TwoStageBloom::query`].
+///
+/// ```
+/// use bloomgrep_filters::{TwoStageBloom, hash::Fast};
+///
+/// let probes = TwoStageBloom::new(10_000, 7, 2, Fast::new(1))?.query("otter");
+/// assert_eq!((probes.hit, probes.made, probes.saved), (false, 2, 5));
+/// # Ok::<(), bloomgrep_filters::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Probes {

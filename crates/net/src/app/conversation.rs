@@ -39,6 +39,13 @@ struct Shared {
     requests: http::Requests,
 }
 
+impl Shared {
+    /// Whether bytes that are no HTTP message are out of place.
+    fn expects_http(&self) -> bool {
+        self.app == Some(App::Http) && !self.requests.is_tunnel
+    }
+}
+
 impl Conversation {
     pub fn app(&self) -> Option<App> {
         self.shared.app
@@ -105,9 +112,7 @@ impl Conversation {
         });
         match &mut own.reader {
             Reader::Http(reader) => reader.end(own.context, out),
-            Reader::Seeking(held)
-                if self.shared.app == Some(App::Http) && !self.shared.requests.is_tunnel =>
-            {
+            Reader::Seeking(held) if self.shared.expects_http() => {
                 out.losses.add(Loss::StrayHttp, std::mem::take(held).len());
             }
             _ => {}
@@ -185,7 +190,7 @@ impl Reader {
         let Some(&(app, _)) = guesses.iter().find(|(_, guess)| *guess == Guess::Yes) else {
             if guesses.iter().any(|(_, guess)| *guess == Guess::TooFew) {
                 *self = Self::Seeking(bytes.to_vec());
-            } else if shared.app == Some(App::Http) && !shared.requests.is_tunnel {
+            } else if shared.expects_http() {
                 self.read_stray(bytes, context, shared, out);
             }
             return;
@@ -208,7 +213,7 @@ impl Reader {
         };
         if let Some(rest) = rest {
             *self = Self::Seeking(Vec::new());
-            if app == App::Http && !shared.requests.is_tunnel {
+            if shared.expects_http() {
                 out.losses.add(Loss::StrayHttp, rest.len());
             }
         }

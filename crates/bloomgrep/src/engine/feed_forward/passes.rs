@@ -48,7 +48,7 @@ fn copy_members(batch: Batch<'_>, members: &[u32]) -> BatchBuffer {
 }
 
 impl FeedForward {
-    pub fn build(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
+    pub fn build(list: &dyn PatternSource, plan: &Plan) -> Result<Self> {
         let settings = plan.settings.clone();
         let tiers: Vec<_> = plan
             .tiers
@@ -65,7 +65,7 @@ impl FeedForward {
         let frequent = FrequentWindows::new(plan, &tiers);
         let mut apart = Patterns::default();
         if !swapped || tiers.len() < plan.tiers.len() || plan.list.empty_id.is_some() {
-            FoldedList(list, settings.case).for_each_batch(
+            FoldedList(list, settings.case).as_source().for_each_batch(
                 settings.threads,
                 |batch| {
                     let (mut keys, mut others) = keyer.keys(batch, !swapped);
@@ -185,7 +185,7 @@ impl FeedForward {
     /// The patterns that may match the lines recorded in `second`, which have `text_bytes` bytes.
     pub fn survivors(
         &self,
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         second: SecondFilter,
         text_bytes: u64,
     ) -> Result<Survivors> {
@@ -210,7 +210,7 @@ impl FeedForward {
     /// The ids of the [`survivors`](Self::survivors), in no order.
     pub fn surviving_ids(
         &self,
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         second: SecondFilter,
     ) -> Result<Vec<u32>> {
         let mut ids = Vec::new();
@@ -229,7 +229,7 @@ impl FeedForward {
     /// Gives `keep` the patterns set apart, and then those that pass `filter`.
     fn sift(
         &self,
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         filter: Option<Sealed>,
         mut keep: impl FnMut(Batch<'_>, u32) -> Result<()> + Send,
     ) -> Result<()> {
@@ -237,30 +237,32 @@ impl FeedForward {
         let Some(filter) = filter else {
             return outcome;
         };
-        FoldedList(list, self.settings.case).for_each_batch(
-            self.settings.threads,
-            |batch| {
-                let mut members = Vec::with_capacity(batch.spans.len());
-                let tiers = match self.offsets.get(batch) {
-                    Some(offsets) => self.keyer.keys_at(batch, offsets),
-                    None => self.keyer.keys(batch, false).0,
-                };
-                for mut keys in tiers {
-                    keys.windows
-                        .iter_mut()
-                        .for_each(|window| *window = rehash(*window));
-                    let mut hits = vec![0; keys.windows.len().div_ceil(64)];
-                    filter.contains_all(self.kernel, &keys.windows, &mut hits);
-                    for_each_bit(&hits, |index| members.push(keys.members[index]));
-                }
-                copy_members(batch, &members)
-            },
-            |patterns, id_base| {
-                if outcome.is_ok() {
-                    outcome = keep(patterns.batch(), id_base);
-                }
-            },
-        )?;
+        FoldedList(list, self.settings.case)
+            .as_source()
+            .for_each_batch(
+                self.settings.threads,
+                |batch| {
+                    let mut members = Vec::with_capacity(batch.spans.len());
+                    let tiers = match self.offsets.get(batch) {
+                        Some(offsets) => self.keyer.keys_at(batch, offsets),
+                        None => self.keyer.keys(batch, false).0,
+                    };
+                    for mut keys in tiers {
+                        keys.windows
+                            .iter_mut()
+                            .for_each(|window| *window = rehash(*window));
+                        let mut hits = vec![0; keys.windows.len().div_ceil(64)];
+                        filter.contains_all(self.kernel, &keys.windows, &mut hits);
+                        for_each_bit(&hits, |index| members.push(keys.members[index]));
+                    }
+                    copy_members(batch, &members)
+                },
+                |patterns, id_base| {
+                    if outcome.is_ok() {
+                        outcome = keep(patterns.batch(), id_base);
+                    }
+                },
+            )?;
         outcome
     }
 }

@@ -7,7 +7,8 @@ use std::ops::Range;
 use crate::base::{Result, parallel};
 use crate::engine::matcher::{Matcher, Scratch};
 use crate::engine::pattern::{
-    Batch, BatchBuffer, Boundary, Entry, Extra, PatternSource, Patterns, Settings,
+    Batch, BatchBuffer, Boundary, Entry, Extra, InOrder, MapBatch, PatternSource, Patterns,
+    Settings,
 };
 use crate::engine::plan::{Corpus, memory_of_matcher, memory_with_matcher};
 use crate::input::{Region, Spool};
@@ -121,12 +122,7 @@ impl SurvivorsBuilder {
 struct StoredSlice<'a>(&'a Region, &'a Slice);
 
 impl PatternSource for StoredSlice<'_> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let work = |(): &mut (), block: &Block| {
             let (mut bytes, mut batch) = (Vec::new(), BatchBuffer::default());
             self.0.read_range(block.clone(), &mut bytes)?;

@@ -148,7 +148,7 @@ impl Matcher {
     /// Plans and builds in one step.
     #[cfg_attr(feature = "internal", visibility::make(pub), doc(hidden))]
     pub(crate) fn resident(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
     ) -> Result<Self> {
@@ -194,7 +194,7 @@ impl Matcher {
         self
     }
 
-    pub(crate) fn from_plan(list: &impl PatternSource, plan: &Plan) -> Result<Self> {
+    pub(crate) fn from_plan(list: &dyn PatternSource, plan: &Plan) -> Result<Self> {
         let settings = &plan.settings;
         let mut verifier =
             Verifier::with_capacity(plan.patterns(), plan.list.bytes(), settings.threads)?;
@@ -258,7 +258,7 @@ impl Core {
 
 /// Makes the tiers of a plan, and hands each batch's records to `keep`, with the base of their ids.
 pub(super) fn fill_tiers(
-    list: &impl PatternSource,
+    list: &dyn PatternSource,
     plan: &Plan,
     keep: impl FnMut(RecordBatch, u32) + Send,
 ) -> Result<Vec<Tier>> {
@@ -270,6 +270,8 @@ pub(super) fn fill_tiers(
         insert(&keys);
         RecordBatch::new(batch, &keys)
     };
-    FoldedList(list, plan.settings.case).for_each_batch(plan.settings.threads, records, keep)?;
+    FoldedList(list, plan.settings.case)
+        .as_source()
+        .for_each_batch(plan.settings.threads, records, keep)?;
     Ok(tiers)
 }

@@ -310,6 +310,15 @@ impl Cursor {
 
 /// The matches in a text, from [`Matcher::find_iter`](super::Matcher::find_iter) or
 /// [`Matcher::find_overlapping_iter`](super::Matcher::find_overlapping_iter).
+///
+/// ```
+/// use bloomgrep::Matcher;
+///
+/// let matcher = Matcher::new(["he", "hers", "she"])?;
+/// assert_eq!(matcher.find_iter("ushers").count(), 1);
+/// assert_eq!(matcher.find_overlapping_iter("ushers").count(), 3);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 pub struct Matches<'a> {
     core: &'a Core,
     folded: Folded<'a>,

@@ -71,7 +71,7 @@ impl Matcher {
     /// Like [`write`](Self::write) for a matcher of `list`, of which only the filters need to fit
     /// in `room`.
     pub(crate) fn write_in_parts(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         plan: &Plan,
         room: u64,
         writer: &mut Writer<'_>,

@@ -11,7 +11,7 @@ use bloomgrep_filters::Kernel;
 use super::batch::{Batch, BatchBuffer, Entry};
 use super::found::Match;
 use super::rules::Case;
-use super::source::PatternSource;
+use super::source::{InOrder, MapBatch, PatternSource};
 use super::unicode::{CHAR_LEN, first_char, may_have_case, upper};
 use crate::base::{Result, Spare};
 use crate::engine::simd::{self, BLOCK, ByteTables, PADDING, for_each_bit};
@@ -240,15 +240,16 @@ impl Case {
 }
 
 /// A list's patterns as the tiers must see them. Folding twice changes nothing.
-pub(crate) struct FoldedList<'a, S>(pub &'a S, pub Case);
+pub(crate) struct FoldedList<'a>(pub &'a dyn PatternSource, pub Case);
 
-impl<S: PatternSource> PatternSource for FoldedList<'_, S> {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+impl FoldedList<'_> {
+    pub fn as_source(&self) -> &dyn PatternSource {
+        self
+    }
+}
+
+impl PatternSource for FoldedList<'_> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let fold = |batch: Batch<'_>| {
             if self.1 != Case::IgnoreUnicode
                 || *Folded::new(batch.bytes, self.1).text == *batch.bytes
@@ -268,7 +269,7 @@ impl<S: PatternSource> PatternSource for FoldedList<'_, S> {
             }
             map(folded.batch())
         };
-        self.0.for_each_batch(threads, fold, in_order)
+        self.0.map_batches(threads, &fold, in_order)
     }
 }
 

@@ -4,6 +4,14 @@ use std::fmt;
 use std::ops::Range;
 
 /// An occurrence of a pattern.
+///
+/// ```
+/// use bloomgrep::Matcher;
+///
+/// let found = Matcher::new(["cat", "dog"])?.find("hot dog").unwrap();
+/// assert_eq!((found.pattern(), found.range()), (1, 4..7));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Match {
     pub(crate) start: usize,

@@ -3,6 +3,14 @@
 use std::num::NonZero;
 
 /// Whether letter case matters.
+///
+/// ```
+/// use bloomgrep::{Case, Matcher};
+///
+/// let matcher = Matcher::builder().case(Case::IgnoreUnicode).build(["émile"])?;
+/// assert!(matcher.is_match("ÉMILE"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Case {
@@ -26,6 +34,15 @@ impl Case {
 }
 
 /// A condition on the text around a match. An occurrence that fails it never hides another.
+///
+/// ```
+/// use bloomgrep::{Boundary, Matcher};
+///
+/// let matcher = Matcher::builder().boundary(Boundary::Word).build(["cat"])?;
+/// assert!(matcher.is_match("a cat."));
+/// assert!(!matcher.is_match("scatter"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Boundary {
@@ -68,6 +85,14 @@ pub enum Boundary {
 }
 
 /// A difference between pattern and text that is to be ignored. Offsets stay those of the text.
+///
+/// ```
+/// use bloomgrep::{Matcher, Normalize};
+///
+/// let matcher = Matcher::builder().normalize(Normalize::Accents).build(["Zoe"])?;
+/// assert!(matcher.is_match("Zoë Hart"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Normalize {
@@ -113,6 +138,14 @@ impl Forms {
 }
 
 /// How patterns are written. `docs/regex.md` has the details and the limits.
+///
+/// ```
+/// use bloomgrep::{Matcher, Syntax};
+///
+/// let matcher = Matcher::builder().syntax(Syntax::Perl).build([r"user\d+"])?;
+/// assert_eq!(matcher.find("by user42").map(|found| found.range()), Some(3..9));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Syntax {

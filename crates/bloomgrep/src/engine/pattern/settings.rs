@@ -9,6 +9,14 @@ use super::rules::{Boundary, Case, Dialect, Forms, Normalize, Syntax};
 use crate::base::{Error, Result};
 
 /// The vector instructions to use. The matches are the same for all.
+///
+/// ```
+/// use bloomgrep::{Matcher, Simd};
+///
+/// let matcher = Matcher::builder().simd(Simd::Portable).build(["cat"])?;
+/// assert!(matcher.is_match("a cat"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Simd {
@@ -49,6 +57,18 @@ impl Simd {
 }
 
 /// Where the patterns are kept during a search. The matches are the same for all.
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Input, PatternList, Searcher, Strategy};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("cat")?;
+/// let searcher = Searcher::builder().strategy(Strategy::FeedForward).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("a dog\na cat\n")), ["a cat"]);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Strategy {

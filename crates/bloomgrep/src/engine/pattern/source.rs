@@ -1,20 +1,22 @@
 //! How patterns reach the engine: in batches, from a source that can be read many times.
 
+use std::any::Any;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::batch::{Batch, BatchBuffer, Entry, Span};
 use crate::base::{Error, NoteKind, Result, parallel};
 
+/// What a pass makes of one batch. Its type is hidden so that each source is compiled once, not
+/// once for every pass.
+type Mapped = Box<dyn Any + Send>;
+pub type MapBatch<'a> = &'a (dyn Fn(Batch<'_>) -> Mapped + Sync);
+pub type InOrder<'a> = &'a mut (dyn FnMut(Mapped, u32) + Send);
+
 pub trait PatternSource: Sync {
     /// Runs `map` on every batch in parallel, and `in_order` on the results in list order, with
     /// the number to add to that batch's ids. Batches are the same on every pass.
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()>;
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()>;
 
     /// For an error: the file that a pattern came from, if any, and its place there.
     fn locate(&self, id: u32) -> (Option<PathBuf>, String) {
@@ -24,6 +26,24 @@ pub trait PatternSource: Sync {
     /// Passes on a remark about the patterns as a whole. False if there is nobody to tell.
     fn note(&self, _: NoteKind, _remark: &str) -> bool {
         false
+    }
+}
+
+impl dyn PatternSource + '_ {
+    /// [`PatternSource::map_batches`], for results of one type.
+    pub fn for_each_batch<T: Send + 'static>(
+        &self,
+        threads: usize,
+        map: impl Fn(Batch<'_>) -> T + Sync,
+        mut in_order: impl FnMut(T, u32) + Send,
+    ) -> Result<()> {
+        let mut typed = |mapped: Mapped, id_base| {
+            let mapped = mapped
+                .downcast()
+                .expect("a source hands on what `map` gave");
+            in_order(*mapped, id_base);
+        };
+        self.map_batches(threads, &|batch| Box::new(map(batch)), &mut typed)
     }
 }
 
@@ -113,12 +133,7 @@ impl Patterns {
 }
 
 impl PatternSource for Patterns {
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let mut batches = self.batches();
         parallel::ordered(
             threads,

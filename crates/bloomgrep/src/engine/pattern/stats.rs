@@ -44,7 +44,7 @@ impl ListStats {
         }
     }
 
-    pub fn gather(list: &impl PatternSource, threads: usize, memory: Option<u64>) -> Result<Self> {
+    pub fn gather(list: &dyn PatternSource, threads: usize, memory: Option<u64>) -> Result<Self> {
         let samples = memory.map_or(SAMPLES_PER_LENGTH, |memory| {
             (memory >> 15).clamp(64, SAMPLES_PER_LENGTH as u64) as usize
         });

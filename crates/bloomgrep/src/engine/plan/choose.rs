@@ -35,11 +35,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Reads the list once, and plans for this machine.
-    pub fn new(
-        list: &impl PatternSource,
-        corpus: &Corpus<'_>,
-        settings: &Settings,
-    ) -> Result<Self> {
+    pub fn new(list: &dyn PatternSource, corpus: &Corpus<'_>, settings: &Settings) -> Result<Self> {
         let kernel = settings.simd.kernel()?;
         settings.check_delimiter()?;
         let list = ListStats::gather(
@@ -59,7 +55,7 @@ impl Plan {
 
     /// A resident plan in which only the filters count towards `room`.
     pub fn for_filters(
-        list: &impl PatternSource,
+        list: &dyn PatternSource,
         corpus: &Corpus<'_>,
         settings: &Settings,
         room: u64,

@@ -11,6 +11,16 @@ use crate::base::{Error, Result};
 /// The names are those of the WHATWG Encoding Standard (`windows-1252`, `latin1`, `shift_jis`,
 /// `utf-16be`, …), and `utf-32`, `utf-32le` and `utf-32be`. Plain `utf-16` and `utf-32` take their
 /// byte order from the text.
+///
+/// ```
+/// use bloomgrep::{Encoding, Input, Matcher, PatternList};
+///
+/// let latin1: Encoding = "latin1".parse()?;
+/// let mut list = PatternList::new();
+/// list.add_lines(Input::bytes(b"caf\xe9\n").encoding(latin1))?;
+/// assert!(Matcher::builder().build_list(&list)?.is_match("a café"));
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding(pub(super) Scheme);
 

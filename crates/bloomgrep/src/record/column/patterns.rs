@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::base::{Error, NoteKind, Result, parallel};
 use crate::engine::matcher::{Matcher, MatcherBuilder};
-use crate::engine::pattern::{Batch, BatchBuffer, Entry, PatternSource, Patterns};
+use crate::engine::pattern::{BatchBuffer, Entry, InOrder, MapBatch, PatternSource, Patterns};
 use crate::index::Index;
 
 /// The pattern in a row, whose id is the row's number. A null only takes up its id.
@@ -40,12 +40,7 @@ where
         true
     }
 
-    fn for_each_batch<T: Send>(
-        &self,
-        threads: usize,
-        map: impl Fn(Batch<'_>) -> T + Sync,
-        mut in_order: impl FnMut(T, u32) + Send,
-    ) -> Result<()> {
+    fn map_batches(&self, threads: usize, map: MapBatch<'_>, in_order: InOrder<'_>) -> Result<()> {
         let labels = self
             .labels
             .iter()

@@ -8,6 +8,18 @@ use crate::engine::pattern::{Rewritten, Syntax};
 use crate::list::PatternList;
 
 /// A form in which a search finds its patterns, beside the plain one.
+///
+/// ```
+/// # let results = include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/results.rs"));
+/// use bloomgrep::{Also, Input, PatternList, Searcher};
+///
+/// let mut list = PatternList::new();
+/// list.add_pattern("bad.example")?;
+/// let searcher = Searcher::builder().also(Also::Base64).build(list);
+/// // `results` runs the search, with a `Sink` that collects what it is given.
+/// assert_eq!(results(&searcher, Input::bytes("q=YmFkLmV4YW1wbGU=\n")).len(), 1);
+/// # Ok::<(), bloomgrep::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Also {

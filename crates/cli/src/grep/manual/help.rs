@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::entry::{is_listed, synopsis};
+use crate::examples;
 use crate::grep::options::GROUPS;
 
 /// Where the descriptions start in `--help`.
@@ -14,9 +15,9 @@ pub fn usage(program: &str) -> String {
 
 pub fn help(program: &str) -> String {
     let mut text = format!(
-        "{}\nPrint the lines that contain any of a list of fixed strings, however long.\n\
-         Example: {program} -f indicators.txt proxy.log\n",
-        usage(program)
+        "{}\nPrint the lines that hold any pattern of a list, however long the list is.\n\n{}\n",
+        usage(program),
+        examples::for_help(examples::BLOOMGREP),
     );
     for (title, options) in GROUPS {
         let _ = writeln!(text, "\n{title}:");
@@ -28,5 +29,6 @@ pub fn help(program: &str) -> String {
     }
     text + "\nFILE - is standard input. With no FILE, that is searched, or . under -r.\n\
             Exit status: 0 if a line was selected, 1 if none was, 2 after an error.\n\
-            The manual: bloomgrep --generate man | man -l -\n"
+            The man page: bloomgrep --generate man | man -l -\n\
+            For indexes, disk images, DNA reads and network traffic: bloomkit --help\n"
 }
