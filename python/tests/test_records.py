@@ -125,7 +125,7 @@ def test_normal_forms(forms):
 
 
 def test_the_recipes(tmp_path, monkeypatch):
-    page = (ROOT / "docs/records.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/records.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(PROGRAM).parent}{os.pathsep}{os.environ['PATH']}")
     blocks = re.findall(r"```(console|python)\n(.*?)```", page, re.DOTALL)

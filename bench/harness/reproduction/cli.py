@@ -53,7 +53,7 @@ def _run(args: argparse.Namespace) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="reproduce",
-        description="Rerun the papers' experiments, and refresh docs/papers.md and its plots.",
+        description="Rerun the papers' experiments, and refresh docs/how-it-works/papers.md and its plots.",
     )
     add = parser.add_argument
     add("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)} (default: all)")

@@ -6,8 +6,8 @@ from pathlib import Path
 from .. import markdown
 from ..tools import ROOT
 
-PAGE = ROOT / "docs/papers.md"
-FOLDER = ROOT / "docs/papers"
+PAGE = ROOT / "docs/how-it-works/papers.md"
+FOLDER = ROOT / "docs/how-it-works/papers"
 Row = dict[str, str]
 
 

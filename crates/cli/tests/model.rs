@@ -213,7 +213,7 @@ fn a_failure_leaves_files_as_they_were() {
 
 #[test]
 fn the_manual_shows_real_output() {
-    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/model.md");
+    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/reference/model.md");
     let manual = fs::read_to_string(manual).unwrap();
     let examples: Vec<_> = manual.split("$ bloomkit model ").skip(1).collect();
     assert!(examples.len() >= 4);

@@ -1,6 +1,6 @@
 //! The saved index: a matcher in one file, searched in place and changed without rebuilding.
 //!
-//! `docs/index.md` describes the format.
+//! `docs/reference/index.md` describes the format.
 
 mod build;
 mod entries;

@@ -100,7 +100,7 @@ impl Input {
     }
 
     /// Makes a search take each member of a zip or tar file as an input, named `ARCHIVE{MEMBER}`.
-    /// `docs/files.md` has the limits.
+    /// `docs/reference/files.md` has the limits.
     #[cfg(feature = "compression")]
     #[must_use]
     pub fn archives(mut self, yes: bool) -> Self {

@@ -69,7 +69,7 @@ impl SearcherBuilder {
     /// be, and whole records are selected. The patterns are then held in memory.
     ///
     /// A malformed record goes to [`Sink::malformed`](crate::Sink::malformed) and is never
-    /// selected, and its input ends with an error. `docs/records.md` has the rules.
+    /// selected, and its input ends with an error. `docs/reference/records.md` has the rules.
     pub fn records(mut self, records: RecordOptions) -> Self {
         self.options.records = Some(records);
         self

@@ -1,4 +1,4 @@
-//! One generated run. What docs/grep.md lists as a difference is left out, each with its reason.
+//! One generated run. What docs/reference/grep.md lists as a difference is left out, each with its reason.
 
 use fastrand::Rng;
 

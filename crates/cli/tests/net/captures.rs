@@ -19,7 +19,7 @@ fn the_page_is_true() {
     };
     let programs = Path::new(BLOOMKIT).parent().unwrap().display();
     let path = format!("{programs}:{}", std::env::var("PATH").unwrap());
-    let page = fs::read_to_string(format!("{ROOT}/docs/net.md")).unwrap();
+    let page = fs::read_to_string(format!("{ROOT}/docs/reference/net.md")).unwrap();
     let blocks: Vec<_> = page.split("```console\n$ ").skip(1).collect();
     assert!(blocks.len() >= 2);
     for block in blocks {

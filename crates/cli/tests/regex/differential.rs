@@ -1,4 +1,4 @@
-//! Generated regexes through `bloomgrep --raw` and GNU grep. What docs/regex.md lists as a
+//! Generated regexes through `bloomgrep --raw` and GNU grep. What docs/reference/regexes.md lists as a
 //! difference is left out. `SEEDS=0..50000 cargo test --test regex` runs more.
 
 use std::{env, fs, thread};

@@ -1,4 +1,4 @@
-//! The commands of docs/seq.md print what the page says.
+//! The commands of docs/reference/seq.md print what the page says.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -15,7 +15,7 @@ fn without_times(text: &str) -> Vec<&str> {
 fn the_page_is_true() {
     let folder = Folder::new();
     symlink(format!("{ROOT}/examples"), folder.0.path().join("examples")).unwrap();
-    let page = fs::read_to_string(format!("{ROOT}/docs/seq.md")).unwrap();
+    let page = fs::read_to_string(format!("{ROOT}/docs/reference/seq.md")).unwrap();
     let blocks = page.split("```console").skip(1);
     let steps = blocks.flat_map(|block| block.split("\n```").next().unwrap().split("\n$ ").skip(1));
     let mut count = 0;

@@ -1,4 +1,4 @@
-//! A reference's tables in a file. `docs/seq.md` gives the layout.
+//! A reference's tables in a file. `docs/reference/seq.md` gives the layout.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, Write};

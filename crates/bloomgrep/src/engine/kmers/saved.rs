@@ -1,4 +1,4 @@
-//! A two-bit tier in a file, from which it is mapped. `docs/seq.md` gives the layout.
+//! A two-bit tier in a file, from which it is mapped. `docs/reference/seq.md` gives the layout.
 
 use std::fs::File;
 use std::io::{self, Write};

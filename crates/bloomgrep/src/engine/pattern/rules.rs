@@ -137,7 +137,7 @@ impl Forms {
     }
 }
 
-/// How patterns are written. `docs/regex.md` has the details and the limits.
+/// How patterns are written. `docs/reference/regexes.md` has the details and the limits.
 ///
 /// ```
 /// use bloomgrep::{Matcher, Syntax};
@@ -163,7 +163,7 @@ pub enum Syntax {
     /// Bytes as pairs of hexadecimal digits, with the wildcards of YARA and ClamAV.
     Hex,
     /// The entries of threat feeds: domains, addresses, ranges, hashes, URLs and other text. Each
-    /// matches by the rule of its type, in any letter case. `docs/feeds.md` has the rules.
+    /// matches by the rule of its type, in any letter case. `docs/reference/feeds.md` has the rules.
     Indicators,
 }
 

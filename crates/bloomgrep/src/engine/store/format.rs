@@ -1,4 +1,4 @@
-//! The roots and the directory of an index file, as `docs/index.md` describes them.
+//! The roots and the directory of an index file, as `docs/reference/index.md` describes them.
 
 use std::ops::Range;
 

@@ -17,7 +17,7 @@
 //!
 //! Each step is flushed before the next, and a reader takes the newest root whose checksum is
 //! right. So a crash leaves the old index or the new one. Old sections are never changed, so a
-//! search that has mapped them as a `Snapshot` goes on undisturbed. `docs/index.md` gives the
+//! search that has mapped them as a `Snapshot` goes on undisturbed. `docs/reference/index.md` gives the
 //! format.
 
 mod describe;

@@ -243,7 +243,7 @@ impl Command {
                 "{blocked} blocked; {unsent} could not be forwarded"
             ));
             if unsent > 0 {
-                say("to forward full frames with two VLAN tags, raise both MTUs by 4; for a tunnel, turn its offloads off (see docs/net.md)".into());
+                say("to forward full frames with two VLAN tags, raise both MTUs by 4; for a tunnel, turn its offloads off (see docs/reference/net.md)".into());
             }
         }
     }
