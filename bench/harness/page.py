@@ -12,7 +12,7 @@ RESULTS = BENCH / "results.json"
 PAGES = [ROOT / "docs/performance.md", ROOT / "README.md"]
 HEADLINES = ["indicators", "code-lines-counts", "identifiers-c", "adblock", "secrets", "random-10"]
 # These compare bloomgrep with itself.
-OWN_TABLES = {"index", "memory", "options", "threads", "avx2"}
+OWN_TABLES = {"index", "memory", "options", "threads"}
 
 
 def refreshed(page: Path, results: Results) -> str:

@@ -8,10 +8,8 @@ from .results import Results
 from .tools import ROOT
 
 ROWS = {
-    "random-2m": "random strings, millions",
-    "dna-31": "a genome's 31-mers",
     "indicators": "domains, addresses and hashes",
-    "phrases-long": "English phrases",
+    "phrases-mixed": "English phrases",
     "code-lines-counts": "lines of glibc in Linux",
     "adblock": "ad-block regexes",
     "typos": "spelling regexes",

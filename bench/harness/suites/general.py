@@ -51,7 +51,6 @@ def _avx2(context: Context, workload: Workload, report: Report) -> list[str]:
     peers = context.race(workload, *files).values()
     search: Command = [*context.program, "-acf", *files]
     default, avx2 = _in_turns(context, name, [search, [*search, "--simd=avx2"]], report)
-    report.compare("avx2", f"{name}-avx2", titles.of_list(files[0]), avx2, {"the default": default})
     slowdown = avx2.seconds / default.seconds
     fastest = min((run for run in peers if run.outcome != "failed"), key=lambda run: run.seconds)
     lead = fastest.seconds / avx2.seconds
