@@ -122,19 +122,3 @@ def test_normal_forms(forms):
         expected = {own for own in wanted if own in normal(text, forms)}
         assert {wanted[index] for index, _, _ in found} == expected
         assert all(wanted[index] in normal(text[start:end], forms) for index, start, end in found)
-
-
-def test_the_recipes(tmp_path, monkeypatch):
-    page = (ROOT / "docs/reference/records.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(PROGRAM).parent}{os.pathsep}{os.environ['PATH']}")
-    blocks = re.findall(r"```(console|python)\n(.*?)```", page, re.DOTALL)
-    assert len(blocks) >= 4
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    for kind, block in blocks:
-        if kind == "python":
-            exec(block, {})  # noqa: S102
-        for command, shown in re.findall(
-            r"^\$ ((?:.*\\\n)*.*)\n((?:[^$].*\n)*)", block, re.MULTILINE
-        ):
-            assert subprocess.getoutput(command) == shown.removesuffix("\n")

@@ -208,7 +208,7 @@ def test_wrong_arguments_are_named(spark):
 
 
 def test_the_manual(spark):
-    page = Path(__file__).parents[2] / "docs" / "spark.md"
+    page = Path(__file__).parents[2] / "docs/library/spark.md"
     (example,) = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
     exec(example, {})  # noqa: S102
 

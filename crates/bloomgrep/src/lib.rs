@@ -57,3 +57,7 @@ pub use search::{
     Also, Detail, Flow, Line, MinPatterns, Pattern, Phase, Progress, Report, Searcher,
     SearcherBuilder, Sink, Stats, Summary,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library/rust.md")]
+struct Manual;

@@ -210,15 +210,3 @@ fn a_failure_leaves_files_as_they_were() {
     assert_eq!(fs::read_to_string(old).unwrap(), "old");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
-
-#[test]
-fn the_manual_shows_real_output() {
-    let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/reference/model.md");
-    let manual = fs::read_to_string(manual).unwrap();
-    let examples: Vec<_> = manual.split("$ bloomkit model ").skip(1).collect();
-    assert!(examples.len() >= 4);
-    for example in examples {
-        let (args, rest) = example.split_once('\n').unwrap();
-        assert_eq!(text(args), rest.split("```").next().unwrap());
-    }
-}

@@ -48,3 +48,7 @@ use raw::{
     kernel::{Kernel, prefetch},
     portable::Block,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library/filters.md")]
+struct Manual;

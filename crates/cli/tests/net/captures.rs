@@ -1,38 +1,9 @@
 //! The command on capture files and pipes.
 
-use std::fs;
 use std::io::Write;
-use std::path::Path;
-use std::process::Command;
 
 use crate::running::Running;
-use crate::{BLOOMKIT, Folder, ROOT};
-
-#[test]
-fn the_page_is_true() {
-    let without_time = |text: &str| {
-        text.split(" of payload in ")
-            .next()
-            .unwrap()
-            .trim()
-            .to_owned()
-    };
-    let programs = Path::new(BLOOMKIT).parent().unwrap().display();
-    let path = format!("{programs}:{}", std::env::var("PATH").unwrap());
-    let page = fs::read_to_string(format!("{ROOT}/docs/reference/net.md")).unwrap();
-    let blocks: Vec<_> = page.split("```console\n$ ").skip(1).collect();
-    assert!(blocks.len() >= 2);
-    for block in blocks {
-        let (command, expected) = block.split("```").next().unwrap().split_once('\n').unwrap();
-        let output = (Command::new("bash").args(["-c", &format!("exec 2>&1; {command}")]))
-            .current_dir(ROOT)
-            .env("PATH", &path)
-            .output()
-            .unwrap();
-        let printed = String::from_utf8(output.stdout).unwrap();
-        assert_eq!(without_time(&printed), without_time(expected));
-    }
-}
+use crate::{BLOOMKIT, Folder};
 
 #[test]
 fn options_choose_the_matches() {

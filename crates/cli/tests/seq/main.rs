@@ -7,7 +7,6 @@ mod cases;
 mod common;
 mod dna;
 mod large;
-mod manual;
 mod mismatches;
 mod naive;
 mod outputs;

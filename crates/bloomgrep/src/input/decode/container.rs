@@ -91,7 +91,7 @@ pub(super) fn note_container(head: &[u8], notes: &Notifier) {
         (Some(Container::Tar), _) => notes.send(NoteKind::Archive, "is a tar archive, and is not unpacked"),
         (_, Some(&"Parquet")) => notes.send(
             NoteKind::Undecoded,
-            "is in the Parquet format, which is not decoded, so matches may be missed; docs/reference/records.md has a recipe for it in Python",
+            "is in the Parquet format, which is not decoded, so matches may be missed; docs/guides/records.md has a recipe for it in Python",
         ),
         (_, Some(name)) => notes.send(NoteKind::Undecoded, format_args!("is in the {name} format, which is not decoded, so matches may be missed")),
         _ => {}
