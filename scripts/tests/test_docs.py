@@ -134,4 +134,4 @@ def test_man_pages_and_completions_have_every_option(folder):
         completions = [f"{program}.bash", f"_{program}", f"{program}.fish"]
         for name in [f"{command.replace(' ', '-')}.1", *completions]:
             text = (folder / name).read_text("utf-8").replace("\\-", "-")
-            assert not set(options) - set(re.findall(r"(?:--|-l )([\w-]+)", text)), name
+            assert not set(options) - set(re.findall(r"(?:--|-l (?!-))([\w-]+)", text)), name
