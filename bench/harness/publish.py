@@ -20,9 +20,9 @@ from .tools import ROOT, Peers, build_bloomgrep, ensure_gnu_time
 SHOWN = """random-10 random-1k random-100k random-10m phrases-mixed words-10k words-all indicators
 identifiers-c identifiers-o identifiers-cw code-lines-counts ngrams-counts chinese-c chinese-o
 chinese-counts russian-c words-10k-counts words-all-counts signatures calls two-threads small-job
-hostile capped-10m capped-words gzip tree boundaries zip-tree records index filters seq-genome
-seq-all-genomes seq-seqkit seq-bacteria seq-gzip seq-barcodes seq-hdist net-10k net-1m rules
-python-100k spark-1k"""
+hostile capped-10m capped-words gzip tree boundaries feed zip-tree records index filters seq-genome
+seq-all-genomes seq-seqkit seq-bacteria seq-gzip seq-barcodes seq-hdist seq-host net-10k net-1m
+rules python-100k spark-1k"""
 SEED, CAP_SECONDS, RUNS = 1, 150, 5
 
 
