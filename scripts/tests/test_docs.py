@@ -117,7 +117,7 @@ def test_the_examples_of_the_help_work(command):
 def commands_under(command):
     yield command
     listed = shell(f"{command} --help").stdout.partition("Commands:\n")[2].partition("\n\n")[0]
-    for name in set(re.findall(r"^  (\w+)", listed, re.MULTILINE)) - {"help"}:
+    for name in set(re.findall(r"^  ([\w-]+)", listed, re.MULTILINE)) - {"help"}:
         yield from commands_under(f"{command} {name}")
 
 
