@@ -48,7 +48,7 @@ def _cells(each: Comparison) -> list[str]:
         each.workload,
         _duration(each.seconds),
         _size(each.peak_bytes),
-        each.peer,
+        each.peer.removesuffix("-regex"),
         bound + _duration(each.peer_seconds),
         _size(each.peer_peak_bytes, bound),
         f"**{ratio}**" if each.ratio < 1 else ratio,
