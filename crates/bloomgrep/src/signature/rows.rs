@@ -79,8 +79,8 @@ impl PatternSource for Rows {
         let work = |(): &mut (), first: usize| {
             let count = BATCH.min(self.len() - first);
             Ok(match self {
-                Self::Spooled(region) => with_batch(&read(region, first, count)?, &map),
-                Self::Held(rows) => with_batch(&rows[first..][..count], &map),
+                Self::Spooled(region) => with_batch(&read(region, first, count)?, map),
+                Self::Held(rows) => with_batch(&rows[first..][..count], map),
             })
         };
         parallel::try_ordered(threads, (0..self.len()).step_by(BATCH), work, |mapped| {
