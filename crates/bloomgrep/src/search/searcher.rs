@@ -92,7 +92,7 @@ impl Method<'_> {
 }
 
 impl Searcher {
-    /// The smallest [memory cap](SearcherBuilder::memory), in bytes.
+    /// The smallest [memory cap](crate::SearcherBuilder::memory), in bytes.
     pub const LEAST_MEMORY: u64 = budget::LEAST;
 
     /// Sets what is called, on any thread, after each piece of the list or of an input is read.
