@@ -1,6 +1,7 @@
 //! What the project's other crates need of the library. Any release may change it.
 
 use std::io::{self, Read};
+use std::net::IpAddr;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
@@ -68,6 +69,27 @@ pub fn for_each_pattern(
         visit(id, pattern, label);
         ControlFlow::Continue(())
     })
+}
+
+/// Whether the list begins with IP addresses or ranges, for the most part.
+pub fn lists_addresses(list: &PatternList) -> Result<bool> {
+    const SAMPLE: usize = 64;
+    let (mut seen, mut addresses) = (0, 0);
+    list.for_each_entry(|_, pattern, _| {
+        let start = pattern
+            .split(|&byte| byte == b'/')
+            .next()
+            .unwrap_or_default();
+        addresses +=
+            usize::from(str::from_utf8(start).is_ok_and(|own| own.parse::<IpAddr>().is_ok()));
+        seen += 1;
+        if seen < SAMPLE {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    })?;
+    Ok(addresses * 2 > seen)
 }
 
 /// Makes a search fail soon after `stop` is set, even where it has nothing to tell its sink.

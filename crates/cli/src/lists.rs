@@ -277,9 +277,12 @@ pub fn advice(kind: NoteKind, encoding_flag: &str) -> String {
         NoteKind::LooksLikeHex => "try --pattern-format hex; -F says that they are fixed",
         NoteKind::LooksLikeClamav => "try bloomkit scan --pattern-format clamav",
         NoteKind::LooksLikeFasta => "try bloomkit seq, or index build --reference",
+        NoteKind::LooksLikeRules => "try bloomkit net --rules",
         NoteKind::LineEnd => "try -z, or bloomkit scan, which has no lines",
         NoteKind::Nul => "try -a, or bloomkit scan, which has no lines",
-        NoteKind::LooksLikeJson => "--indicators reads STIX, MISP and other feeds",
+        NoteKind::LooksLikeJson => {
+            "--indicators reads STIX, MISP and other feeds; from any other, take the values with jq -r"
+        }
         NoteKind::Archive if encoding_flag == "--encoding" => {
             "bloomgrep --archives searches its members"
         }

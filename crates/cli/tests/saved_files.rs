@@ -191,7 +191,7 @@ fn mistakes_are_named_on_one_line() {
             "",
             b"bad\ny \nz \n".into(),
             0,
-            "line 2 has trailing white space",
+            "line 2 has leading or trailing white space",
         ),
         ("", b"caf\xe9\n".into(), 1, "line 1 is not valid UTF-8"),
         (

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What a [`Note`] is about.
 ///
@@ -81,6 +81,8 @@ pub enum NoteKind {
     Notation,
     /// A list read as lines looks like FASTA.
     LooksLikeFasta,
+    /// A list read as lines looks like rules of Snort or Suricata.
+    LooksLikeRules,
 }
 
 /// A likely mistake in a file, displayed on one line as `path: remark`.
@@ -141,7 +143,7 @@ pub(crate) struct Notifier(Option<Arc<Listener>>);
 struct Listener {
     handler: NoteHandler,
     path: PathBuf,
-    sent: AtomicU32,
+    sent: AtomicU64,
 }
 
 impl Notifier {
@@ -150,7 +152,7 @@ impl Notifier {
             Arc::new(Listener {
                 handler: Arc::clone(handler),
                 path: path.to_owned(),
-                sent: AtomicU32::new(0),
+                sent: AtomicU64::new(0),
             })
         }))
     }

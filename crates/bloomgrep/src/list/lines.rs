@@ -24,6 +24,8 @@ pub(super) struct Lines {
     keep_blank: bool,
     is_posix: bool,
     is_regex: bool,
+    /// The user has not said what the lines are.
+    may_be_cells: bool,
     notes: Notifier,
     /// What is known of each chunk.
     states: Vec<AtomicU8>,
@@ -38,6 +40,7 @@ pub(super) struct Findings {
     spaced: Option<u32>,
     not_utf8: Option<u32>,
     perl: Option<u32>,
+    quoted: Option<u32>,
 }
 
 impl Lines {
@@ -80,6 +83,7 @@ impl Lines {
             keep_blank: options.keep_blank_lines || raw,
             is_regex: remarks::is_posix(options.syntax) || options.syntax == Some(Syntax::Perl),
             is_posix: remarks::is_posix(options.syntax),
+            may_be_cells: options.syntax.is_none() && !options.is_format_given,
             feed: None,
             notes,
         })
@@ -118,7 +122,7 @@ impl Lines {
                 self.tidy(chunk.text(), spans);
                 None
             }
-            _ => Some(self.inspect(chunk.text(), spans)),
+            _ => Some(self.inspect(chunk.text(), spans, job == 0)),
         };
         Ok((chunk, lines, findings))
     }
@@ -132,6 +136,7 @@ impl Lines {
             (findings.spaced, NoteKind::WhiteSpace),
             (findings.not_utf8, NoteKind::NotUtf8),
             (findings.perl, NoteKind::LooksLikePerl),
+            (findings.quoted, NoteKind::LooksLikeCsv),
         ] {
             if let Some(line) = line.filter(|_| !self.raw) {
                 remarks::note_line(kind, u64::from(lines_before) + u64::from(line), &self.notes);
@@ -147,13 +152,14 @@ impl Lines {
         Ok(())
     }
 
-    fn inspect(&self, bytes: &[u8], spans: &mut Vec<Span>) -> Findings {
+    fn inspect(&self, bytes: &[u8], spans: &mut Vec<Span>, is_first: bool) -> Findings {
         let mut findings = Findings::default();
         if self.is_posix {
             let is_perl = |span: &&Span| remarks::is_perl(&bytes[span.range()]);
             findings.perl = spans.iter().find(is_perl).map(|span| span.id);
         }
-        if !self.trim && is_plain(bytes) {
+        // Spreadsheets end their lines in CRLF, so their later chunks are not plain either.
+        if !self.trim && !is_first && is_plain(bytes) {
             return findings;
         }
         if let Err(error) = str::from_utf8(bytes) {
@@ -161,11 +167,12 @@ impl Lines {
             findings.not_utf8 = Some(before as u32);
         }
         (findings.untidy, findings.blank) = self.tidy(bytes, spans);
-        let is_spaced = |span: &&Span| {
-            text::trimmed(&bytes[span.range()]).end < span.len as usize
-                || (span.len > 0 && text::trim(&bytes[span.range()]).is_empty())
-        };
-        // Among many regexes, a few end in a space on purpose.
+        if self.may_be_cells {
+            let is_quoted = |span: &&Span| remarks::is_quoted_cell(&bytes[span.range()]);
+            findings.quoted = spans.iter().find(is_quoted).map(|span| span.id);
+        }
+        let is_spaced = |span: &&Span| text::trim(&bytes[span.range()]).len() < span.len as usize;
+        // Among many regexes, a few begin or end with a space on purpose.
         if !self.is_regex || spans.iter().filter(is_spaced).count() * 10 >= spans.len() {
             findings.spaced = spans.iter().find(is_spaced).map(|span| span.id);
         }
@@ -201,8 +208,8 @@ impl Lines {
     }
 }
 
-/// Whether `bytes` are ASCII, and every line ends in a visible character. Has no early exit, so
-/// that it compiles to vector code.
+/// Whether `bytes` are ASCII, and every line begins and ends with a visible character. Has no early
+/// exit, so that it compiles to vector code.
 fn is_plain(bytes: &[u8]) -> bool {
     let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
         return true;
@@ -211,9 +218,16 @@ fn is_plain(bytes: &[u8]) -> bool {
         .iter()
         .zip(&bytes[1..])
         .fold(0, |flags, (&byte, &next)| {
-            // The top bit is set for a byte that is not ASCII, or is at most a space before an LF.
-            let at_end = if next == b'\n' { 0xff } else { 0 };
-            flags | byte | (byte.wrapping_sub(b' ' + 1) & at_end)
+            // The top bit is set for a byte that is not ASCII, or is at most a space beside an LF.
+            let is_edge = (byte == b'\n') | (next == b'\n');
+            let other = byte ^ next ^ b'\n';
+            flags
+                | byte
+                | if is_edge {
+                    other.wrapping_sub(b' ' + 1)
+                } else {
+                    0
+                }
         });
-    flags < 0x80 && first != b'\n' && (last == b'\n' || last.is_ascii_graphic())
+    flags < 0x80 && first > b' ' && (last == b'\n' || last.is_ascii_graphic())
 }

@@ -47,7 +47,10 @@ pub(super) fn note_line(kind: NoteKind, line: u64, notes: &Notifier) {
     }
     let remark = match kind {
         NoteKind::Blank => "is blank; blank lines are skipped",
-        NoteKind::WhiteSpace => "has trailing white space, which counts as part of the pattern",
+        NoteKind::WhiteSpace => {
+            "has leading or trailing white space, which counts as part of the pattern"
+        }
+        NoteKind::LooksLikeCsv => "is quoted like a cell of CSV, but its quotes must match too",
         NoteKind::LooksLikePerl => PERL_REMARK,
         _ => "is not valid UTF-8",
     };
@@ -110,15 +113,64 @@ fn other_notation(lines: &[&[u8]], syntax: Syntax) -> Option<&'static str> {
             && line.iter().any(|byte| br"\[(|^$*+".contains(byte))
     };
     let has_class = |line: &&[u8]| line.windows(4).any(|own| matches!(own, [b'[', _, b'-', _]));
-    match syntax {
-        Syntax::Glob => lines.iter().any(has_class).then_some(
+    let is_regex = matches!(syntax, Syntax::Basic | Syntax::Extended | Syntax::Perl);
+    if syntax == Syntax::Glob && lines.iter().any(has_class) {
+        Some(
             "has a class such as [0-9], but a glob's brackets stand for themselves; -E reads classes",
-        ),
-        Syntax::Basic | Syntax::Extended | Syntax::Perl => lines.iter().any(has_flags).then_some(
+        )
+    } else if is_regex && lines.iter().any(has_flags) {
+        Some(
             "has a pattern written as /regex/i, whose slashes and flags are read as text; leave them out, and give -i",
-        ),
-        _ => None,
+        )
+    } else if is_regex && are_strings(lines) {
+        Some("has patterns quoted as in TOML or JSON, whose quotes must match too; leave them out")
+    } else if is_regex && lines.iter().any(|line| ends_in_comment(line)) {
+        Some("has a pattern that seems to end in a # comment, which must match too; leave it out")
+    } else {
+        None
     }
+}
+
+/// Whether regexes were copied from a configuration file with their quotes. One regex in plain
+/// quotes is as likely to look for a quoted text.
+fn are_strings(lines: &[&[u8]]) -> bool {
+    let is_string = |line: &&[u8]| match line.strip_suffix(b",").unwrap_or(line) {
+        [first @ (b'"' | b'\''), inside @ .., last] => first == last && !inside.contains(first),
+        _ => false,
+    };
+    let has_triple_quotes = |line: &&[u8]| memchr::memmem::find_iter(line, b"'''").count() == 2;
+    lines.iter().any(has_triple_quotes)
+        || matches!(lines, [[.., b','], ..] | [_, _, ..]) && lines.iter().all(is_string)
+}
+
+fn ends_in_comment(line: &[u8]) -> bool {
+    let starts_comment = |own: &[u8]| matches!(own, [b' ' | b'\t', b'#', b' ', first] if first.is_ascii_alphabetic());
+    // Under `(?x)` it really is one.
+    line.windows(4).any(starts_comment) && memchr::memmem::find(line, b"(?x").is_none()
+}
+
+/// A spreadsheet of one column quotes only the cells that hold a comma or a quote.
+pub(super) fn is_quoted_cell(line: &[u8]) -> bool {
+    let [b'"', inside @ .., b'"'] = line else {
+        return false;
+    };
+    let mut runs = inside.chunk_by(|left, right| left == right);
+    memchr::memchr2(b',', b'"', inside).is_some()
+        && runs.all(|run| run[0] != b'"' || run.len() % 2 == 0)
+}
+
+fn is_rule(line: &[u8]) -> bool {
+    let words = Vec::from_iter(line.split(u8::is_ascii_whitespace).take(5));
+    matches!(
+        words[..],
+        [
+            b"alert" | b"drop" | b"pass" | b"reject",
+            _,
+            _,
+            _,
+            b"->" | b"<>"
+        ]
+    )
 }
 
 /// Judges a list that is read as lines by its first few.
@@ -144,7 +196,11 @@ pub(super) fn note_other_format(head: &[u8], may_be_regexes: bool, notes: &Notif
     let is_name = |line: &[u8]| line.contains(&b'.') && !line.contains(&b' ');
     let is_quoted = |line: &[u8]| matches!(line, [b'"', .., b'"']);
 
-    if let Some((kind, remark)) = other_syntax(&lines, None).filter(|_| may_be_regexes) {
+    if lines.iter().any(|line| is_rule(line)) {
+        let remark =
+            "looks like rules of Snort or Suricata, but each whole line is read as a pattern";
+        return notes.send(NoteKind::LooksLikeRules, remark);
+    } else if let Some((kind, remark)) = other_syntax(&lines, None).filter(|_| may_be_regexes) {
         return notes.send(kind, remark);
     }
 
@@ -249,6 +305,10 @@ fn is_clamav(line: &[u8]) -> bool {
 
 /// Digits alone are as likely to be a hash, and numbers with spaces to be those of telephones.
 fn is_spaced_hex(line: &[u8]) -> bool {
+    let line = match line {
+        [b'{', inside @ .., b'}'] => inside.trim_ascii(),
+        _ => line,
+    };
     let has_pairs =
         line.len() >= 11 && line.split(|&byte| byte == b' ').all(|word| word.len() == 2);
     let has_sign = has_pairs && !line.iter().all(|byte| b"0123456789 ".contains(byte))
@@ -259,12 +319,15 @@ fn is_spaced_hex(line: &[u8]) -> bool {
 
 /// Signs that are rare in names, paths, prose and source code.
 fn is_regex(line: &[u8]) -> bool {
-    const SIGNS: [&str; 16] = [
+    const SIGNS: [&str; 17] = [
         r"\.", ".*", ".+", "(?:", "(?i", r"\d+", r"\d{", r"\w+", r"\s+", r"\s*", "]+", "]{", "[^",
-        "a-z]", "0-9]", "[[:",
+        "a-z]", "0-9]", "[[:", r"\|",
     ];
     let has = |sign: &str| memchr::memmem::find(line, sign.as_bytes()).is_some();
-    let is_choice = matches!(line, [.., b')'] | [b'(', ..]) && has("|") && !has(" ");
+    let is_word = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_alphabetic);
+    let is_choice = has("|")
+        && (matches!(line, [.., b')'] | [b'(', ..]) && !has(" ")
+            || line.split(|&byte| byte == b'|').all(is_word));
     let has_edge = line.starts_with(br"\b") || line.ends_with(br"\b");
     // `name.*` is as likely to be a glob.
     matches!(line, [b'^', _, ..] | [.., b'a'..=b'z' | b')', b'$'])

@@ -1,7 +1,7 @@
 //! Signs that a text needs other options than it is searched with.
 
 use crate::base::NoteKind;
-use crate::engine::pattern::{Boundary, Patterns, Settings};
+use crate::engine::pattern::{Boundary, Case, Patterns, Settings};
 
 const SEPARATORS: &[u8] = b",;\t|";
 
@@ -130,6 +130,14 @@ pub(super) fn lists_floats(list: &Patterns, text: &[u8]) -> bool {
             .any(|number| number.len() == own.len() - 2 && !number.contains(&b'.'))
     };
     list.iter().all(|(own, _)| is_whole_float(own)) && list.iter().take(4).any(has_bare)
+}
+
+/// Whether a sample of the list has letters whose case is not ignored, though that of ASCII is.
+pub(super) fn needs_unicode_case(list: &Patterns, settings: &Settings) -> bool {
+    let has_case = |own: char| !own.is_ascii() && (own.is_lowercase() || own.is_uppercase());
+    settings.case == Case::IgnoreAscii
+        && (list.iter())
+            .any(|(own, _)| str::from_utf8(own).is_ok_and(|text| text.contains(has_case)))
 }
 
 /// Whether a sample of the text is JSON with escapes for what a sample of the list has.

@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::also::Decoder;
 use super::choose::{Except, distinct_patterns};
 use super::deliver::Delivery;
-use super::doubts::{hides_in_json, lists_floats};
+use super::doubts::{hides_in_json, lists_floats, needs_unicode_case};
 use super::grep_words::{SAMPLE, joins_words};
 use super::options::{Detail, MinPatterns, Options};
 use super::progress::{Meter, Observer, Progress};
@@ -424,6 +424,11 @@ impl Searcher {
             let is_whole = Edges::new(&options.settings).has_fields();
             if let Some(doubt) = doubt(&sample, text, &options.settings).filter(|_| !is_whole) {
                 adviser(&doubt, "--indicators; -F says that they are fixed");
+            } else if needs_unicode_case(&sample, &options.settings) {
+                adviser(
+                    "the list has letters outside ASCII, whose case -i ignores only in a UTF-8 locale",
+                    "LC_ALL=C.UTF-8; -F searches for them as they are",
+                );
             } else if options.records.is_some() && lists_floats(&sample, &survey.sample) {
                 adviser(
                     "the list has numbers written like 17.0, which do not match 17",

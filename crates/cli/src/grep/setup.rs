@@ -4,6 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::IsTerminal;
+use std::path::Path;
 
 use bloomgrep::{Detail, PatternList, RecordOptions, Searcher, SearcherBuilder, Syntax};
 
@@ -57,9 +58,13 @@ pub fn read_args(
         if args.walk.operands.is_empty() {
             return Err(Failure::Usage(None));
         }
-        args.lists
-            .patterns
-            .push(Patterns::Text(args.walk.operands.remove(0)));
+        let text = args.walk.operands.remove(0);
+        if !args.lists.raw && Path::new(&text).is_file() {
+            let remark = "is a file, but its name is taken as the pattern \
+                          (try -f to read it as a list; -e says that the name is meant)";
+            program.say(Some(text.as_ref()), remark);
+        }
+        args.lists.patterns.push(Patterns::Text(text));
     }
     Ok(args)
 }

@@ -28,6 +28,7 @@ pub struct RuleSet {
     /// In file order.
     rules: Vec<Rule>,
     skipped: Vec<Skipped>,
+    unused_variables: Vec<String>,
     /// To the client and to the server.
     pub(crate) ways: [Way; 2],
 }
@@ -56,6 +57,7 @@ impl RuleSet {
             ],
             rules,
             skipped: loaded.skipped,
+            unused_variables: resolver.unused,
         })
     }
 
@@ -71,6 +73,11 @@ impl RuleSet {
     /// The rules that do not run.
     pub fn skipped(&self) -> &[Skipped] {
         &self.skipped
+    }
+
+    /// The variables that were set, but that neither a rule nor Suricata knows.
+    pub fn unused_variables(&self) -> &[String] {
+        &self.unused_variables
     }
 
     pub(crate) fn rule(&self, index: u32) -> &Rule {

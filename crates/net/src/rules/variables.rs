@@ -89,6 +89,12 @@ impl Variables {
             lists: HashMap::new(),
             sets: HashMap::new(),
             open: Vec::new(),
+            unused: (self
+                .assigned
+                .keys()
+                .filter(|name| default_of(name).is_none())
+                .cloned())
+            .collect(),
         };
         for (name, value) in &self.assigned {
             let kinds: &[Kind] = match default_of(name) {
@@ -159,6 +165,8 @@ pub(super) struct Resolver<'a> {
     sets: HashMap<(Kind, String), Arc<Set>>,
     /// The variables being expanded.
     open: Vec<String>,
+    /// The user's own variables that nothing has named yet. Such a name is probably mistyped.
+    pub unused: Vec<String>,
 }
 
 impl Resolver<'_> {
@@ -207,6 +215,7 @@ impl Resolver<'_> {
             return Err(Refusal::unsupported(kind.name(), reason));
         }
         let list = if let Some(name) = text.strip_prefix('$') {
+            self.unused.retain(|own| own != name);
             return self.variable(kind, name, depth);
         } else if let Some(rest) = text.strip_prefix('!') {
             self.member(kind, rest.trim_start(), depth + 1)?

@@ -165,7 +165,7 @@ pub(crate) fn check_images(design: &Design, signatures: &[Signature], dir: &Path
 
 pub(crate) fn load_design(dir: &Path) -> Result<Design> {
     let path = dir.join(DESIGN_FILE);
-    if dir.is_dir() && !path.exists() {
+    if dir.exists() && !path.exists() {
         return Err(malformed(
             dir,
             "not a folder that `bloomkit rtl generate` wrote",

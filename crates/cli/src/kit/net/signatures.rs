@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use bloomgrep::internal::open_list;
+use bloomgrep::internal::{lists_addresses, open_list};
 use bloomgrep::{Case, Input, MatcherBuilder, Syntax};
 use bloomgrep_net::{Current, RuleSet, Signatures, Variables, payload_sample};
 
@@ -81,6 +81,11 @@ impl Loader<'_> {
             return Ok((Signatures::indicators(matcher), census));
         }
         list.require_fixed()?;
+        if !lists.raw && lists_addresses(&list)? {
+            let remark = "the list has addresses, but only payloads are searched for its text \
+                          (--indicators matches the ends of flows)";
+            self.context.program.say(None, remark);
+        }
         let open = |case| open_list(&builder.clone().case(case), &list);
         let (matcher, dns) = if self.command.ignore_case {
             let matcher = open(Case::IgnoreAscii)?;
@@ -117,6 +122,11 @@ impl Loader<'_> {
             .flatten()
             .map(|path| decode(operand(path.as_os_str())));
         let rules = RuleSet::load(inputs.collect(), &variables, builder)?;
+        for name in rules.unused_variables() {
+            let remark =
+                format!("--var: no rule uses ${name}, and it is not one of Suricata's names");
+            self.context.program.say(None, &remark);
+        }
         self.report_skipped(&rules);
         let skipped = rules.skipped().iter();
         let census = Census {
