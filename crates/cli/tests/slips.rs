@@ -122,6 +122,12 @@ fn a_list_that_would_miss_silently_is_noted() {
             "a\nb\n\"nail\"\n",
             "line 3 is quoted",
         ),
+        (
+            "-f list text",
+            "a\nb\n\"c; d\"\n",
+            "a\nf(\"b\")\n\"c; d\"\n",
+            "line 3 is quoted",
+        ),
         ("-f list text", &late_cell, &long, "line 50001 is quoted"),
         ("-xf list text", " 456\n", "4 56\n", "line 1 has leading"),
         (

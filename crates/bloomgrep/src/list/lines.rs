@@ -169,7 +169,9 @@ impl Lines {
         (findings.untidy, findings.blank) = self.tidy(bytes, spans);
         if self.may_be_cells {
             let is_quoted = |span: &&Span| remarks::is_quoted_cell(&bytes[span.range()]);
-            findings.quoted = spans.iter().find(is_quoted).map(|span| span.id);
+            let is_cell = |span: &Span| remarks::may_be_cell(&bytes[span.range()]);
+            let quoted = spans.iter().find(is_quoted).map(|span| span.id);
+            findings.quoted = quoted.filter(|_| spans.iter().all(is_cell));
         }
         let is_spaced = |span: &&Span| text::trim(&bytes[span.range()]).len() < span.len as usize;
         // Among many regexes, a few begin or end with a space on purpose.

@@ -149,14 +149,19 @@ fn ends_in_comment(line: &[u8]) -> bool {
     line.windows(4).any(starts_comment) && memchr::memmem::find(line, b"(?x").is_none()
 }
 
-/// A spreadsheet of one column quotes only the cells that hold a comma or a quote.
+/// A spreadsheet of one column quotes only the cells that hold its delimiter or a quote.
 pub(super) fn is_quoted_cell(line: &[u8]) -> bool {
     let [b'"', inside @ .., b'"'] = line else {
         return false;
     };
     let mut runs = inside.chunk_by(|left, right| left == right);
-    memchr::memchr2(b',', b'"', inside).is_some()
+    memchr::memchr3(b',', b';', b'"', inside).is_some()
         && runs.all(|run| run[0] != b'"' || run.len() % 2 == 0)
+}
+
+/// A spreadsheet never leaves a quote in an unquoted cell, as lines of source code or prose do.
+pub(super) fn may_be_cell(line: &[u8]) -> bool {
+    matches!(line, [b'"', ..] | [.., b'"']) || !line.contains(&b'"')
 }
 
 fn is_rule(line: &[u8]) -> bool {
