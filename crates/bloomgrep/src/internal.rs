@@ -18,7 +18,7 @@ pub use crate::base::memory::{MIB, Overhead, cap_too_small};
 pub use crate::base::parallel::thread_count;
 pub use crate::base::replace::follow_links;
 pub use crate::base::size::size_in_bytes;
-pub use crate::base::{Draft, available_memory, check_stored, decode_hex, try_ordered};
+pub use crate::base::{Draft, available_memory, check_stored, decode_hex, encode_hex, try_ordered};
 pub use crate::engine::feed_forward::{SeenWindows, SharedPlan, SharedScreen};
 pub use crate::engine::kmers::{MAX_K, Reference};
 pub use crate::engine::matcher::{Kmers, Scratch};

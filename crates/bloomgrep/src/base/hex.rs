@@ -13,7 +13,8 @@ pub fn decode_hex(digits: &[u8], bytes: &mut Vec<u8>) -> bool {
     is_hex
 }
 
-pub(crate) fn encode_hex(bytes: &[u8]) -> Vec<u8> {
+/// Two digits in lower case for each byte.
+pub fn encode_hex(bytes: &[u8]) -> Vec<u8> {
     let digit = |half: u8| b"0123456789abcdef"[usize::from(half)];
     bytes
         .iter()

@@ -165,17 +165,9 @@ pub(super) fn may_be_cell(line: &[u8]) -> bool {
 }
 
 fn is_rule(line: &[u8]) -> bool {
-    let words = Vec::from_iter(line.split(u8::is_ascii_whitespace).take(5));
-    matches!(
-        words[..],
-        [
-            b"alert" | b"drop" | b"pass" | b"reject",
-            _,
-            _,
-            _,
-            b"->" | b"<>"
-        ]
-    )
+    let mut words = line.split(u8::is_ascii_whitespace);
+    matches!(words.next(), Some(b"alert" | b"drop" | b"pass" | b"reject"))
+        && matches!(words.nth(3), Some(b"->" | b"<>"))
 }
 
 /// Judges a list that is read as lines by its first few.

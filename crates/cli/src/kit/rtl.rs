@@ -130,9 +130,10 @@ impl Generate {
 impl Simulate {
     fn run(self) -> Result<Status, Failure> {
         let mut out = BufWriter::new(io::stdout().lock());
-        let labels: HashMap<_, _> = (rtl::load(&self.dir)?.1.into_iter())
+        let (design, signatures) = rtl::load(&self.dir)?;
+        let labels: HashMap<_, _> = (signatures.iter())
             .filter(|signature| !signature.label.is_empty())
-            .map(|signature| (signature.id, signature.label))
+            .map(|signature| (signature.id, &signature.label[..]))
             .collect();
         let mut write = |Occurrence { packet, offset, id }| {
             if let Some(packet) = packet {
@@ -142,11 +143,16 @@ impl Simulate {
                 return writeln!(out, "{offset}\t{id}");
             }
             write!(out, "{offset}\t{id}\t")?;
-            cell(&mut out, labels.get(&id).map_or(&[], Vec::as_slice), b"\n")
+            cell(
+                &mut out,
+                labels.get(&id).copied().unwrap_or_default(),
+                b"\n",
+            )
         };
         let print = |occurrence| write(occurrence).map_err(Failure::Write);
         let cache = cache_folder().unwrap_or_else(|| self.dir.join("cache"));
-        let report = rtl::simulate(&self.dir, operand(&self.input), &cache, print)?;
+        let input = operand(&self.input);
+        let report = rtl::simulate(&self.dir, &design, &signatures, input, &cache, print)?;
         out.flush().map_err(Failure::Write)?;
         let _ = write!(io::stderr(), "{report}");
         Ok(match report.matches {

@@ -1,6 +1,6 @@
 //! The text files from which the host side learns a core's design and signatures.
 
-use bloomgrep::internal::decode_hex;
+use bloomgrep::internal::{decode_hex, encode_hex};
 
 use crate::{Design, Signature, Tier};
 
@@ -88,7 +88,7 @@ fn read_fields<const N: usize>(
 
 /// A line for each: its id, its bytes and any label, with tabs between them. Text is hexadecimal.
 pub(super) fn write_signatures(signatures: &[Signature]) -> String {
-    let hex = |bytes: &[u8]| -> String { bytes.iter().map(|byte| format!("{byte:02x}")).collect() };
+    let hex = |bytes: &[u8]| String::from_utf8_lossy(&encode_hex(bytes)).into_owned();
     let line = |Signature { id, bytes, label }: &Signature| match label.is_empty() {
         true => format!("{id}\t{}\n", hex(bytes)),
         false => format!("{id}\t{}\t{}\n", hex(bytes), hex(label)),

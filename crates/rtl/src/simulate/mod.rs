@@ -10,7 +10,7 @@ use std::path::Path;
 use bloomgrep::{Error, Input};
 
 use crate::generate::check_images;
-use crate::{Analyzer, Candidate, load};
+use crate::{Analyzer, Candidate, Design, Signature};
 pub use report::Report;
 pub use simulator::{Counters, Pauses, Simulator};
 use source::{PIECE_BYTES, Source};
@@ -25,19 +25,21 @@ pub struct Occurrence {
     pub id: u32,
 }
 
-/// Sends a file, or a capture's payloads, through the core in `dir`. Compiled cores are kept in
-/// `cache`. The core runs empty after each mebibyte, to bound memory, and those clocks count.
+/// Sends a file, or a capture's payloads, through the core in `dir`, whose design and signatures
+/// are those that [`load`](crate::load) gave. Compiled cores are kept in `cache`. The core runs
+/// empty after each mebibyte, to bound memory, and those clocks count.
 pub fn simulate<E: From<Error>>(
     dir: &Path,
+    design: &Design,
+    signatures: &[Signature],
     input: Input,
     cache: &Path,
     mut found: impl FnMut(Occurrence) -> Result<(), E>,
 ) -> Result<Report, E> {
-    let (design, signatures) = load(dir)?;
-    check_images(&design, &signatures, dir)?;
+    check_images(design, signatures, dir)?;
     let mut source = Source::open(input)?;
-    let mut analyzer = Analyzer::new(&design, &signatures)?;
-    let mut core = Simulator::start(dir, &design, cache, Pauses::default())?;
+    let mut analyzer = Analyzer::new(design, signatures)?;
+    let mut core = Simulator::start(dir, design, cache, Pauses::default())?;
     let mut report = Report::default();
     // What was read before a fault in the input is still reported.
     let mut ending = None;
@@ -69,7 +71,7 @@ pub fn simulate<E: From<Error>>(
                 found(Occurrence { packet, offset, id })
             })?;
             report.one_stage_reads +=
-                report::one_stage_reads(&design, piece.offset, piece.offset + len);
+                report::one_stage_reads(design, piece.offset, piece.offset + len);
         }
     }
     ending.transpose()?;
@@ -77,7 +79,7 @@ pub fn simulate<E: From<Error>>(
         counters: core.counters(),
         false_candidates: analyzer.false_candidates(),
         skipped_frames: source.skipped_frames(),
-        predicted_saving: report::predicted_saving(&design, &signatures),
+        predicted_saving: report::predicted_saving(design, signatures),
         ..report
     })
 }

@@ -4,16 +4,26 @@ use std::fs;
 use std::path::Path;
 
 use bloomgrep::{Error, Input};
-use bloomgrep_rtl::{Occurrence, Report, Signature, simulate};
+use bloomgrep_rtl::{Occurrence, Report, Signature, load, simulate};
 use fastrand::Rng;
 
 use crate::rig::{cache, designs, folder, naive, signatures};
 
 fn run(dir: &Path, input: &[u8]) -> (Vec<Occurrence>, Result<Report, Error>) {
     let mut found = Vec::new();
-    let report = simulate(dir, Input::bytes(input), cache(), |occurrence| {
-        found.push(occurrence);
-        Ok(())
+    let report = load(dir).and_then(|(design, signatures)| {
+        let keep = |occurrence| {
+            found.push(occurrence);
+            Ok(())
+        };
+        simulate(
+            dir,
+            &design,
+            &signatures,
+            Input::bytes(input),
+            cache(),
+            keep,
+        )
     });
     (found, report)
 }
